@@ -1,0 +1,1 @@
+"""A Gymnasium environment for HAP and UAV relay networks."""

@@ -1,0 +1,1 @@
+"""The ``hapuav`` command line."""

@@ -1,0 +1,1 @@
+"""The look of every figure, and the map of one placement."""

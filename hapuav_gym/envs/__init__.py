@@ -1,0 +1,1 @@
+"""The simulation behind the Gymnasium, PettingZoo and Stable-Baselines3 interfaces."""

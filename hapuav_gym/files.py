@@ -1,0 +1,90 @@
+"""Writing output so that nothing is overwritten or left half-written."""
+
+import itertools
+import json
+import os
+import re
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from .errors import InputError
+
+RUNS = Path("runs")
+_RECORDED_PACKAGES = (
+    "hapuav-gym gymnasium numpy numba scipy scikit-learn pygad stable-baselines3 torch"
+)
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """Yield a temporary path with ``path``'s suffix, which becomes ``path`` once it is whole."""
+    partial = path.with_name(f".partial-{uuid.uuid4().hex}{path.suffix}")
+    try:
+        yield partial
+        with partial.open("rb+") as file:
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write UTF-8 text atomically."""
+    with atomic(path) as partial:
+        partial.write_bytes(text.encode())
+
+
+def write_json(path: Path, content: Any) -> None:
+    """Write strict JSON atomically."""
+    write_text(path, json.dumps(content, indent=2, allow_nan=False) + "\n")
+
+
+def read_json(path: Path, newest_format: int) -> dict[str, Any]:
+    """Read a JSON object of ours whose ``format_version`` this release understands."""
+    try:
+        content = json.loads(path.read_bytes())
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {path}: {error}") from error
+    check_format(content, newest_format, path)
+    return dict(content)
+
+
+def check_format(content: Any, newest_format: int, path: Path) -> None:
+    """Refuse stored content without a ``format_version``, or with one from a later release."""
+    found = content.get("format_version") if isinstance(content, dict) else None
+    if type(found) is not int or found < 1:
+        raise InputError(f"{path} needs a whole number as its format_version, such as 1")
+    if found > newest_format:
+        raise InputError(
+            f"{path} has format_version {found}, and this release reads up to {newest_format}; "
+            "upgrade hapuav-gym"
+        )
+
+
+def new_folder(chosen: Path | None, label: str) -> Path:
+    """Make the output folder: ``chosen`` if it is new or empty, or else a new one under runs/."""
+    if chosen is not None:
+        if chosen.exists() and (not chosen.is_dir() or any(chosen.iterdir())):
+            raise InputError(f"{chosen} already exists; choose a new or empty folder")
+        chosen.mkdir(parents=True, exist_ok=True)
+        return chosen
+    stem = re.sub(r"[^\w.-]+", "-", label) + datetime.now().strftime("-%Y%m%d-%H%M%S")
+    attempts = itertools.count(2)
+    folder = RUNS / stem
+    while True:
+        try:
+            folder.mkdir(parents=True)
+        except FileExistsError:
+            folder = RUNS / f"{stem}-{next(attempts)}"
+        else:
+            return folder
+
+
+def package_versions() -> dict[str, str]:
+    """The installed versions of the packages that results depend on."""
+    return {name: version(name) for name in _RECORDED_PACKAGES.split()}

@@ -1,0 +1,1 @@
+"""The best placement, with a proven upper bound."""

@@ -1,0 +1,1 @@
+"""Where the UAVs should go for a user's own crowd, and how many it needs."""

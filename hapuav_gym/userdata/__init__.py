@@ -1,0 +1,1 @@
+"""Users' own positions and traces, read from files."""
