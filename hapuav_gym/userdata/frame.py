@@ -13,14 +13,19 @@ class Frame:
 
     origin: tuple[float, float] = (0.0, 0.0)
     geographic: bool = False
+    unit_m: tuple[float, float] = (1.0, 1.0)  # the length of one unit of the file's x and y
 
     def to_metres(self, points: Floats) -> Floats:
         """(N, 2) longitudes and latitudes, or the file's x and y, as metres from the origin."""
-        return self._project(points, inverse=False) if self.geographic else points - self.origin
+        if self.geographic:
+            return self._project(points, inverse=False)
+        return (points - self.origin) * self.unit_m
 
     def to_file(self, points_m: Floats) -> Floats:
         """The inverse of `to_metres`."""
-        return self._project(points_m, inverse=True) if self.geographic else points_m + self.origin
+        if self.geographic:
+            return self._project(points_m, inverse=True)
+        return points_m / self.unit_m + self.origin
 
     def _project(self, points: Floats, *, inverse: bool) -> Floats:
         """The azimuthal equidistant projection of the WGS 84 ellipsoid about the origin."""

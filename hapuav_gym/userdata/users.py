@@ -60,7 +60,7 @@ class Users:
     @cached_property
     def duration_s(self) -> float:
         """The time from a trace's first sample to its last, and 0 for standing users."""
-        return float(self._tracks.times_s.max())
+        return float(self._tracks.times_s.max()) if self.is_trace else 0.0
 
     @cached_property
     def extent_m(self) -> float:

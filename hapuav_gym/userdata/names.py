@@ -1,0 +1,85 @@
+"""What a column's name says: its role, and its unit."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+METRES = {"m": 1.0, "km": 1000.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "mi": 1609.344}
+LABEL_RANK = 3  # A name is a last resort as an id: it may be missing or shared.
+
+# For each role, groups of spellings from the best to the least suitable.
+_SPELLINGS = {
+    "longitude": ["longitude lon long lng longitud longitudine lange langengrad долгота 经度 経度"],
+    "latitude": ["latitude lat latitud latitudine breite breitengrad широта 纬度 緯度"],
+    "x": ["x easting east xdistance"],
+    "y": ["y northing north ydistance"],
+    "height": ["height heightagl agl z hohe hauteur altura", "altitude alt elevation elev ele"],
+    "id": [
+        "userid user uid ueid ue deviceid personid pedestrianid agentid nodeid vehicleid",
+        "id identifier trackid device person node vehicle",
+        "featureid",
+        "name username label",
+    ],
+    "time": [
+        "timestamp datetime unixtime epoch",
+        "time elapsed elapsedtime zeit uhrzeit zeitstempel heure hora t ts",
+    ],
+    "date": ["date datum fecha"],
+}
+_ROLES = {
+    spelling: (role, rank)
+    for role, groups in _SPELLINGS.items()
+    for rank, group in enumerate(groups)
+    for spelling in group.split()
+}
+_UNITS = {
+    spelling: spellings.split()[0]
+    for spellings in [
+        "deg degree degrees dd",
+        "m metre metres meter meters",
+        "km kilometres kilometers",
+        "cm",
+        "mm",
+        "ft feet",
+        "mi miles",
+        "s sec secs second seconds",
+        "ms millis milliseconds",
+        "us μs microseconds",
+        "ns nanoseconds",
+        "min minute minutes",
+        "h hour hours",
+        "days",
+    ]
+    for spelling in spellings.split()
+}
+_FILLER = re.compile(
+    r"wgs ?84|\b(gps|pos|position|coord|coordinate|location|point|decimal|utm|utc|gmt|local)\b"
+)
+
+
+class Meaning(NamedTuple):
+    """A role and a unit, each empty if the name does not tell. Rank 0 suits the role best."""
+
+    role: str
+    rank: int
+    unit: str
+
+
+def meaning(name: str) -> Meaning:
+    """Understand names such as ``Latitude (°)``, ``posX``, ``height_ft`` and ``User ID``."""
+    plain = unicodedata.normalize("NFKD", re.sub(r"°[NE]?", " deg ", name))
+    plain = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub("[\u0300-\u036f]", "", plain))
+    words = _FILLER.sub(" ", re.sub(r"[\W_]+", " ", plain.casefold())).split()
+    unit = _UNITS[words.pop()] if words and words[-1] in _UNITS else ""
+    if not words and unit in ("s", "ms"):
+        words = ["time"]
+    spelling = "".join(words)
+    role, rank = _ROLES.get(spelling, ("", 0))
+    if not role and (owned := re.fullmatch(r"(?:user|ue|device)(.+)", spelling)):
+        role, rank = _ROLES.get(owned[1], ("", 0))
+    return Meaning(role, rank, unit)
+
+
+def is_unit(text: str) -> bool:
+    """Whether a cell holds a unit and nothing else."""
+    return text.strip("()[] ").casefold() in {*_UNITS, "°", "°n", "°e", "decimal degrees"}

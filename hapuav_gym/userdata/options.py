@@ -1,0 +1,46 @@
+"""The options of `read_users`, checked."""
+
+import io
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TypeVar
+
+from ..errors import InputError
+
+SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "days": 86400.0}
+
+_Value = TypeVar("_Value")
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the caller has settled. ``None`` leaves the matter to the file."""
+
+    degrees: bool | None
+    columns: Mapping[str, str]  # role (x, y, height, id, time): a name, a number or "none"
+    heights: bool
+    encoding: str | None
+    decimal: str | None
+    day_first: bool | None
+    time_unit: str | None
+    time: str | None
+
+    def __post_init__(self) -> None:
+        if ("x" in self.columns) != ("y" in self.columns):
+            raise InputError("pass both x_column=NAME and y_column=NAME, or neither")
+        try:
+            io.TextIOWrapper(io.BytesIO(), encoding=self.encoding or "utf-8")
+        except LookupError:
+            raise InputError(
+                f"encoding={self.encoding} is unknown; try utf-8, cp1252, cp1251, gbk or cp932"
+            ) from None
+
+
+def choice(key: str, given: object, meanings: Mapping[str, _Value]) -> _Value | None:
+    """The meaning of an option's value, in any letter case."""
+    if given is None:
+        return None
+    if (spelling := str(given).lower()) not in meanings:
+        valid = " or ".join(f"{key}={value}" for value in meanings)
+        raise InputError(f"{key}={given} is unknown; pass {valid}")
+    return meanings[spelling]
