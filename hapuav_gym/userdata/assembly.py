@@ -25,7 +25,7 @@ _ROWS_AT_ONCE = 2000
 def assemble(table: Table, options: Options) -> Users:
     """Read the table's rows as users."""
     columns = choose_columns(table.header, options)
-    notes = list(columns.notes)
+    notes = [*table.notes, *columns.notes]
     cells = _collect(table, columns)
     numeric = [cells[role] for role in ("x", "y", "height") if role in cells]
     if "time" in cells and is_number(cells["time"].texts[0]):
@@ -46,6 +46,8 @@ def assemble(table: Table, options: Options) -> Users:
                 "out, or pass id_column=NAME and time_column=NAME"
             )
         return Users(ids, tuple(notes), standing(positions_m), frame)
+    if columns.ids_are_labels:
+        notes.append(f"rows with the same {quoted(cells['id'].name)} were read as one user's trace")
     timeline = read_times(_with_dates(cells), mark, options, notes)
     tracks = _tracks(users, timeline.times_s, positions_m, cells["id"])
     if timeline.moment_s is not None:
@@ -112,8 +114,8 @@ def _identify(
     row = int(np.argmax(users != np.arange(count)))
     raise column.fault(
         row,
-        f"as in {column.places.name(users[row])}; for a trace pass time_column=NAME, or "
-        "id_column=none to make each row a user",
+        f"as in {column.places.name(users[row])}; for a trace pass time_column=NAME, or else "
+        "id_column=NAME, or id_column=none to make each row a user",
     )
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ..errors import InputError
-from .names import LABEL_RANK, meaning
+from .names import LABEL_RANK, METRES, meaning
 from .options import Options
 from .table import quoted
 
@@ -106,7 +106,7 @@ def _named_degrees(names: list[str]) -> bool | None:
     meanings = [meaning(name) for name in names]
     if any(m.role in ("longitude", "latitude") or m.unit == "deg" for m in meanings):
         return True
-    return False if all(m.unit for m in meanings) else None
+    return False if all(m.unit in METRES for m in meanings) else None
 
 
 def _candidates(header: list[str], role: str) -> list[int]:

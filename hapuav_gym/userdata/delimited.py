@@ -16,6 +16,7 @@ from .table import Table, quoted
 _DELIMITERS = "\t;|, "
 _HEADER_WITHIN_LINES = 100
 _MAX_LINE_CHARACTERS = 100_000
+_COMMENT = re.compile(r"#(?!\w+[\t;|,])|```")  # but #1 may be an id
 _SUMMARY = re.compile(r"((grand|sub) ?)?(totals?|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
 
 
@@ -23,17 +24,19 @@ def read_delimited(file: TextIO, options: Options, encoding_guessed: bool) -> Ta
     """The table in a text file that was opened with universal line ends."""
     lines = _lines(file)
     top = list(itertools.islice(lines, _HEADER_WITHIN_LINES))
-    delimiter, header, used = _named_header(top, options) or _first_row(top, options)
+    named = _named_header(top, options) or _unknown_header(top, options)
+    delimiter, header, used = named or _no_header(top, options)
     rows = _rows(itertools.chain(top[used:], lines), used, delimiter, header)
     if first := next(rows, None):
-        if sum(map(is_unit, first[1])) >= 2 and not any(map(is_number, first[1])):
+        if _holds_units(first[1]):
             header = [
                 f"{name} ({unit})" if is_unit(unit) and not meaning(name).unit else name
                 for name, unit in zip(header, first[1], strict=True)
             ]
         else:
             rows = itertools.chain([first], rows)
-    return Table(header, rows, "line", delimiter, encoding_guessed)
+    notes = () if named else (f"read the columns as {', '.join(header)}, as there is no header",)
+    return Table(header, rows, "line", delimiter, encoding_guessed, notes)
 
 
 def _lines(file: TextIO) -> Iterator[str]:
@@ -64,7 +67,7 @@ def _named_header(top: list[str], options: Options) -> tuple[str, list[str], int
                 continue
             for number, line in enumerate(top[:start], 1):
                 cells, _ = _record([line], delimiter)
-                if len(cells) == len(header) and _is_data(cells) and line[0] != "#":
+                if len(cells) == len(header) and _is_data(cells) and not _COMMENT.match(line):
                     raise InputError(
                         f"line {number} holds data, but the header is on line {start + 1}; "
                         "move the header above the data"
@@ -73,27 +76,48 @@ def _named_header(top: list[str], options: Options) -> tuple[str, list[str], int
     return None
 
 
-def _first_row(top: list[str], options: Options) -> tuple[str, list[str], int]:
-    """As `_named_header`, for a file without a header or with columns chosen by number."""
-    filled = [start for start, line in enumerate(top) if line.strip() and line[0] != "#"]
+def _unknown_header(top: list[str], options: Options) -> tuple[str, list[str], int] | None:
+    """As `_named_header`, for names that only the options can give a meaning."""
+    start, delimiter, cells = _first_record(top)
+    if any(map(is_number, cells)):
+        return None
+    if "x" not in options.columns:
+        raise no_coordinates(cells)
+    return delimiter, cells, start + 1
+
+
+def _no_header(top: list[str], options: Options) -> tuple[str, list[str], int]:
+    """As `_named_header`, for a file that starts with its data."""
+    start, delimiter, cells = _first_record(top)
+    if "x" in options.columns:
+        return delimiter, [f"column {number}" for number in range(1, len(cells) + 1)], start
+    count = len(list(itertools.takewhile(is_number, cells)))
+    if count not in (2, 3) or any(cells[count:]):
+        raise no_coordinates(cells)
+    return delimiter, ["x", "y", "z"][:count], start
+
+
+def _first_record(top: list[str]) -> tuple[int, str, list[str]]:
+    """The first line that is no comment, split by the delimiter that suits the data."""
+    filled = [start for start, line in enumerate(top) if line.strip() and not _COMMENT.match(line)]
     if not filled:
         raise InputError("is empty; it needs a header and a line for each user")
-    splits = [
-        (start, delimiter, _record([top[start]], delimiter)[0])
-        for start in filled
-        for delimiter in _DELIMITERS
-    ]
-    start, delimiter, cells = next((s for s in splits if _is_data(s[2])), splits[0])
-    names = _record([top[filled[0]]], delimiter)[0]
-    if start == filled[0] and _is_data(cells):
-        if "x" in options.columns:
-            return delimiter, [f"column {n}" for n in range(1, len(cells) + 1)], start
-        numbers = list(itertools.takewhile(is_number, cells))
-        if len(numbers) in (2, 3) and not any(cells[len(numbers) :]):
-            return delimiter, ["x", "y", "z"][: len(numbers)], start
-    elif "x" in options.columns and _is_data(cells):
-        return delimiter, names, filled[0] + 1
-    raise no_coordinates(names)
+    trials = list(itertools.product(filled, _DELIMITERS))
+    delimiter = next(
+        itertools.chain(
+            (mark for start, mark in trials if _is_data(_record([top[start]], mark)[0])),
+            (mark for start, mark in trials if mark in top[start]),
+        ),
+        ",",
+    )
+    return filled[0], delimiter, _record([top[filled[0]]], delimiter)[0]
+
+
+def _holds_units(cells: list[str]) -> bool:
+    """Whether a row gives the columns' units, with dashes for those that have none."""
+    if all(is_unit(cell) or not cell.strip("()[]-–—") for cell in cells):
+        return True
+    return sum(map(is_unit, cells)) >= 2 and not any(map(is_number, cells))
 
 
 def _is_data(cells: list[str]) -> bool:
@@ -113,7 +137,7 @@ def _rows(
             cells = [cell.strip() for cell in record]
             if not any(cells) or cells == header:
                 continue
-            if len(cells) == 1 and cells[0].startswith(("#", "```")):
+            if len(cells) == 1 and _COMMENT.match(cells[0]):
                 continue
             if len(cells) != width:
                 if any(cells[width:]):

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..errors import InputError
+from ..limits import MAX_USERS
 from .names import meaning
 from .options import Options
 from .table import Table, quoted
@@ -30,7 +31,7 @@ def read_geojson(text: str, options: Options, encoding_guessed: bool) -> Table:
     keys = [key for key in present if meaning(key).role in roles or key.casefold() in named]
     axes = ["x", "y"] if options.degrees is False else ["longitude", "latitude"]
     if not any(meaning(key).role == "height" for key in keys):
-        axes.append("z")
+        axes.append("altitude")
     rows = (
         (number, position[: len(axes)] + [_text(properties.get(key)) for key in keys])
         for number, position, properties in itertools.chain(first, points)
@@ -115,8 +116,19 @@ class _Scanner:
     def __init__(self, text: str) -> None:
         self._text = text
         self._at = 0
-        # Numbers stay text: an id keeps its spelling.
-        self._decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
+        self._numbers = 0
+        self._decoder = json.JSONDecoder(
+            parse_float=self._number, parse_int=self._number, parse_constant=self._number
+        )
+
+    def _number(self, text: str) -> str:
+        """Numbers stay text, so that an id keeps its spelling. One value holds only so many."""
+        self._numbers += 1
+        if self._numbers > 4 * MAX_USERS:
+            raise InputError(
+                f"has a feature with more points than the limit of {MAX_USERS:,}; take a sample"
+            )
+        return text
 
     def peek(self) -> str:
         if space := _SPACE.match(self._text, self._at):
@@ -130,6 +142,7 @@ class _Scanner:
 
     def value(self) -> Any:
         self.peek()
+        self._numbers = 0
         value, self._at = self._decoder.raw_decode(self._text, self._at)
         return value
 

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from .options import SECONDS
+
 METRES = {"m": 1.0, "km": 1000.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "mi": 1609.344}
 LABEL_RANK = 3  # A name is a last resort as an id: it may be missing or shared.
 
@@ -52,6 +54,14 @@ _UNITS = {
     ]
     for spelling in spellings.split()
 }
+_UNITS_OF = {
+    "longitude": ["deg"],
+    "latitude": ["deg"],
+    "x": ["deg", *METRES],
+    "y": ["deg", *METRES],
+    "height": [*METRES],
+    "time": [*SECONDS],
+}
 _FILLER = re.compile(
     r"wgs ?84|\b(gps|pos|position|coord|coordinate|location|point|decimal|utm|utc|gmt|local)\b"
 )
@@ -77,6 +87,8 @@ def meaning(name: str) -> Meaning:
     role, rank = _ROLES.get(spelling, ("", 0))
     if not role and (owned := re.fullmatch(r"(?:user|ue|device)(.+)", spelling)):
         role, rank = _ROLES.get(owned[1], ("", 0))
+    if unit and unit not in _UNITS_OF.get(role, [unit]):
+        return Meaning("", 0, "")  # x_min is not x in minutes
     return Meaning(role, rank, unit)
 
 

@@ -59,7 +59,7 @@ def read_heights(cells: Cells, mark: str, notes: list[str]) -> Floats:
     heights_m = read_numbers(cells, mark, optional=True) * _unit_m(cells)
     for row in np.flatnonzero((heights_m < 0) | (heights_m > MAX_COORDINATE_M))[:1]:
         raise cells.fault(row, "not a height above the ground; correct it, or pass heights=False")
-    if meaning(cells.name).rank > 0:
+    if meaning(cells.name).rank > 0 and not np.isnan(heights_m).all():
         notes.append(
             f"read {quoted(cells.name)} as height above the ground; if it is above sea level, "
             "pass heights=False"

@@ -21,6 +21,7 @@ class Table:
     noun: str  # what places count: line, feature or row
     delimiter: str = ","
     encoding_guessed: bool = False
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

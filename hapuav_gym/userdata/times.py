@@ -84,7 +84,9 @@ def _from_stamps(cells: Cells, options: Options, notes: list[str]) -> Timeline:
     date = DAY_AND_MONTH.search(first)
     if options.day_first is not None:
         return _in_order(cells, options, options.day_first)
-    if date and date[2] == ".":
+    doubtful = (row for row, text in enumerate(cells.texts) if DAY_AND_MONTH.search(text))
+    row = next(doubtful, 0 if DAY_AND_MONTH.search(options.time or "") else None)
+    if row is None or (date and date[2] == "."):
         return _in_order(cells, options, True)
     readings, faults = [], []
     for day_first in (True, False):
@@ -97,7 +99,7 @@ def _from_stamps(cells: Cells, options: Options, notes: list[str]) -> Timeline:
     one, other = readings[0], readings[-1]
     if one.moment_s != other.moment_s or not np.array_equal(one.times_s, other.times_s):
         raise cells.fault(
-            next((row for row, text in enumerate(cells.texts) if DAY_AND_MONTH.search(text)), 0),
+            row,
             "and dates could have the day or the month first; pass day_first=True or "
             "day_first=False",
         )
@@ -130,9 +132,10 @@ def _in_order(cells: Cells, options: Options, day_first: bool) -> Timeline:
 
 def _seconds(time: str) -> float | None:
     try:
-        return None if DIGITS_ONLY.fullmatch(time) else float(time)
+        seconds = float(time)
     except ValueError:
         return None
+    return seconds if np.isfinite(seconds) and not DIGITS_ONLY.fullmatch(time) else None
 
 
 def _moment_s(options: Options, start: Stamp, day_first: bool) -> float:
