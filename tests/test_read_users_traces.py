@@ -116,6 +116,7 @@ def test_spellings_of_ninety_seconds(walk, start, end, options):
         ("23:59:00", "00:01:00", "line 3.*add dates"),
         ("2024-03-01", "soon", "line 3.*not a time"),
         ("2024-03-01", "5", "line 3.*not a time"),
+        ("0", "1e308", "line 3.*too large"),
         ("0", "", "line 3: 'time' is empty"),
         ("5", "5", "line 3.*at the same time in line 2"),
     ],

@@ -22,6 +22,7 @@ _ANGLE = re.compile(
     r"(?:(?<=[°o ]) *(?P<minutes>[\d.,]+) *['′’]?"
     r"(?:(?<=['′’ ]) *(?P<seconds>[\d.,]+) *(?:[\"”]|''|′′)?)?)? *(?P<after>[NSEW]?)"
 )
+_LARGEST = 1e20  # above Unix time in nanoseconds, and far below an overflow
 _MISSING = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
 
 
@@ -64,13 +65,15 @@ def read_numbers(
 ) -> Floats:
     """A column's values. Angles may end in one of two ``hemispheres``; missing values are NaN."""
     values = _read_plain(cells.texts, mark)
-    for row in map(int, np.flatnonzero(~np.isfinite(values))):
+    for row in map(int, np.flatnonzero(~(np.abs(values) < _LARGEST))):
         text = _plain(cells.texts[row])
         values[row] = _number(text, mark)
         if hemispheres and math.isnan(values[row]):
             values[row] = _angle(text, mark, hemispheres)
-        if math.isfinite(values[row]) or (optional and text.lower() in _MISSING):
+        if abs(values[row]) < _LARGEST or (optional and text.lower() in _MISSING):
             continue
+        if not math.isnan(values[row]):
+            raise cells.fault(row, "which is too large; correct it or delete the row")
         if math.isfinite(_number(text, _OTHER_MARK[mark])):
             raise cells.fault(row, f"but the decimal mark is {mark!r}; use one mark throughout")
         raise cells.fault(row, "not a number; correct it or delete the row")
