@@ -1,0 +1,57 @@
+"""The ``hapuav`` command: finds the sub-commands and turns mistakes into one line."""
+
+import sys
+import warnings
+from importlib.metadata import entry_points
+from typing import Any
+
+import typer
+
+from ..errors import InputError
+from .render import render
+from .terminal import say
+
+_MISTAKE, _INTERRUPTED = 2, 130
+
+
+def _build() -> typer.Typer:
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+
+    @app.callback()
+    def hapuav() -> None:
+        """Train, compare and plan UAV relays under a high-altitude platform.
+
+        Example: hapuav compare ppo ga kmeans --episodes 20
+        """
+
+    for command in (render,):
+        app.command()(command)
+    for entry in entry_points(group="hapuav_gym.commands"):
+        try:  # TEMPORARY
+            app.command(entry.name)(entry.load())
+        except ModuleNotFoundError:
+            pass
+    return app
+
+
+def _show_warning(message: Any, *_: Any, **__: Any) -> None:
+    say(f"warning: {message}")
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run the command line and return its exit code."""
+    arguments = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            return int(_build()(arguments, prog_name="hapuav", standalone_mode=False) or 0)
+    except (InputError, OSError) as error:
+        say(f"error: {error}")
+    except (KeyboardInterrupt, typer.Abort):
+        return _INTERRUPTED
+    except Exception as error:
+        # A usage error. Its class is Click's or Typer's own, depending on Typer's version.
+        if not hasattr(error, "format_message"):
+            raise
+        say(f"error: {error.format_message()}")
+    return _MISTAKE

@@ -1,0 +1,90 @@
+"""The options that commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from ..assignments import check_options, parse_assignments, split_assignment
+from ..errors import InputError
+from .terminal import say
+
+if TYPE_CHECKING:
+    from ..envs.task import Task
+
+DEFAULT_ENV = "HapUav-v0"
+_WORLD = "The environment"
+
+Env = Annotated[str, Option("--env", metavar="ID", help="Its id.", rich_help_panel=_WORLD)]
+ScenarioName = Annotated[
+    str | None,
+    Option(
+        "--scenario",
+        metavar="NAME",
+        help="A preset or a TOML file, in place of the id's own.",
+        rich_help_panel=_WORLD,
+    ),
+]
+Settings = Annotated[
+    list[str] | None,
+    Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change a setting, such as n_uavs=8. Repeatable.",
+        rich_help_panel=_WORLD,
+    ),
+]
+UsersFile = Annotated[
+    Path | None,
+    Option(
+        "--users",
+        metavar="FILE",
+        help="Your own users: CSV, TSV, GeoJSON or NumPy.",
+        rich_help_panel=_WORLD,
+    ),
+]
+UsersOptions = Annotated[
+    list[str] | None,
+    Option(
+        "--users-option",
+        metavar="KEY=VALUE",
+        help="How to read that file, such as time=600. Repeatable.",
+        rich_help_panel=_WORLD,
+    ),
+]
+Out = Annotated[
+    Path | None,
+    Option("--out", metavar="FOLDER", help="A new or empty folder. Default: a new one in runs/."),
+]
+Json = Annotated[bool, Option("--json", help="Print the result alone, as JSON.")]
+Jobs = Annotated[int, Option("--jobs", min=1, metavar="N", help="Processes to share the work.")]
+Scheduler = Annotated[
+    str | None,
+    Option("--scheduler", metavar="ADDRESS", help="Send the work to this Dask scheduler."),
+]
+
+
+def task_from(
+    env: str,
+    scenario: str | None,
+    settings: list[str] | None,
+    users: Path | None,
+    users_options: list[str] | None,
+) -> "Task":
+    """The task that the options describe. The reader's notes on a users' file go to stderr."""
+    from ..envs.task import Task
+    from ..userdata import read_users
+
+    given = None
+    if users is not None:
+        how = dict(map(split_assignment, users_options or []))
+        check_options(read_users, how, "--users-option")
+        given = read_users(users, **how)  # type: ignore[arg-type]
+        for note in given.notes:
+            say(f"note: {note}")
+    elif users_options:
+        raise InputError("--users-option needs --users")
+    changes = parse_assignments(settings or [])
+    for name in changes.keys() & {"scenario", "users"}:
+        raise InputError(f"pass {name} as --{name}, not with --set")
+    return Task.of(env, scenario=scenario, users=given, **changes)

@@ -1,0 +1,111 @@
+"""The map of one placement."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
+from numpy.typing import NDArray
+
+from ..arrays import Floats
+from ..scenario import Scenario
+from ..simulation.placement import Placement
+from .style import HAP_COLOUR, PALETTE, tidy
+
+_MOST_LABELS = 20
+
+
+def draw_placement(
+    axes: Axes,
+    placement: Placement,
+    scenario: Scenario,
+    *,
+    area_m: float | None = None,
+    trails: Floats | None = None,
+    legend: bool = True,
+) -> None:
+    """Users in the colour of who serves them, UAVs with altitude and (T, M, 3) trails, the HAP.
+
+    The view is ±``area_m``, or else as large as the content.
+    """
+    users, uavs, relayed = placement.users, placement.uavs, placement.serving >= 0
+    colours = np.resize(PALETTE, len(uavs))
+    size = float(np.clip(2000 / len(users), 1, 10))
+    axes.scatter(*users[~relayed, :2].T, s=size * 0.7, color=HAP_COLOUR, linewidths=0)
+    served_by = colours[placement.serving[relayed]].tolist()
+    axes.scatter(*users[relayed, :2].T, s=max(size, 5), color=served_by, linewidths=0)
+    axes.scatter(*scenario.hap_position_m[:2], s=140, marker="*", color="black", linewidths=0)
+    axes.scatter(
+        *uavs[:, :2].T, s=48, marker="^", color=colours.tolist(), edgecolors="black", zorder=3
+    )
+    for m, (x, y, altitude_m) in enumerate(uavs):
+        if trails is not None:
+            axes.plot(*trails[:, m, :2].T, color=colours[m], linewidth=1, alpha=0.7)
+        if len(uavs) <= _MOST_LABELS:
+            axes.annotate(
+                f"{altitude_m:.0f} m",
+                (x, y),
+                xytext=(12, 12),
+                textcoords="offset points",
+                fontsize=8,
+                path_effects=[withStroke(linewidth=2, foreground="white")],
+            )
+    if area_m is not None:
+        axes.set(xlim=(-area_m, area_m), ylim=(-area_m, area_m))
+    else:
+        axes.margins(0.08)
+    axes.set(xlabel="x (m)", ylabel="y (m)")
+    axes.set_aspect("equal", adjustable="box" if area_m else "datalim")
+    tidy(axes)
+    if legend:
+        axes.legend(
+            handles=legend_handles(),
+            loc="lower center",
+            bbox_to_anchor=(0.5, 1),
+            ncols=4,
+            fontsize=8,
+            frameon=False,
+            columnspacing=0.8,
+            handletextpad=0.1,
+        )
+
+
+def legend_handles() -> list[Line2D]:
+    """The key to a map's marks."""
+    marks = (
+        ("HAP", "*", "black", "none", 11),
+        ("UAV, altitude", "^", PALETTE[0], "black", 7),
+        ("its users", "o", PALETTE[0], "none", 4),
+        ("the HAP's users", "o", HAP_COLOUR, "none", 4),
+    )
+    return [
+        Line2D([], [], ls="", label=label, marker=marker, mfc=face, mec=edge, ms=size)
+        for label, marker, face, edge, size in marks
+    ]
+
+
+def headline(placement: Placement) -> str:
+    """The throughput in a few words."""
+    return (
+        f"{placement.throughput_mbps:.1f} Mbit/s ({placement.gain_percent:+.1f} %), "
+        f"{placement.uav_users} users on UAVs"
+    )
+
+
+def picture(
+    placement: Placement,
+    scenario: Scenario,
+    *,
+    area_m: float,
+    trails: Floats | None = None,
+    caption: str,
+) -> NDArray[np.uint8]:
+    """The map as an RGB array of a fixed size and layout, for video frames."""
+    figure = Figure(figsize=(5.6, 5.6), dpi=100)
+    canvas = FigureCanvasAgg(figure)
+    axes = figure.add_axes((0.14, 0.09, 0.79, 0.79))
+    draw_placement(axes, placement, scenario, area_m=area_m, trails=trails)
+    figure.suptitle(f"{caption}: {headline(placement)}", fontsize=11)
+    pixels, (width, height) = canvas.print_to_buffer()  # type: ignore[no-untyped-call]
+    return np.frombuffer(pixels, np.uint8).reshape(height, width, 4)[..., :3].copy()

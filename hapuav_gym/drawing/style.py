@@ -1,0 +1,77 @@
+"""Colours, markers and figures. Nothing here touches pyplot or Matplotlib's global settings."""
+
+import zlib
+from pathlib import Path
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from ..files import atomic
+
+# Okabe and Ito's palette, then Tol's muted one: both are safe for colour-blind readers.
+PALETTE = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#E69F00",
+    "#56B4E9",
+    "#332288",
+    "#882255",
+    "#999933",
+    "#44AA99",
+)
+HAP_COLOUR = "#999999"
+
+_POLICIES = {
+    "ppo": ("#D55E00", "o"),
+    "ga": ("#0072B2", "s"),
+    "pso": ("#56B4E9", "D"),
+    "exhaustive": ("#009E73", "^"),
+    "kmeans": ("#E69F00", "v"),
+    "best-snr": ("#CC79A7", "P"),
+    "random": ("#882255", "X"),
+    "local-search": ("#332288", "<"),
+    "hover": ("#999933", ">"),
+    "hap-only": (HAP_COLOUR, "h"),
+    "optimum": ("#000000", "*"),
+}
+_OTHER_COLOURS = ("#44AA99", "#AA4499", "#117733", "#CC6677", "#661100", "#6699CC")
+_OTHER_MARKERS = "opdH8"
+
+
+def policy_style(name: str) -> dict[str, Any]:
+    """A policy's ``color`` and ``marker``, the same in every figure. Options change the marker."""
+    if name in _POLICIES:
+        return dict(zip(("color", "marker"), _POLICIES[name], strict=True))
+    number, family = zlib.crc32(name.encode()), name.partition(":")[0]
+    other = _OTHER_COLOURS[number % len(_OTHER_COLOURS)]
+    colour = _POLICIES[family][0] if family in _POLICIES else other
+    return {"color": colour, "marker": _OTHER_MARKERS[number % len(_OTHER_MARKERS)]}
+
+
+def plain(text: str) -> str:
+    """A user's text, which Matplotlib must not read as mathematics."""
+    return "".join(c if c.isprintable() else " " for c in text).replace("$", r"\$")
+
+
+def new_figure(width_in: float, height_in: float) -> Figure:
+    """A figure that needs no display."""
+    figure = Figure(figsize=(width_in, height_in), layout="constrained")
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def tidy(axes: Axes) -> None:
+    """A light grid and no box."""
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(color="#E6E6E6", linewidth=0.6)
+    axes.set_axisbelow(True)
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    """Write a figure atomically, in the format of the path's suffix."""
+    with atomic(path) as partial:
+        figure.savefig(partial, dpi=150)

@@ -1,0 +1,22 @@
+"""The registered environments. A change to an id's dynamics, spaces or reward needs a new id."""
+
+import gymnasium as gym
+
+IDS = {
+    "HapUav-v0": ("paper", 100),
+    "HapUavMobile-v0": ("mobile", 200),
+    "HapUavUrban-v0": ("urban", 200),
+}
+"""Each id's preset and the steps of its episodes."""
+
+
+def register_ids() -> None:
+    """Make the ids known to ``gym.make`` and ``gym.make_vec``."""
+    for env_id, (scenario, steps) in IDS.items():
+        gym.register(
+            env_id,
+            entry_point="hapuav_gym.envs.single:HapUavEnv",
+            vector_entry_point="hapuav_gym.envs.vector:HapUavVectorEnv",
+            max_episode_steps=steps,
+            kwargs={"scenario": scenario},
+        )

@@ -1,0 +1,89 @@
+"""What every environment shares: its settings, spaces, actions, observations and info."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..limits import MAX_COORDINATE_M
+from ..scenario import Scenario, ScenarioLike, load_scenario
+from ..simulation.kernels import view
+from ..simulation.kernels.flight import all_finite
+from ..simulation.radio import relays_are_useless
+from ..simulation.worlds import Worlds
+from ..userdata import Users, as_users
+
+INFO_KEYS = ("throughput_mbps", "hap_only_mbps", "uav_users", "fairness", "propulsion_power_w")
+RENDER_FPS = 10
+
+
+def configure(
+    scenario: ScenarioLike, users: Any, settings: dict[str, Any]
+) -> tuple[Scenario, Users | None]:
+    """The scenario and the users that an environment's keyword arguments ask for."""
+    given = None if users is None else as_users(users)
+    if given is not None:
+        settings = {"n_users": len(given), **settings}
+    s = load_scenario(scenario, **settings)
+    if relays_are_useless(s):
+        warnings.warn(
+            "in this scenario UAVs never serve anyone: every direct link beats every relayed one, "
+            "so the throughput does not depend on the action. The 'paper' preset avoids this.",
+            stacklevel=2,
+        )
+    return s, given
+
+
+def check_render_mode(render_mode: str | None, valid: list[str]) -> None:
+    """Refuse a mode that the environment does not have."""
+    if render_mode is not None and render_mode not in valid:
+        raise InputError(f"render_mode={render_mode!r} should be one of {valid}")
+
+
+def action_space(n_uavs: int) -> spaces.Box:
+    """A velocity for each UAV, as shares of full speed."""
+    return spaces.Box(-1.0, 1.0, (3 * n_uavs,), np.float32)
+
+
+def blocks_space(n_uavs: int) -> spaces.Box:
+    """One block of the local view for each UAV."""
+    return spaces.Box(-1.0, 1.0, (view.BLOCK * n_uavs,), np.float32)
+
+
+def observation_space(s: Scenario) -> spaces.Space[Any]:
+    """The local views, or all positions and charges."""
+    if s.observation == "local":
+        return blocks_space(s.n_uavs)
+    far_m = 2 * MAX_COORDINATE_M  # a cluster's centre plus its radius
+    return spaces.Dict(
+        users=spaces.Box(-far_m, far_m, (3 * s.n_users,), np.float32),
+        uavs=spaces.Box(-far_m, far_m, (3 * s.n_uavs,), np.float32),
+        charge=spaces.Box(0.0, 1.0, (s.n_uavs,), np.float32),
+    )
+
+
+def raw_observation(worlds: Worlds) -> dict[str, Any]:
+    """All positions in metres, and the charges, with a leading axis of worlds."""
+    parts = {
+        "users": worlds.ground.users.swapaxes(1, 2),
+        "uavs": worlds.uavs,
+        "charge": worlds.charge(),
+    }
+    return {name: p.astype(np.float32).reshape(worlds.n_worlds, -1) for name, p in parts.items()}
+
+
+def checked_actions(actions: Any, shape: tuple[int, ...]) -> Floats:
+    """(B, 3·M) finite numbers from actions that must have this shape."""
+    try:
+        values = np.array(actions, dtype=np.float64, order="C")
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the action should be numbers of shape {shape}: {error}") from None
+    if values.shape != shape:
+        raise InputError(f"the action has shape {values.shape}, not {shape}")
+    values = values.reshape(-1, shape[-1])
+    if not all_finite(values):
+        raise InputError("the action holds NaN or infinity")
+    return values

@@ -1,0 +1,125 @@
+"""The Gymnasium environment."""
+
+from typing import TYPE_CHECKING, Any
+
+import gymnasium as gym
+import numpy as np
+
+from ..scenario import Scenario, ScenarioLike
+from ..simulation.kernels.view import BLOCK
+from ..simulation.placement import Placement
+from ..simulation.problem import episode_keys
+from ..simulation.worlds import Worlds, check_batch_size
+from . import interface
+
+if TYPE_CHECKING:
+    from .viewer import Viewer
+
+
+class HapUavEnv(gym.Env[Any, Any]):
+    """UAV relays that help a high-altitude platform (HAP) serve users on the ground.
+
+    Observation: one block for each UAV, with its own state, its nearest neighbours and two maps of
+    the users that no other UAV serves; or all positions, with ``observation="raw"``.
+
+    Action: a velocity (x, y, z) for each UAV as shares of full speed, held for one second.
+
+    Reward: the total throughput in Mbit/s after the move and the association, less any weight on
+    propulsion power.
+
+    Ending: never terminates; ``gym.make`` adds the time limit.
+
+    Args:
+        scenario: A preset's name, the path of a TOML file, or a ``Scenario``.
+        users: A file, an array or ``Users``, in place of a new layout at each reset.
+        render_mode: ``"rgb_array"`` or ``"human"``.
+        **settings: Any of ``Scenario``'s, on top of ``scenario``.
+    """
+
+    metadata: dict[str, Any] = {  # noqa: RUF012
+        "render_modes": ["rgb_array", "human"],
+        "render_fps": interface.RENDER_FPS,
+    }
+
+    def __init__(
+        self,
+        *,
+        scenario: ScenarioLike = "paper",
+        users: Any = None,
+        render_mode: str | None = None,
+        **settings: Any,
+    ) -> None:
+        s, given = interface.configure(scenario, users, settings)
+        interface.check_render_mode(render_mode, self.metadata["render_modes"])
+        check_batch_size(s, 1)
+        self.render_mode = render_mode
+        self.action_space = interface.action_space(s.n_uavs)
+        self.observation_space = interface.observation_space(s)
+        self._worlds = Worlds(s, 1, given)
+        self._viewer: Viewer | None = None
+        if render_mode is not None:
+            from . import viewer
+
+            self._viewer = viewer.Viewer(self._worlds, 0)
+
+    @property
+    def scenario(self) -> Scenario:
+        """The settings, which are fixed at ``make``."""
+        return self._worlds.scenario
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Any, dict[str, Any]]:
+        """Start an episode. ``options`` may give its ``users`` (U, 3) and ``uavs`` (M, 3)."""
+        super().reset(seed=seed)
+        self._worlds.reset(episode_keys([self.np_random]), options)
+        return self._report()
+
+    def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
+        """Fly for one second."""
+        worlds = self._started()
+        s = worlds.scenario
+        worlds.step(interface.checked_actions(action, (3 * s.n_uavs,)))
+        observation, info = self._report()
+        reward = info["throughput_mbps"] - s.energy_weight_mbps_per_w * info["propulsion_power_w"]
+        return observation, reward, False, False, info
+
+    def snapshot(self) -> Placement:
+        """A copy of the present state."""
+        return self._started().snapshot(0)
+
+    def render(self) -> Any:
+        """The present state as an RGB array, or in a window in ``human`` mode."""
+        if self._viewer is None:
+            gym.logger.warn("render() needs a render_mode, given to gym.make")
+            return None
+        self._started()
+        if self.render_mode == "human":
+            self._viewer.show()
+            return None
+        return self._viewer.frame()
+
+    def close(self) -> None:
+        """Close the window, if there is one."""
+        if self._viewer is not None:
+            self._viewer.close()
+
+    def _started(self) -> Worlds:
+        if not self._worlds.episode:
+            raise gym.error.ResetNeeded("call reset() first")
+        return self._worlds
+
+    def _report(self) -> tuple[Any, dict[str, Any]]:
+        worlds = self._worlds
+        if self._viewer is not None:
+            self._viewer.follow()
+            if self.render_mode == "human":
+                self._viewer.show()
+        throughput, hap_only, uav_users, fairness = worlds.service.totals.tolist()[0]
+        values = (throughput, hap_only, int(uav_users), fairness, worlds.total_power_w.item())
+        info = dict(zip(interface.INFO_KEYS, values, strict=True))
+        if worlds.scenario.observation == "raw":
+            return {name: v[0] for name, v in interface.raw_observation(worlds).items()}, info
+        blocks = np.empty((1, BLOCK * worlds.scenario.n_uavs), np.float32)
+        worlds.observe(blocks)
+        return blocks[0], info

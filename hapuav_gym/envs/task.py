@@ -1,0 +1,70 @@
+"""An environment as a value: all that is needed to make it again, here or on another machine."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import gymnasium as gym
+
+from ..errors import InputError, check_count, did_you_mean
+from ..scenario import Scenario, ScenarioLike, to_record
+from ..userdata import Users
+from .ids import IDS
+from .interface import configure
+from .vector import HapUavVectorEnv
+
+
+@dataclass(frozen=True)
+class Task:
+    """An id with its resolved settings."""
+
+    env_id: str
+    scenario: Scenario
+    users: Users | None
+    max_episode_steps: int
+
+    @classmethod
+    def of(
+        cls,
+        env_id: str = "HapUav-v0",
+        /,
+        *,
+        scenario: ScenarioLike | None = None,
+        users: Any = None,
+        max_episode_steps: int | None = None,
+        **settings: Any,
+    ) -> Self:
+        """The task of the arguments that ``gym.make`` takes."""
+        name = str(env_id).removeprefix("hapuav_gym:")
+        if name not in IDS:
+            raise InputError(f"unknown environment {env_id!r}; {did_you_mean(name, IDS)}")
+        preset, steps = IDS[name]
+        if max_episode_steps is not None:
+            steps = check_count("max_episode_steps", max_episode_steps)
+        s, given = configure(preset if scenario is None else scenario, users, settings)
+        return cls(name, s, given, steps)
+
+    def replace(self, **settings: Any) -> Self:
+        """The task with other settings, ``max_episode_steps`` among them."""
+        return self.of(self.env_id, **self.arguments() | settings)
+
+    def arguments(self) -> dict[str, Any]:
+        """The keyword arguments for ``gym.make`` and ``gym.make_vec``."""
+        steps = self.max_episode_steps
+        return {"scenario": self.scenario, "users": self.users, "max_episode_steps": steps}
+
+    def make(self, render_mode: str | None = None) -> gym.Env[Any, Any]:
+        """A single environment."""
+        return gym.make(self.env_id, render_mode=render_mode, **self.arguments())
+
+    def make_vec(self, num_envs: int, **options: Any) -> HapUavVectorEnv:
+        """A native vector environment."""
+        return HapUavVectorEnv(num_envs, **self.arguments(), **options)
+
+    def record(self) -> dict[str, Any]:
+        """Plain JSON values that describe the task. Given users stand as their count."""
+        return {
+            "env_id": self.env_id,
+            "max_episode_steps": self.max_episode_steps,
+            "given_users": None if self.users is None else len(self.users),
+            "scenario": to_record(self.scenario),
+        }

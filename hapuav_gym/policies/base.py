@@ -1,0 +1,49 @@
+"""What every policy offers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats32
+from ..envs.access import worlds_behind
+
+
+class Policy(ABC):
+    """A policy for one environment, single or vector, with Stable-Baselines3's ``predict``.
+
+    Args:
+        env: The environment that it acts in.
+        settings: What it must be evaluated under, such as its ``association`` rule.
+    """
+
+    def __init__(self, env: Any, settings: dict[str, Any] | None = None) -> None:
+        self._batches = worlds_behind(env)
+        self._scenario = self._batches[0].scenario
+        self.settings = settings or {}
+
+    @property
+    def association(self) -> Any:
+        """The rule that it declares, or else the environment's."""
+        return self.settings.get("association", self._scenario.association)
+
+    def predict(
+        self,
+        observation: Any,
+        state: Any = None,
+        episode_start: Any = None,
+        deterministic: bool = True,
+    ) -> tuple[Floats32, None]:
+        """The action for an observation, or the actions for a batch of them. Never sampled."""
+        part = observation["uavs"] if isinstance(observation, dict) else observation
+        actions = self._act(observation).astype(np.float32, copy=False)
+        return actions.reshape((*np.shape(part)[:-1], -1)), None
+
+    @abstractmethod
+    def _act(self, observation: Any) -> Any:
+        """The actions of every UAV of every world, in that order and in any shape."""
+
+
+PolicyFactory = Callable[[Any, int], Policy]
+"""Makes a policy from an environment and a seed. It pickles, with all the data that it needs."""

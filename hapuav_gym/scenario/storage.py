@@ -1,0 +1,91 @@
+"""Scenarios as TOML files and as plain records."""
+
+import os
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+from pydantic_core import to_jsonable_python
+
+from ..errors import InputError, did_you_mean
+from ..files import check_format, write_text
+from .presets import PRESETS, preset
+from .settings import Scenario
+
+FORMAT_VERSION = 1
+_MAX_BYTES = 10_000_000
+
+ScenarioLike = Scenario | str | os.PathLike[str]
+
+
+def load_scenario(source: ScenarioLike = "paper", /, **settings: Any) -> Scenario:
+    """The scenario of a preset's name, a TOML file or a ``Scenario``, with ``settings`` on top."""
+    if isinstance(source, Scenario):
+        base = source
+    elif not isinstance(source, str | os.PathLike):
+        raise InputError(f"scenario={source!r} should be a preset, a TOML path or a Scenario")
+    elif isinstance(source, str) and (source in PRESETS or not _looks_like_path(source)):
+        base = preset(source)
+    else:
+        base = _read(Path(source))
+    return base.replace(**settings) if settings else base
+
+
+def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
+    """Write every setting to a new TOML file, which ``load_scenario`` reads back equal."""
+    path = Path(path)
+    for name, value in scenario:
+        if callable(value):
+            raise InputError(f"{name} is a Python function, which a TOML file cannot hold")
+    if path.exists():
+        raise InputError(f"{path} already exists; choose a new name")
+    settings = {name: value for name, value in to_record(scenario).items() if value is not None}
+    write_text(path, tomli_w.dumps({"format_version": FORMAT_VERSION, **settings}))
+
+
+def to_record(scenario: Scenario) -> dict[str, Any]:
+    """Every setting as plain JSON values. A Python part stands as ``<module.name>``."""
+    return {
+        name: _describe(value) if callable(value) else to_jsonable_python(value)
+        for name, value in scenario
+    }
+
+
+def _describe(part: Any) -> str:
+    named = part if hasattr(part, "__qualname__") else type(part)
+    return f"<{named.__module__}.{named.__qualname__}>"
+
+
+def _looks_like_path(name: str) -> bool:
+    return "." in name or os.sep in name or Path(name).is_file()
+
+
+def _read(path: Path) -> Scenario:
+    try:
+        if path.stat().st_size > _MAX_BYTES:
+            raise InputError(f"{path} is too large for a scenario file")
+        content = tomllib.loads(_decode(path.read_bytes()))
+    except OSError as error:
+        raise InputError(f"cannot read scenario {path}: {error.strerror}") from error
+    except (tomllib.TOMLDecodeError, UnicodeError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}") from error
+    valid = ["format_version", "preset", *Scenario.model_fields]
+    for key, value in content.items():
+        if isinstance(value, dict):
+            raise InputError(f"{path}: remove the header [{key}]; settings stand at the top level")
+        if key not in valid:
+            raise InputError(f"{path}: unknown setting {key}={value!r}; {did_you_mean(key, valid)}")
+    check_format(content, FORMAT_VERSION, path)
+    del content["format_version"]
+    try:
+        return preset(str(content.pop("preset", "paper"))).replace(**content)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _decode(raw: bytes) -> str:
+    """Keys and values are ASCII, so an editor's code page can garble only the comments."""
+    utf16 = raw[:2] in (b"\xff\xfe", b"\xfe\xff")
+    text = raw.decode("utf-16") if utf16 else raw.decode("utf-8-sig", errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -1,0 +1,122 @@
+"""Who is served at what rate under the greedy rule, and the totals of any association.
+
+Inputs that describe the users may have one row, which then serves the whole batch.
+"""
+
+import math
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints
+from .channel import PaperBudget, paper_costs
+from .compiler import kernel, part, summing
+from .greedy import HAP, Seats, associate, new_seats
+from .simd import log2, power
+
+THROUGHPUT, HAP_ONLY, UAV_USERS, FAIRNESS = range(4)
+"""The columns of the totals."""
+
+
+@summing
+def _tally(serving: Ints, rates_mbps: Floats, direct_mbps: Floats, totals: Floats) -> None:
+    total, squares, direct, relayed = 0.0, 0.0, 0.0, 0
+    for u in range(len(serving)):
+        total += rates_mbps[u]
+        squares += rates_mbps[u] ** 2
+        direct += direct_mbps[u]
+        relayed += serving[u] != HAP
+    totals[THROUGHPUT], totals[HAP_ONLY], totals[UAV_USERS] = total, direct, relayed
+    totals[FAIRNESS] = min(total**2 / (len(serving) * squares), 1.0) if squares else 1.0  # Jain
+
+
+@part
+def _gather_seated(seats: Seats) -> int:
+    """List the seated users in ``seats.queue`` and their costs in ``seats.lowest``."""
+    count = 0
+    for m in range(len(seats.load)):
+        for seat in range(seats.load[m]):
+            u, i = np.uint64(seats.users[m, seat]), np.uint64(count + seat)
+            seats.queue[i], seats.lowest[i] = u, seats.cost[m, u]
+        count += seats.load[m]
+    return count
+
+
+@part
+def _spread_rates(
+    users: Ints, snr: Floats, direct_mbps: Floats, band_mhz: float, rates_mbps: Floats
+) -> None:
+    """Give the listed users the rates of their SNRs, which it overwrites, and others the HAP's."""
+    for i in range(len(snr)):
+        snr[i] = band_mhz * log2(1 + snr[i])
+    for u in range(len(rates_mbps)):
+        rates_mbps[u] = direct_mbps[u]
+    for i in range(len(snr)):
+        rates_mbps[np.uint64(users[i])] = snr[i]
+
+
+@kernel
+def serve_paper(
+    users: Floats,  # (B, 3, U)
+    limits: Floats,  # (B, U) from channel.paper_limits
+    direct_mbps: Floats,  # (B, U)
+    uavs: Floats,  # (B, M, 3)
+    active: Bools,  # (B, M)
+    budget: PaperBudget,
+    band_mhz: float,
+    capacity: int,
+    serving: Ints,  # (B, U), written
+    rates_mbps: Floats,  # (B, U), written
+    totals: Floats,  # (B, 4), written
+) -> None:
+    """The paper's channel: links are ranked by distance, and only the chosen ones get a rate."""
+    seats = new_seats(uavs.shape[1], users.shape[2], capacity)
+    for world in range(len(uavs)):
+        layout = world % len(users)
+        for m in range(uavs.shape[1]):
+            if active[world, m]:
+                paper_costs(users[layout], uavs[world, m], budget, seats.cost[m])
+            else:
+                seats.cost[m] = math.inf
+        associate(seats, limits[layout], serving[world])
+        snr = seats.lowest[: _gather_seated(seats)]
+        for i in range(len(snr)):
+            snr[i] = power(snr[i], -budget.exponent / 2)
+        _spread_rates(seats.queue, snr, direct_mbps[layout], band_mhz, rates_mbps[world])
+        _tally(serving[world], rates_mbps[world], direct_mbps[layout], totals[world])
+
+
+@kernel
+def serve_links(
+    relay_snr: Floats,  # (B, M, U)
+    direct_snr: Floats,  # (B, U)
+    direct_mbps: Floats,  # (B, U)
+    active: Bools,  # (B, M)
+    band_mhz: float,
+    capacity: int,
+    serving: Ints,  # (B, U), written
+    rates_mbps: Floats,  # (B, U), written
+    totals: Floats,  # (B, 4), written
+) -> None:
+    """Any channel: a link's cost is its negated SNR."""
+    n_worlds, n_uavs, n_users = relay_snr.shape
+    seats, limit = new_seats(n_uavs, n_users, capacity), np.empty(n_users)
+    for world in range(n_worlds):
+        layout = world % len(direct_snr)
+        for u in range(n_users):
+            limit[u] = -direct_snr[layout, u]
+        for m in range(n_uavs):
+            barred = 0.0 if active[world, m] else math.inf
+            for u in range(n_users):
+                seats.cost[m, u] = barred - relay_snr[world, m, u]
+        associate(seats, limit, serving[world])
+        snr = seats.lowest[: _gather_seated(seats)]
+        for i in range(len(snr)):
+            snr[i] = -snr[i]
+        _spread_rates(seats.queue, snr, direct_mbps[layout], band_mhz, rates_mbps[world])
+        _tally(serving[world], rates_mbps[world], direct_mbps[layout], totals[world])
+
+
+@kernel
+def tally(serving: Ints, rates_mbps: Floats, direct_mbps: Floats, totals: Floats) -> None:
+    """Write one world's totals."""
+    _tally(serving, rates_mbps, direct_mbps, totals)
