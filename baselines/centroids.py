@@ -1,0 +1,49 @@
+"""The baselines that put a UAV over each K-means centroid, and differ in who is served."""
+
+from typing import Any
+
+import numpy as np
+
+from hapuav_gym.arrays import Floats
+from hapuav_gym.scenario import ScenarioLike
+from hapuav_gym.seeds import check_seed
+from hapuav_gym.simulation.clusters import find_clusters
+from hapuav_gym.simulation.layouts import over_centres
+from hapuav_gym.simulation.placement import Placement
+from hapuav_gym.simulation.problem import Problem
+
+
+def over_centroids(problem: Problem, present: Floats | None = None) -> Floats:
+    """(M, 3) the K-means placement, at the lowest altitude. K-means starts from ``present``."""
+    clusters = find_clusters(problem.users, problem.scenario.n_uavs, guess_m=present)
+    uavs = over_centres(problem.scenario, clusters.centres_m)
+    return np.clip(uavs, problem.low_m, problem.high_m)
+
+
+def kmeans(users: Any, scenario: ScenarioLike | None = None, *, seed: int = 0) -> Placement:
+    """A UAV over each centroid at the lowest altitude, under the scenario's association rule.
+
+    Args:
+        users: (U, 3) metres, a file of users, or the result of ``read_users``.
+        scenario: A preset's name, a TOML path or a ``Scenario``. The default is ``paper``.
+        seed: Fixes shadowing and every random choice.
+    """
+    problem = Problem.of(users, scenario, check_seed(seed))
+    return problem.place(over_centroids(problem))
+
+
+def hap_only(users: Any, scenario: ScenarioLike | None = None, *, seed: int = 0) -> Placement:
+    """The HAP serves everyone, while the UAVs idle over the centroids."""
+    return kmeans(Problem.of(users, scenario, check_seed(seed)).replace(association="hap-only"))
+
+
+def best_snr(users: Any, scenario: ScenarioLike | None = None, *, seed: int = 0) -> Placement:
+    """Algorithm 1: each UAV in turn takes the U / M best users left, whatever its capacity."""
+    return kmeans(Problem.of(users, scenario, check_seed(seed)).replace(association="best-snr"))
+
+
+def random_association(
+    users: Any, scenario: ScenarioLike | None = None, *, seed: int = 0
+) -> Placement:
+    """Algorithm 2: each UAV takes U / M users at random, whatever its capacity."""
+    return kmeans(Problem.of(users, scenario, check_seed(seed)).replace(association="random"))

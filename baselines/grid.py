@@ -1,0 +1,185 @@
+"""Algorithm 3: the best point of a grid for each cluster, found by exact branch and bound."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hapuav_gym.arrays import Floats, Ints
+from hapuav_gym.errors import InputError, did_you_mean
+from hapuav_gym.limits import MAX_COORDINATE_M, check_memory
+from hapuav_gym.scenario import Scenario, ScenarioLike
+from hapuav_gym.seeds import check_seed
+from hapuav_gym.simulation.association import share_count
+from hapuav_gym.simulation.clusters import centroids_m
+from hapuav_gym.simulation.placement import Placement
+from hapuav_gym.simulation.problem import Problem
+
+from .blocks import rate_range_mbps
+from .checks import check_number
+
+RANGE_M, STEP_M, ALTITUDE_STEP_M = 50.0, 1.0, 0.28
+"""The grid of Section 5."""
+
+_RULES = ("best-snr", "random")
+_LINKS_AT_ONCE = 40_000
+_ROUNDING = 1e-9
+"""The relative slack on a bound, far above the difference between NumPy and the kernels."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Lines 4 to 6 of Algorithm 3."""
+
+    range_m: float
+    step_m: float
+    altitude_step_m: float
+
+    def __post_init__(self) -> None:
+        check_number("range_m", self.range_m, 0, MAX_COORDINATE_M)
+        check_number("step_m", self.step_m, 1e-6, MAX_COORDINATE_M)
+        check_number("altitude_step_m", self.altitude_step_m, 1e-6, MAX_COORDINATE_M)
+
+    def shape(self, s: Scenario) -> tuple[int, int, int]:
+        """The points along x, y and altitude. Refuses more than a plain search could record."""
+        across = int(2 * self.range_m / self.step_m + 1e-9) + 1
+        up = int((s.altitude_max_m - s.altitude_min_m) / self.altitude_step_m + 1e-9) + 1
+        what = f"the throughputs of a grid of {across:,} × {across:,} × {up:,} points"
+        check_memory(8 * across**2 * up, what, "raise step_m or altitude_step_m, or lower range_m")
+        return across, across, up
+
+    def points_m(self, problem: Problem, centre_m: Floats, indices: Ints) -> Floats:
+        """The positions of (..., 3) indices. Those beyond the area lie on its edge."""
+        corner_m = np.append(centre_m - self.range_m, problem.low_m[2])
+        steps_m = np.array([self.step_m, self.step_m, self.altitude_step_m])
+        return np.clip(corner_m + indices * steps_m, problem.low_m, problem.high_m)
+
+
+def cluster_settings(share: float | None, rule: str) -> dict[str, Any]:
+    """The scenario's settings for Algorithm 3's association."""
+    if rule not in _RULES:
+        hint = did_you_mean(str(rule), _RULES)
+        raise InputError(f"invalid rule={rule!r}; {hint} (choices: {', '.join(_RULES)})")
+    chosen = {} if share is None else {"uav_share": check_number("share", share, 0, 1)}
+    return {"association": f"cluster-{rule}", **chosen}
+
+
+def exhaustive(
+    users: Any,
+    scenario: ScenarioLike | None = None,
+    *,
+    seed: int = 0,
+    share: float | None = None,
+    rule: str = "best-snr",
+    range_m: float = RANGE_M,
+    step_m: float = STEP_M,
+    altitude_step_m: float = ALTITUDE_STEP_M,
+) -> Placement:
+    """Algorithm 3: each UAV takes the best grid point for its cluster, whatever its capacity.
+
+    Args:
+        users: (U, 3) metres, a file of users, or the result of ``read_users``.
+        scenario: A preset's name, a TOML path or a ``Scenario``. The default is ``paper``.
+        seed: Fixes shadowing and the random rule.
+        share: The share of each cluster that its UAV serves; by default ``uav_share``.
+        rule: Which users those are: ``best-snr`` or ``random``.
+        range_m: How far the grid reaches from the centroid, in x and in y.
+        step_m: The grid's step in x and y.
+        altitude_step_m: Its step in altitude.
+    """
+    grid, settings = Grid(range_m, step_m, altitude_step_m), cluster_settings(share, rule)
+    problem = Problem.of(users, scenario, check_seed(seed)).replace(**settings)
+    return problem.place(search_clusters(problem, grid))
+
+
+def search_clusters(problem: Problem, grid: Grid) -> Floats:
+    """(M, 3) the best points under a ``cluster-…`` rule. Spare UAVs double up on them."""
+    s = problem.scenario
+    shape, labels = grid.shape(s), problem.labels()
+    alone = problem.replace(interference=False)  # The algorithm looks at one UAV at a time.
+    best = [
+        _Cluster(alone, np.flatnonzero(labels == label), grid, centre_m).best_point_m(shape)
+        for label, centre_m in enumerate(centroids_m(problem.users, labels))
+    ]
+    return np.resize(best, (s.n_uavs, 3))
+
+
+class _Cluster:
+    """The search of one cluster. A block is the (2, 3) first and last index of part of the grid."""
+
+    def __init__(self, problem: Problem, members: Ints, grid: Grid, centre_m: Floats) -> None:
+        self._problem, self._grid, self._centre_m = problem, grid, centre_m
+        self._count = share_count(len(members), problem.scenario.uav_share)
+        if problem.scenario.association == "cluster-random":
+            members = members[np.argsort(-problem.lottery()[members], kind="stable")[: self._count]]
+        self._members = members
+        self._direct_mbps = problem.direct_mbps[members]
+
+    def best_point_m(self, shape: tuple[int, int, int]) -> Floats:
+        """Lines 4 to 12. Of equally good points it gives the first, as the plain loops would."""
+        if not self._count:
+            return self._points_m(np.zeros(3, np.int64))
+        search = self._scan if callable(self._problem.scenario.channel) else self._branch
+        return self._points_m(np.array(np.unravel_index(search(shape), shape)))
+
+    def _scan(self, shape: tuple[int, int, int]) -> int:
+        """The number of the best point, for a channel that we know no bound for."""
+        best, total = (-math.inf, 0), math.prod(shape)
+        size = max(_LINKS_AT_ONCE // len(self._members), 1)
+        for first in range(0, total, size):
+            best = max(best, self._best_of(np.arange(first, min(first + size, total)), shape))
+        return -best[1]
+
+    def _branch(self, shape: tuple[int, int, int]) -> int:
+        """The number of the best point. Depth first, so few blocks wait at any time."""
+        best, size = (-math.inf, 0), max(_LINKS_AT_ONCE // len(self._members), 1)
+        waiting = [np.array([[(0, 0, 0), np.subtract(shape, 1)]])]
+        while waiting:
+            blocks = waiting.pop()
+            bounds_mbps = self._bounds_mbps(blocks)
+            single = (blocks[:, 0] == blocks[:, 1]).all(axis=1)
+            # Score the single points that may win, and the middles of the most promising blocks.
+            scored = single & (bounds_mbps >= best[0])
+            scored[np.argsort(bounds_mbps)[-8:]] = True
+            middles = blocks[scored].sum(axis=1) // 2
+            best = max(best, self._best_of(np.ravel_multi_index(tuple(middles.T), shape), shape))
+            order = np.argsort(bounds_mbps)
+            parts = _split(blocks[order[(~single & (bounds_mbps >= best[0]))[order]]])
+            waiting += [parts[first : first + size] for first in range(0, len(parts), size)]
+        return -best[1]
+
+    def _points_m(self, indices: Ints) -> Floats:
+        return self._grid.points_m(self._problem, self._centre_m, indices)
+
+    def _best_of(self, numbers: Ints, shape: tuple[int, int, int]) -> tuple[float, int]:
+        """Line 7: the greatest gain over the HAP among these points, and its number, negated."""
+        points_m = self._points_m(np.stack(np.unravel_index(numbers, shape), axis=1))
+        relay_mbps = self._problem.relay_mbps(points_m)[:, self._members]
+        served = np.argsort(-relay_mbps, axis=1, kind="stable")[:, : self._count]
+        gains_mbps = np.take_along_axis(relay_mbps - self._direct_mbps, served, axis=1).sum(axis=1)
+        return float(gains_mbps.max()), -int(numbers[gains_mbps == gains_mbps.max()].min())
+
+    def _bounds_mbps(self, blocks: Ints) -> Floats:
+        """No point of a block gains more than this.
+
+        A user whose greatest rate is below the least rates of ``count`` others is served nowhere in
+        the block. The served gain at most what the best ``count`` of the rest can.
+        """
+        s, corners_m = self._problem.scenario, self._points_m(blocks)
+        users = self._problem.users[self._members]
+        least, most = rate_range_mbps(s, users, corners_m[:, 0], corners_m[:, 1])
+        most += _ROUNDING * (most + self._direct_mbps + self._problem.radio.band_mhz)
+        bar = np.sort(least, axis=1)[:, -self._count, None]
+        gains_mbps = np.where(most >= bar, most - self._direct_mbps, -np.inf)
+        return np.asarray(np.sort(gains_mbps, axis=1)[:, -self._count :].sum(axis=1))
+
+
+def _split(blocks: Ints) -> Ints:
+    """Halve blocks along every axis on which they have more than one point, keeping their order."""
+    for axis in range(3):
+        middle = blocks[:, :, axis].sum(axis=1) // 2
+        blocks = np.repeat(blocks, 2, axis=0)
+        blocks[0::2, 1, axis], blocks[1::2, 0, axis] = middle, middle + 1
+        blocks = blocks[blocks[:, 0, axis] <= blocks[:, 1, axis]]
+    return blocks
