@@ -1,0 +1,235 @@
+"""The worth of one UAV at a point, and an upper bound on it over a box of points.
+
+A ``crowd`` is (4, N): x, y, z, and the rate that a UAV must beat to earn anything from that user.
+The worth is the sum of the ``capacity`` largest earnings. A ``level`` is the log2 of an SNR.
+docs/optimum.md derives the bounds.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..simulation.kernels.channel import Point
+from ..simulation.kernels.compiler import inline, kernel, part
+from ..simulation.kernels.simd import elevation_deg, exp2, log2
+
+_LOG2_E = 1 / math.log(2)
+_DEGREES = 180 / math.pi
+_SIGMOID_BEND = 0.0963  # above the logistic function's largest second derivative, √3 / 18
+_SCRATCH_ROWS = 7
+
+
+class Link(NamedTuple):
+    """Any built-in channel: ``level − exponent · log2(distance) + sight · P_los(elevation)``."""
+
+    hap_m: Point
+    level: float
+    exponent: float
+    sight: float  # 0 in the paper's channel
+    a: float  # Al-Hourani's a and b
+    b: float
+    backhaul_level: float  # the cap of decode-and-forward, at 1 m; infinite in the paper's channel
+    band_mhz: float
+    capacity: int
+
+
+@inline
+def _los(link: Link, ground_m2: float, height: float) -> float:
+    if link.sight == 0:
+        return 0.0
+    elevation = elevation_deg(math.sqrt(ground_m2), height, math.sqrt(ground_m2 + height**2))
+    return 1 / (1 + link.a * exp2(-link.b * _LOG2_E * (elevation - link.a)))
+
+
+@inline
+def _rate(link: Link, level: float) -> float:
+    return link.band_mhz * log2(1 + exp2(level))
+
+
+@inline
+def _first_hop(link: Link, hap_m2: float) -> tuple[float, float]:
+    """The level at 1 m from a UAV at this squared distance from the HAP, and the cap on levels."""
+    if link.backhaul_level == math.inf:
+        return link.level - log2(hap_m2), math.inf
+    return link.level, link.backhaul_level - log2(hap_m2)
+
+
+@inline
+def _span_m2(box: Floats, x: float, y: float, side: float) -> float:
+    """The squared ground distance to a box's nearest (``side`` −1) or farthest (+1) point."""
+    east = abs(x - (box[0, 0] + box[1, 0]) / 2) + side * (box[1, 0] - box[0, 0]) / 2
+    north = abs(y - (box[0, 1] + box[1, 1]) / 2) + side * (box[1, 1] - box[0, 1]) / 2
+    return max(east, 0.0) ** 2 + max(north, 0.0) ** 2
+
+
+@part
+def _extremes(link: Link, crowd: Floats, n: int, box: Floats, side: float, out: Floats) -> None:
+    """Write each user's highest (``side`` −1) or lowest (+1) possible earning over a box."""
+    away, up = (box[0, 2], box[1, 2]) if side < 0 else (box[1, 2], box[0, 2])
+    hap_m2 = _span_m2(box, link.hap_m[0], link.hap_m[1], side) + (link.hap_m[2] - up) ** 2
+    at_1m, cap = _first_hop(link, hap_m2)
+    for u in range(n):
+        ground_m2 = _span_m2(box, crowd[0, u], crowd[1, u], side)
+        level = at_1m - link.exponent / 2 * log2(ground_m2 + (away - crowd[2, u]) ** 2)
+        level += link.sight * _los(link, ground_m2, up - crowd[2, u])
+        out[u] = _rate(link, min(level, cap)) - crowd[3, u]
+
+
+@part
+def _planes(link: Link, crowd: Floats, n: int, box: Floats, ceilings: Floats, out: Floats) -> None:
+    """Write (4, N) a plane above each earning: its middle, and its rise to each face of the box."""
+    hap_m2 = _span_m2(box, link.hap_m[0], link.hap_m[1], -1.0) + (link.hap_m[2] - box[1, 2]) ** 2
+    at_1m, _ = _first_hop(link, hap_m2)
+    half_x, half_y = (box[1, 0] - box[0, 0]) / 2, (box[1, 1] - box[0, 1]) / 2
+    half_z, b = (box[1, 2] - box[0, 2]) / 2, link.b * _DEGREES
+    for u in range(n):
+        x, y = box[0, 0] + half_x - crowd[0, u], box[0, 1] + half_y - crowd[1, u]
+        lowest = box[0, 2] - crowd[2, u]
+        z, ground_m2 = lowest + half_z, x * x + y * y
+        distance_m2, ground = ground_m2 + z * z, math.sqrt(ground_m2)
+
+        # Taylor's theorem for the level, with the largest curvature that the box can hold.
+        los = _los(link, ground_m2, z)
+        least = max(_los(link, _span_m2(box, crowd[0, u], crowd[1, u], 1.0), lowest), 0.5)
+        bend = b * least * (1 - least) + (b * b * _SIGMOID_BEND if least == 0.5 else 0.0)
+        nearest_m2 = _span_m2(box, crowd[0, u], crowd[1, u], -1.0) + lowest**2
+        curvature = (link.exponent * _LOG2_E + link.sight * bend) / nearest_m2
+        level = at_1m - link.exponent / 2 * log2(distance_m2) + link.sight * los
+        level += curvature / 2 * (half_x**2 + half_y**2 + half_z**2)
+        fall = link.exponent * _LOG2_E / distance_m2
+        turn = link.sight * b * los * (1 - los) / distance_m2
+        outward = -fall - turn * z / max(ground, 1e-100)
+        rise_x, rise_y = outward * x * half_x, outward * y * half_y
+        rise_z = (turn * ground - fall * z) * half_z
+
+        # The rate is convex in the level, so its chord lies above it.
+        reach = abs(rise_x) + abs(rise_y) + abs(rise_z) + 1e-12
+        low, high = _rate(link, level - reach), _rate(link, level + reach)
+        middle = (low + high) / 2 - crowd[3, u]
+        sloped = (middle < ceilings[u]) & (level + reach < 1000)
+        slope = (high - low) / (2 * reach) if sloped else 0.0
+        out[0, u] = middle if sloped else ceilings[u]
+        out[1, u], out[2, u], out[3, u] = slope * rise_x, slope * rise_y, slope * rise_z
+
+
+@part
+def _best(values: Floats, n: int, count: int, work: Floats) -> tuple[float, float]:
+    """The sum of the ``count`` largest positive values, and the least of them (0 if too few)."""
+    size = 0
+    for u in range(n):
+        work[size] = values[u]
+        size += values[u] > 0
+    first, last = 0, size - 1 if size >= count else 0
+    while first < last:  # Hoare's selection
+        pivot, i, j = work[count - 1], first, last
+        while i <= j:
+            while work[i] > pivot:
+                i += 1
+            while work[j] < pivot:
+                j -= 1
+            if i <= j:
+                work[i], work[j] = work[j], work[i]
+                i, j = i + 1, j - 1
+        first = i if j < count - 1 else first
+        last = j if count - 1 < i else last
+    total = 0.0
+    for u in range(min(size, count)):
+        total += work[u]
+    return total, work[count - 1] if size >= count else 0.0
+
+
+@part
+def _worth(link: Link, crowd: Floats, n: int, point: Floats, spot: Floats, rows: Floats) -> float:
+    for axis in range(3):
+        spot[0, axis] = spot[1, axis] = point[axis]
+    _extremes(link, crowd, n, spot, -1.0, rows[1])
+    return _best(rows[1], n, link.capacity, rows[0])[0]
+
+
+@part
+def _shortlist(link: Link, crowd: Floats, ids: Ints, box: Floats, rows: Floats) -> int:
+    """Move the users who may count somewhere in the box to the front; ceilings go to row 2."""
+    n, ceilings, needed = len(ids), rows[2], 0.0
+    _extremes(link, crowd, n, box, -1.0, ceilings)
+    if n > 2 * link.capacity:
+        _extremes(link, crowd, n, box, 1.0, rows[1])
+        needed = _best(rows[1], n, link.capacity, rows[0])[1]
+    kept = 0
+    for u in range(n):
+        ids[kept], ceilings[kept] = ids[u], ceilings[u]
+        for row in range(4):
+            crowd[row, kept] = crowd[row, u]
+        kept += (ceilings[u] > 0) & (ceilings[u] >= needed)
+    return kept
+
+
+@part
+def _best_corner(link: Link, n: int, box: Floats, rows: Floats, corner: Floats) -> float:
+    """The greatest worth by the planes in rows 3 to 6. It is convex, so a corner has it."""
+    best = -1.0
+    for number in range(8):
+        i, j, k = number & 1, number >> 1 & 1, number >> 2
+        for u in range(n):
+            rise = (2 * i - 1) * rows[4, u] + (2 * j - 1) * rows[5, u] + (2 * k - 1) * rows[6, u]
+            rows[1, u] = rows[3, u] + rise
+        worth = _best(rows[1], n, link.capacity, rows[0])[0]
+        if worth > best:
+            best, corner[0], corner[1], corner[2] = worth, box[i, 0], box[j, 1], box[k, 2]
+    return best
+
+
+@kernel
+def bound_boxes(
+    link: Link,
+    crowd: Floats,  # (4, U)
+    boxes: Floats,  # (N, 2, 3): the lowest and the highest corner
+    spans: Ints,  # (N, 2) where each box's users are in ``ids``; updated for ``new_ids``
+    ids: Ints,
+    new_ids: Ints,  # written; as long as all the spans together
+    cutoff: float,  # a box with a bound below this needs no point
+    found: Floats,  # (N, 5) zeros, written: the bound, the worth at a point, and that point
+) -> None:
+    """Bound the worth over each box, and try a point in it."""
+    near, rows = np.empty(crowd.shape), np.empty((_SCRATCH_ROWS, crowd.shape[1]))
+    spot, used = np.empty((2, 3)), 0
+    for number in range(len(boxes)):
+        box, first, out = boxes[number], spans[number, 0], found[number]
+        own = new_ids[used : used + spans[number, 1] - first]
+        for u in range(len(own)):
+            own[u] = ids[first + u]
+            for row in range(4):
+                near[row, u] = crowd[row, own[u]]
+        n = _shortlist(link, near, own, box, rows)
+        spans[number, 0], spans[number, 1], used = used, used + n, used + n
+        out[0] = _best(rows[2], n, link.capacity, rows[0])[0]
+        if out[0] > cutoff:
+            _planes(link, near, n, box, rows[2], rows[3:7])
+            out[0] = min(out[0], _best_corner(link, n, box, rows, out[2:]))
+            out[1] = _worth(link, near, n, out[2:], spot, rows)
+
+
+@kernel
+def climb(
+    link: Link, crowd: Floats, box: Floats, point: Floats, step_m: float, last_step_m: float
+) -> tuple[Ints, Floats]:
+    """Move ``point`` uphill within a box by compass search; give users and their earnings there."""
+    near, rows = crowd.copy(), np.empty((_SCRATCH_ROWS, crowd.shape[1]))
+    ids, spot = np.arange(crowd.shape[1]), np.empty((2, 3))
+    n = _shortlist(link, near, ids, box, rows)
+    best = _worth(link, near, n, point, spot, rows)
+    while step_m > last_step_m:
+        before = best
+        for move in range(6):
+            axis, old = move // 2, point[move // 2]
+            point[axis] = min(max(old + step_m * (move % 2 * 2 - 1), box[0, axis]), box[1, axis])
+            worth = _worth(link, near, n, point, spot, rows) if point[axis] != old else best
+            if worth > best:
+                best = worth
+            else:
+                point[axis] = old
+        if best == before:
+            step_m /= 2
+    _worth(link, near, n, point, spot, rows)
+    return ids[:n], rows[1, :n]

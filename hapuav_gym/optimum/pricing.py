@@ -1,0 +1,106 @@
+"""Where one UAV is worth most when users have prices: branch and bound over boxes of positions."""
+
+import math
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..simulation.kernels.simd import LOG2_PER_DB
+from ..simulation.problem import Problem
+from . import kernels
+
+_MOST_ENTRIES = 8_000_000
+"""The users of all open boxes together, which bounds the memory and the time of one level."""
+_ENTRIES_A_BOX = 16
+_CLIMB_RANGE_M = 24.0
+
+
+class Column(NamedTuple):
+    """One UAV's position, its users, and their gains over the direct rates."""
+
+    point_m: Floats
+    users: Ints
+    gains_mbps: Floats
+
+
+class Survey(NamedTuple):
+    """The outcome of a search of the whole area and altitude range."""
+
+    bound_mbps: float  # no position is worth more
+    points_m: Floats  # (N, 3) good ones that lie apart, the best first
+    worths_mbps: Floats  # (N,)
+
+
+def link_of(problem: Problem) -> kernels.Link:
+    """The constants of the problem's channel."""
+    radio, capacity = problem.radio, min(problem.scenario.uav_capacity, len(problem.users))
+    if radio.standard is None:
+        hap_m, snr, exponent = radio.paper
+        shape = (math.log2(snr), exponent, 0.0, 0.0, 0.0, math.inf)
+    else:
+        hap_m, backhaul_snr, snr, (a, b, los_db, nlos_db) = radio.standard
+        level, sight = math.log2(snr) - LOG2_PER_DB * nlos_db, LOG2_PER_DB * (nlos_db - los_db)
+        shape = (level, 2.0, sight, a, b, math.log2(backhaul_snr))
+    return kernels.Link(hap_m, *shape, radio.band_mhz, capacity)
+
+
+class Pricing:
+    """A position's worth is the sum of its ``uav_capacity`` largest positive gains less prices."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self._link = link_of(problem)
+        self._space = np.array([problem.low_m, problem.high_m])
+        self._crowd = np.ascontiguousarray(np.vstack([problem.users.T, problem.direct_mbps]))
+
+    def column(self, point_m: Floats, prices: Floats, *, climb: bool = False) -> Column:
+        """The best users for a UAV at a point, or at the top of the hill that it is on."""
+        self._crowd[3] = self.problem.direct_mbps + prices
+        point_m, reach_m = point_m.copy(), _CLIMB_RANGE_M * climb
+        box = np.array([point_m - reach_m, point_m + reach_m]).clip(*self._space)
+        ids, earnings = kernels.climb(self._link, self._crowd, box, point_m, reach_m / 3, 0.02)
+        best = np.argsort(-earnings, kind="stable")[: self._link.capacity]
+        best = np.sort(best[earnings[best] > 0])
+        return Column(point_m, ids[best], earnings[best] + prices[ids[best]])
+
+    def survey(self, prices: Floats, par: float, tolerance: float, deadline: float) -> Survey:
+        """Look for positions worth more than ``par``, and bound the worth of all.
+
+        The bound is always valid. Given time and memory, it exceeds the best worth found (or
+        ``par``) by at most ``tolerance`` or a tenth of that worth's lead over ``par``.
+        """
+        self._crowd[3] = self.problem.direct_mbps + prices
+        boxes, ids = self._space[None].copy(), np.arange(len(prices))
+        spans = np.array([[0, len(prices)]])
+        bound, lead, cutoff, tried = 0.0, 0.0, par + tolerance, []
+        while True:
+            found, new_ids = np.zeros((len(boxes), 5)), np.empty(np.diff(spans).sum(), np.int64)
+            kernels.bound_boxes(self._link, self._crowd, boxes, spans, ids, new_ids, cutoff, found)
+            bounds, worths = found[:, 0], found[:, 1]
+            tried.append(found[worths > par, 1:])
+            lead = max(lead, worths.max() - par)
+            cutoff = par + max(tolerance, lead / 2)
+            is_open = (bounds > cutoff) & (bounds - worths > max(tolerance, lead / 10))
+            entries = 2 * (np.diff(spans[is_open]) + _ENTRIES_A_BOX).sum()
+            if not 0 < entries <= _MOST_ENTRIES or time.monotonic() > deadline:
+                return Survey(max(bound, bounds.max()), *self._apart(np.concatenate(tried)))
+            bound = max(bound, bounds[~is_open].max(initial=0.0))
+            boxes, spans, ids = _halves(boxes[is_open]), spans[is_open].repeat(2, axis=0), new_ids
+
+    def _apart(self, tried: Floats) -> tuple[Floats, Floats]:
+        """The best point in each square of the ground, half as wide as the lowest altitude."""
+        tried = tried[np.argsort(-tried[:, 0], kind="stable")]
+        squares = np.floor(tried[:, 1:3] / (self._space[0, 2] / 2)) @ (1, 1j)
+        tried = tried[np.sort(np.unique(squares, return_index=True)[1])]
+        return tried[:, 1:], tried[:, 0]
+
+
+def _halves(boxes: Floats) -> Floats:
+    """Each (2, 3) box cut across its longest edge."""
+    number, axis = np.arange(len(boxes)), (boxes[:, 1] - boxes[:, 0]).argmax(axis=1)
+    middle = (boxes[number, 0, axis] + boxes[number, 1, axis]) / 2
+    halves = boxes.repeat(2, axis=0)
+    halves[2 * number, 1, axis] = halves[2 * number + 1, 0, axis] = middle
+    return halves

@@ -1,0 +1,36 @@
+"""Local search on the environment's own score, for the channels that have no bound."""
+
+import time
+
+import numpy as np
+
+from ..arrays import Floats
+from ..simulation.placement import Placement
+from ..simulation.problem import Problem
+from .fleet import MOST_LINKS
+
+_STEPS_M = (128.0, 64.0, 32.0, 16.0, 8.0, 4.0, 2.0, 1.0)
+_JUMPS = 6
+_LEAST_GAIN = 1e-4
+_AXES = np.vstack([np.eye(3), -np.eye(3)])
+
+
+def search_locally(problem: Problem, start: Floats, seed: int, deadline: float) -> Placement:
+    """Move one UAV at a time, along an axis or to above a user, in ever shorter steps."""
+    exact = len(start) * len(problem.users) <= MOST_LINKS
+    problem = problem.replace(association="optimal" if exact else "greedy")
+    rng, best = np.random.default_rng(seed), problem.place(start)
+    for step_m in _STEPS_M:
+        before_mbps = 0.0
+        while best.throughput_mbps > before_mbps * (1 + _LEAST_GAIN):
+            before_mbps = best.throughput_mbps
+            for m in range(len(start)):
+                jumps = rng.choice(problem.users, _JUMPS if step_m > _STEPS_M[3] else 0)
+                jumps[:, 2] = best.uavs[m, 2]
+                for point_m in np.vstack([best.uavs[m] + step_m * _AXES, jumps]):
+                    if time.monotonic() > deadline:
+                        return best
+                    uavs = best.uavs.copy()
+                    uavs[m] = point_m.clip(problem.low_m, problem.high_m)
+                    best = max(best, problem.place(uavs), key=lambda p: p.throughput_mbps)
+    return best

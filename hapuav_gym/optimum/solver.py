@@ -1,0 +1,93 @@
+"""``solve_optimum`` and its result."""
+
+import math
+import time
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+from ..errors import InputError
+from ..scenario import Scenario, ScenarioLike, load_scenario
+from ..seeds import check_seed
+from ..simulation.clusters import find_clusters
+from ..simulation.layouts import over_centres
+from ..simulation.placement import Placement
+from ..simulation.problem import Problem
+from ..simulation.radio import has_fading
+from .generation import Generation
+from .search import search_locally
+
+_START_GAP_PERCENT = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum(Placement):
+    """The best placement found, under the ``optimal`` association, and what is proved about it."""
+
+    upper_bound_mbps: float | None
+    """No placement and association that respects the capacity has a higher throughput."""
+    no_bound_reason: str | None
+    """Why there is no bound, if there is none."""
+
+    @property
+    def gap_percent(self) -> float | None:
+        """How far the throughput is below the bound, in percent of the bound."""
+        if self.upper_bound_mbps is None:
+            return None
+        return 100 * (1 - self.throughput_mbps / self.upper_bound_mbps)
+
+
+def why_no_bound(scenario: ScenarioLike) -> str | None:
+    """Why ``solve_optimum`` proves no bound in this scenario, or None if it proves one."""
+    s = load_scenario(scenario)
+    if callable(s.channel):
+        return "a channel function may do anything between the points that are tried"
+    if s.interference:
+        return "with interference, each UAV's rates depend on where all the others are"
+    if has_fading(s):
+        return "with fading, a lucky draw can beat any bound on the mean channel"
+    return None
+
+
+def solve_optimum(
+    users: Any,
+    scenario: ScenarioLike | None = None,
+    *,
+    time_limit_s: float = 30.0,
+    gap_percent: float = 0.02,
+    seed: int = 0,
+) -> Optimum:
+    """Solve the paper's problem (9) over the whole area and altitude range.
+
+    The result is the same on every call, unless the time limit cuts in.
+
+    Args:
+        users: A (U, 3) or (U, 2) array of metres, a file, or ``Users``.
+        scenario: A preset's name, a TOML file or a ``Scenario``. The default is ``paper``.
+        time_limit_s: When to stop and return the best placement with its wider gap.
+        gap_percent: Stop once the throughput is proved to be this near the best possible.
+        seed: Fixes shadowing as ``env.reset(seed=seed)`` does, and the search without a bound.
+    """
+    check_positive("time_limit_s", time_limit_s)
+    check_positive("gap_percent", gap_percent)
+    problem = Problem.of(users, scenario, check_seed(seed))
+    s: Scenario = problem.scenario
+    reason, deadline = why_no_bound(s), time.monotonic() + time_limit_s
+    if callable(s.channel):
+        start = over_centres(s, find_clusters(problem.users, s.n_uavs).centres_m)
+        best = search_locally(problem, start, seed, deadline)
+    elif s.interference:
+        quiet = problem.replace(interference=False)
+        start = Generation(quiet, _START_GAP_PERCENT, time_limit_s / 3).run()[0].uavs
+        best = search_locally(problem, start, seed, deadline)
+    else:
+        best, bound_mbps = Generation(problem, gap_percent, time_limit_s).run()
+    return Optimum(
+        **vars(best), upper_bound_mbps=None if reason else bound_mbps, no_bound_reason=reason
+    )
+
+
+def check_positive(name: str, value: object) -> None:
+    """Refuse anything but a finite number above zero."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
+        raise InputError(f"{name}={value!r} should be a finite number above 0")
