@@ -33,15 +33,20 @@ def run_tasks(
         jobs: The number of local processes. With 1 the tasks run here, in order.
         scheduler: The address of a Dask scheduler, whose workers have this package installed.
     """
-    jobs = check_count("jobs", jobs)
+    check_workers(jobs, scheduler)
     if scheduler is not None:
-        if jobs > 1:
-            raise InputError("choose either jobs or a scheduler, whose workers share the work")
-        _connect(scheduler).close()
         return _on_cluster(function, list(tasks), scheduler)
     if jobs > 1:
         return _on_cores(function, dict(enumerate(tasks)), jobs)
     return ((index, function(task)) for index, task in enumerate(tasks))
+
+
+def check_workers(jobs: int, scheduler: str | None) -> None:
+    """Refuse a bad number of jobs, or a scheduler that does not answer."""
+    if check_count("jobs", jobs) > 1 and scheduler is not None:
+        raise InputError("choose either jobs or a scheduler, whose workers share the work")
+    if scheduler is not None:
+        _connect(scheduler).close()
 
 
 def _pack(function: Callable[[T], R], index: int, task: T) -> bytes:

@@ -1,0 +1,149 @@
+"""``hapuav compare``."""
+
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Context, Option
+
+from ..assignments import parse_value, split_assignment, split_list
+from ..errors import InputError
+from . import options
+from .terminal import print_json, progress, say
+
+if TYPE_CHECKING:
+    from ..evaluation.preparation import Comparison
+
+_FOR_STANDING_USERS = "ppo ga exhaustive kmeans best-snr random hover hap-only"
+_FOR_MOVING_USERS = "ppo ga local-search kmeans hover hap-only"
+_FREE_ON_RESUME = ("resume", "jobs", "scheduler", "json")
+
+
+def compare(
+    context: Context,
+    policies: Annotated[
+        list[str] | None,
+        Argument(
+            help="Names such as ga or ga:generations=100, runs' folders and agents' files. "
+            "Default: ppo and the main baselines.",
+            show_default=False,
+        ),
+    ] = None,
+    env: options.Env = options.DEFAULT_ENV,
+    scenario: options.ScenarioName = None,
+    settings: options.Settings = None,
+    users: options.UsersFile = None,
+    users_options: options.UsersOptions = None,
+    episodes: Annotated[int, Option(min=1, metavar="N", help="The number of layouts.")] = 100,
+    seed: Annotated[int, Option(help="Fixes the policies' choices, not the layouts.")] = 0,
+    against: Annotated[
+        str | None,
+        Option(metavar="POLICY", help="The baseline of differences. Default: ga, or the first."),
+    ] = None,
+    sweep: Annotated[
+        list[str] | None,
+        Option(metavar="KEY=A,B,C", help="Repeat for each value of one setting."),
+    ] = None,
+    no_optimum: Annotated[
+        bool, Option("--no-optimum", help='Skip the bounds and the "% of optimum".')
+    ] = False,
+    jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
+    out: options.Out = None,
+    resume: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Complete an interrupted comparison.")
+    ] = None,
+    json: options.Json = False,
+) -> None:
+    """Rank policies on the same layouts, and write tables, a plot and a report.
+
+    Example: hapuav compare ppo ga kmeans --episodes 20 --sweep cluster_radius_m=60,100,200
+    """
+    from ..evaluation.episodes import users_move
+    from ..evaluation.preparation import prepare
+    from ..evaluation.progress import UsersFile
+    from ..reports.comparing import begin, complete
+    from ..reports.results import stored_form
+    from ..workers import check_workers
+
+    check_workers(jobs, scheduler)
+    if resume is not None:
+        _refuse_other_options(context)
+        comparison, folder = _as_it_began(resume), resume
+    else:
+        task = options.task_from(env, scenario, settings, users, users_options)
+        comparison = prepare(
+            policies or (_FOR_MOVING_USERS if users_move(task) else _FOR_STANDING_USERS).split(),
+            task,
+            episodes=episodes,
+            seed=seed,
+            against=against,
+            sweep=_parse_sweep(sweep),
+            optimum=not no_optimum,
+        )
+        source = users and UsersFile(path=str(users.absolute()), options=users_options or [])
+        folder = begin(comparison, out, source)
+    try:
+        with progress(f"Comparing into {folder}") as report:
+            results = complete(comparison, folder, jobs=jobs, scheduler=scheduler, report=report)
+    except (KeyboardInterrupt, OSError):
+        say(f"stopped; to go on: hapuav compare --resume {shlex.quote(str(folder))}")
+        raise
+    if json:
+        print_json(stored_form(results) | {"folder": str(folder)})
+    else:
+        print(results, flush=True)
+        say(f"Report: {folder / 'report.html'}")
+
+
+def _parse_sweep(texts: list[str] | None) -> dict[str, list[object]] | None:
+    if not texts:
+        return None
+    if len(texts) > 1:
+        raise InputError("--sweep takes one setting; fix the others with --set")
+    name, values = split_assignment(texts[0])
+    return {name: [parse_value(value) for value in split_list(values)]}
+
+
+def _refuse_other_options(context: Context) -> None:
+    for parameter in context.command.params:
+        value = context.params[parameter.name or ""]
+        if parameter.name not in _FREE_ON_RESUME and value not in (parameter.default, (), []):
+            raise InputError(
+                f"--resume goes on as the comparison began; leave out {parameter.opts[0]}"
+            )
+
+
+def _as_it_began(folder: Path) -> "Comparison":
+    from ..envs.task import Task
+    from ..evaluation.preparation import prepare
+    from ..evaluation.progress import Progress
+    from ..scenario import Scenario
+
+    plan = Progress(folder).plan()
+    record, source, stored = plan.record, plan.users_file, plan.record.task
+    values = [case.value for case in record.cases]
+    has_functions = any(str(v).startswith("<") for v in (*stored["scenario"].values(), *values))
+    if has_functions or None in plan.addresses.values() or (stored["given_users"] and not source):
+        raise InputError(f"{folder} needs objects from Python; call evaluate with resume=True")
+    users = None
+    if source is not None:
+        path = Path(source.path)
+        users = options.task_from(stored["env_id"], None, None, path, source.options).users
+        if users is None or len(users) != stored["given_users"]:
+            raise InputError(f"cannot resume {folder}: the users in {source.path} have changed")
+    task = Task.of(
+        stored["env_id"],
+        scenario=Scenario(**stored["scenario"]),
+        users=users,
+        max_episode_steps=stored["max_episode_steps"],
+    )
+    return prepare(
+        plan.addresses,
+        task,
+        episodes=record.episodes,
+        seed=record.seed,
+        against=record.against,
+        sweep={record.sweep: values} if record.sweep else None,
+        optimum=record.optimum,
+    )

@@ -1,0 +1,187 @@
+"""From a user's arguments to checked pieces of work. Every mistake shows here, before any runs."""
+
+import hashlib
+import uuid
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from ..envs.task import Task
+from ..errors import InputError, check_count, did_you_mean
+from ..files import package_versions
+from ..policies import Planner
+from ..seeds import check_seed
+from ..simulation.association import ignores_capacity
+from .contenders import Contender, blaming, find_contenders
+from .episodes import Player, Values, make_model, prove_bounds, users_move
+from .records import Case, Entry, Record
+
+_LAYOUTS_A_PIECE = 5  # stored progress relies on it
+_DEFAULT_BASELINE = "ga"
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Work on a few layouts of a case: for one seed of an entry, or else for the bounds."""
+
+    work: Callable[[range], Values]
+    layouts: range
+    case: int
+    player: tuple[int, int] | None = None  # the entry and its seed
+
+    @property
+    def key(self) -> str:
+        """Its name in the stored progress."""
+        owner = "bounds" if self.player is None else "policy{}-seed{}".format(*self.player)
+        return f"case{self.case}-{owner}-layout{self.layouts.start}"
+
+    def run(self) -> Values:
+        """Do the work."""
+        return self.work(self.layouts)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A comparison that is ready to run."""
+
+    record: Record
+    pieces: list[Piece]
+    addresses: dict[str, list[str] | None]
+    first_actions: dict[str, list[float]]  # of all but planners; they show a change of weights
+
+
+def prepare(
+    policies: Any,
+    task: Task,
+    *,
+    episodes: int,
+    seed: int,
+    against: str | None,
+    sweep: Mapping[str, Iterable[Any]] | None,
+    optimum: bool,
+) -> Comparison:
+    """Check the arguments of ``evaluate``, and try every policy for one step in every case."""
+    episodes, seed = check_count("episodes", episodes), check_seed(seed)
+    swept, tasks = _sweep(task, sweep)
+    contenders = find_contenders(policies)
+    against = _baseline(against, contenders)
+    groups = [
+        range(first, min(first + _LAYOUTS_A_PIECE, episodes))
+        for first in range(0, episodes, _LAYOUTS_A_PIECE)
+    ]
+    cases, pieces = [], []
+    first_actions: dict[str, list[float]] = {}
+    for number, varied in enumerate(tasks):
+        entries = []
+        for row, contender in enumerate(contenders):
+            players, plans = zip(*_players(contender, varied, seed), strict=True)
+            entries.append(_entry(contender, varied, players))
+            for column, player in enumerate(players):
+                action = player.try_out()
+                if not plans[column]:
+                    first_actions.setdefault(contender.label, []).extend(action)
+                pieces += [Piece(player.play, group, number, (row, column)) for group in groups]
+        case = Case(
+            value=swept and _settings(varied)[swept],
+            task=varied.record(),
+            users_sha256=_users_sha256(varied),
+            users_move=users_move(varied),
+            no_bound=_why_no_bound(varied) if optimum else "it was not asked for",
+            entries=entries,
+        )
+        cases.append(case)
+        if case.no_bound is None:
+            alike = varied.users is not None and not (case.users_move or varied.scenario.shadowing)
+            bounds = partial(prove_bounds, varied)
+            pieces += [Piece(bounds, group, number) for group in ([range(1)] if alike else groups)]
+    record = Record(
+        episodes=episodes,
+        seed=seed,
+        against=against,
+        sweep=swept,
+        optimum=bool(optimum),
+        task=task.record(),
+        versions=package_versions(),
+        cases=cases,
+    )
+    return Comparison(record, pieces, {c.label: c.addresses for c in contenders}, first_actions)
+
+
+def _settings(task: Task) -> dict[str, Any]:
+    return {**task.record()["scenario"], "max_episode_steps": task.max_episode_steps}
+
+
+def _sweep(task: Task, sweep: Any) -> tuple[str | None, list[Task]]:
+    if sweep is None:
+        return None, [task]
+    if not isinstance(sweep, Mapping) or len(sweep) != 1:
+        raise InputError("sweep should map one setting to its values, such as {'n_uavs': [3, 5]}")
+    ((name, values),) = sweep.items()
+    if name not in _settings(task):
+        raise InputError(f"cannot sweep {name!r}; {did_you_mean(str(name), _settings(task))}")
+    listed = isinstance(values, Iterable) and not isinstance(values, str)
+    tasks = [task.replace(**{name: value}) for value in values] if listed else []
+    if not tasks:
+        raise InputError(f"the sweep of {name} needs a list of values, not {values!r}")
+    settled = [_settings(varied)[name] for varied in tasks]
+    for value in settled:
+        if settled.count(value) > 1:
+            raise InputError(f"the sweep has {name}={value} twice")
+    return name, tasks
+
+
+def _baseline(against: str | None, contenders: list[Contender]) -> str | None:
+    labels = [contender.label for contender in contenders]
+    if against is None:
+        default = _DEFAULT_BASELINE if _DEFAULT_BASELINE in labels else labels[0]
+        return default if len(labels) > 1 else None
+    by_source = {member.source: c.label for c in contenders for member in c.members}
+    label = against if against in labels else by_source.get(str(against))
+    if label is None:
+        hint = did_you_mean(str(against), labels)
+        raise InputError(f"against={against!r} is not among the compared policies; {hint}")
+    return label
+
+
+def _players(contender: Contender, task: Task, seed: int) -> Iterable[tuple[Player, bool]]:
+    """Each seed under the settings that it declares, and whether it is a planner."""
+    for member in contender.members:
+        with blaming(contender.label), task.make() as env:
+            model = make_model(member.factory, env, seed)
+            declared = getattr(model, "settings", None)
+            own = task.replace(**declared) if isinstance(declared, Mapping) and declared else task
+        player = Player(contender.label, member.factory, own, seed, uuid.uuid4().hex)
+        yield player, isinstance(model, Planner)
+
+
+def _entry(contender: Contender, task: Task, players: Iterable[Player]) -> Entry:
+    own, *others = (_settings(player.task) for player in players)
+    if any(other != own for other in others):
+        raise InputError(
+            f"the seeds of {contender.label!r} declare different settings; give each its own label"
+        )
+    shared = _settings(task)
+    return Entry(
+        label=contender.label,
+        sources=[member.source for member in contender.members],
+        weights_sha256=[member.weights_sha256 for member in contender.members],
+        settings={name: value for name, value in own.items() if value != shared[name]},
+        rule=own["association"],
+        ignores_capacity=ignores_capacity(own["association"]),
+    )
+
+
+def _why_no_bound(task: Task) -> str | None:
+    from ..optimum import why_no_bound
+
+    return why_no_bound(task.scenario)
+
+
+def _users_sha256(task: Task) -> str | None:
+    if task.users is None:
+        return None
+    digest = hashlib.sha256(repr(task.users.extent_m).encode())
+    for step in range(task.max_episode_steps + 1 if task.users.is_trace else 1):
+        digest.update(task.users.at(step).tobytes())
+    return digest.hexdigest()

@@ -1,0 +1,113 @@
+"""What an unfinished comparison keeps in its folder, so that it can go on."""
+
+import shutil
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel
+
+from ..errors import InputError
+from ..files import write_json
+from .episodes import Values
+from .preparation import Comparison
+from .records import FORMAT_VERSION, Record, read_model
+
+_FOLDER, _PLAN = "progress", "plan.json"
+_SAME_ACTION = 1e-5
+
+
+class UsersFile(BaseModel):
+    """Where the users came from, and the ``key=value`` options that read them."""
+
+    path: str
+    options: list[str]
+
+
+class Plan(BaseModel):
+    """A comparison as it began."""
+
+    format_version: int = FORMAT_VERSION
+    record: Record
+    addresses: dict[str, list[str] | None]
+    first_actions: dict[str, list[float]]
+    users_file: UsersFile | None
+
+
+class _Finished(BaseModel):
+    format_version: int = FORMAT_VERSION
+    values: Values
+
+
+class Progress:
+    """A plan and one file for each finished piece, each written atomically."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._home = folder, folder / _FOLDER
+
+    def begin(self, comparison: Comparison, users_file: UsersFile | None) -> None:
+        """Store the plan."""
+        plan = Plan(
+            record=comparison.record,
+            addresses=comparison.addresses,
+            first_actions=comparison.first_actions,
+            users_file=users_file,
+        )
+        self._home.mkdir()
+        write_json(self._home / _PLAN, plan.model_dump())
+
+    def plan(self) -> Plan:
+        """The stored plan."""
+        if not (self._home / _PLAN).is_file():
+            raise InputError(f"{self._folder} holds no unfinished comparison to resume")
+        return read_model(Plan, self._home / _PLAN)
+
+    def finished(self, comparison: Comparison) -> dict[str, Values]:
+        """The values of the finished pieces, by key, if this is the comparison that began."""
+        plan = self.plan()
+        if change := _change(plan, comparison):
+            raise InputError(f"cannot resume {self._folder}: {change}; start a new comparison")
+        for name, version in comparison.record.versions.items():
+            if (before := plan.record.versions.get(name)) != version:
+                warnings.warn(f"this began with {name} {before}, not {version}", stacklevel=2)
+        paths = {piece.key: self._home / f"{piece.key}.json" for piece in comparison.pieces}
+        return {key: read_model(_Finished, p).values for key, p in paths.items() if p.exists()}
+
+    def keep(self, key: str, values: Values) -> None:
+        """Store a finished piece."""
+        write_json(self._home / f"{key}.json", _Finished(values=values).model_dump())
+
+    def remove(self) -> None:
+        """Delete it all, once the results are whole."""
+        (self._home / _PLAN).unlink()
+        shutil.rmtree(self._home)
+
+
+def _change(plan: Plan, comparison: Comparison) -> str | None:
+    old, new = plan.record, comparison.record
+    if _outline(old) != _outline(new):
+        name = next(name for name, value in _outline(old).items() if value != _outline(new)[name])
+        return f"it began with other {name}"
+    for before, now in zip(old.cases, new.cases, strict=True):
+        if before.users_sha256 != now.users_sha256:
+            return "the users have changed"
+        for was, entry in zip(before.entries, now.entries, strict=True):
+            first = plan.first_actions.get(was.label, [])
+            again = comparison.first_actions.get(was.label, [])
+            if was.weights_sha256 != entry.weights_sha256:
+                return f"the weights of {was.label!r} have changed"
+            if was.settings != entry.settings:
+                return f"{was.label!r} declares other settings"
+            if len(first) != len(again) or not np.allclose(first, again, 0, _SAME_ACTION):
+                return f"{was.label!r} acts differently, so its weights or its code have changed"
+    return None
+
+
+def _outline(record: Record) -> dict[str, Any]:
+    return {
+        "episodes": record.episodes,
+        "seeds": record.seed,
+        "policies": [entry.label for entry in record.cases[0].entries],
+        "users or settings": [case.task for case in record.cases],
+    }

@@ -1,0 +1,88 @@
+"""What a comparison stores: its settings and the value of every episode."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+from pydantic import BaseModel, Field, ValidationError, model_validator
+
+from ..errors import InputError
+from ..files import read_json
+
+FORMAT_VERSION = 1
+
+MEASURES = ("final_mbps", "mean_mbps", "hap_only_mbps", "uav_users", "fairness", "decision_ms")
+"""Of one episode. ``mean_mbps`` and ``decision_ms`` are means over its steps; the others are
+those of its last step."""
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+class Entry(BaseModel):
+    """One policy, with all its seeds, in one case."""
+
+    label: str
+    sources: list[str] = Field(min_length=1)  # a name, a path or "<class>" for each seed
+    weights_sha256: list[str | None]
+    settings: dict[str, Any]  # those in which it departs from the case
+    rule: str
+    ignores_capacity: bool
+    episodes: dict[str, list[list[float]]] = {}  # by measure, seed and layout
+
+
+class Case(BaseModel):
+    """The policies in one scenario: the only one, or one value of a sweep."""
+
+    value: Any
+    task: dict[str, Any]
+    users_sha256: str | None
+    users_move: bool
+    no_bound: str | None  # why there is none
+    upper_bounds_mbps: list[float] = []  # by layout
+    best_found_mbps: list[float] = []  # the solver's own placement
+    entries: list[Entry] = Field(min_length=1)
+
+
+class Record(BaseModel):
+    """A comparison. Its lists of values are empty until it has run."""
+
+    format_version: int = FORMAT_VERSION
+    episodes: int = Field(ge=1)
+    seed: int
+    against: str | None
+    sweep: str | None
+    optimum: bool
+    task: dict[str, Any]
+    versions: dict[str, str]
+    cases: list[Case] = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _check_labels(self) -> Self:
+        for case in self.cases:
+            if self.against not in (None, *(entry.label for entry in case.entries)):
+                raise ValueError(f"{self.against!r} is not among the policies")
+        return self
+
+    def is_complete(self) -> bool:
+        """Whether every seed and every bound has a value for every layout."""
+        series: list[Iterable[float]] = []
+        for case in self.cases:
+            if case.no_bound is None:
+                series += [case.upper_bounds_mbps, case.best_found_mbps]
+            for entry in case.entries:
+                for measure in MEASURES:
+                    seeds = entry.episodes.get(measure, [])
+                    if len(seeds) != len(entry.sources):
+                        return False
+                    series += seeds
+        return all(len(list(values)) == self.episodes for values in series)
+
+
+def read_model(model: type[Model], path: Path) -> Model:
+    """A stored file, checked."""
+    try:
+        return model.model_validate(read_json(path, FORMAT_VERSION))
+    except ValidationError as error:
+        first = error.errors()[0]
+        where = ".".join(map(str, first["loc"]))
+        raise InputError(f"{path} is not a whole comparison: {where}: {first['msg']}") from None

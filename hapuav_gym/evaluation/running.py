@@ -1,0 +1,45 @@
+"""Running a comparison's pieces, and putting their values in order."""
+
+from collections.abc import Callable
+
+from ..workers import run_tasks
+from .episodes import Values
+from .preparation import Comparison, Piece
+from .records import MEASURES, Record
+
+
+def run_pieces(
+    comparison: Comparison,
+    finished: dict[str, Values],
+    on_finish: Callable[[str, Values], None],
+    *,
+    jobs: int,
+    scheduler: str | None,
+) -> Record:
+    """Run the pieces that ``finished`` lacks, add them to it, and return the whole record."""
+    left = [piece for piece in comparison.pieces if piece.key not in finished]
+    for index, values in run_tasks(Piece.run, left, jobs=jobs, scheduler=scheduler):
+        finished[left[index].key] = values
+        on_finish(left[index].key, values)
+    return _assemble(comparison, finished)
+
+
+def _assemble(comparison: Comparison, finished: dict[str, Values]) -> Record:
+    record = comparison.record.model_copy(deep=True)
+    for case in record.cases:
+        for entry in case.entries:
+            entry.episodes = {measure: [[] for _ in entry.sources] for measure in MEASURES}
+    for piece in comparison.pieces:
+        case, values = record.cases[piece.case], finished[piece.key]
+        if piece.player is None:
+            case.upper_bounds_mbps += values["upper_bounds_mbps"]
+            case.best_found_mbps += values["best_found_mbps"]
+        else:
+            row, seed = piece.player
+            for measure in MEASURES:
+                case.entries[row].episodes[measure][seed] += values[measure]
+    for case in record.cases:
+        if len(case.upper_bounds_mbps) == 1:  # the same users in every episode
+            case.upper_bounds_mbps *= record.episodes
+            case.best_found_mbps *= record.episodes
+    return record

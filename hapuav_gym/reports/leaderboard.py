@@ -1,0 +1,162 @@
+"""A comparison's rows as tables that fit 80 columns, and the notes that go under them."""
+
+import json
+import math
+from statistics import fmean
+from typing import Any
+
+from ..evaluation.records import Case, Record
+from ..evaluation.summary import Row, changes_the_problem, ranking_measure
+from .tables import Table
+
+THROUGHPUTS = {"final": "Final throughput", "mean": "Episode-mean throughput"}
+
+_VALUES_A_TABLE = 4
+_TIGHT_GAP = 1e-3
+
+
+def show_value(value: Any) -> str:
+    """A setting's value as ``--set`` takes it."""
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return value if isinstance(value, str) else json.dumps(value).replace("null", "none")
+
+
+def marked(row: Row) -> str:
+    """The label, with a star if the policy ignores the capacity."""
+    return str(row["policy"]) + " *" * row["ignores_capacity"]
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as ``1 layout`` and ``2 layouts``."""
+    return f"{count} {noun}" + "s" * (count != 1)
+
+
+def headline(record: Record) -> str:
+    """The environment and the number of layouts."""
+    return f"{record.task['env_id']}, {counted(record.episodes, 'layout')}"
+
+
+def _cell(row: Row, name: str, decimals: int = 2, sign: str = "") -> str:
+    value, high = row[name], row[f"{name}_high"]
+    if value is None:
+        return ""
+    text = f"{value:{sign}z.{decimals}f}"
+    if high is None:
+        return text
+    # Rounding up keeps a narrow interval from looking like none at all.
+    half_width = math.ceil(round((high - value) * 10**decimals, 6)) / 10**decimals
+    return f"{text} ± {half_width:.{decimals}f}"
+
+
+def _paired(row: Row, kind: str) -> list[str]:
+    return [_cell(row, f"{kind}_difference_mbps", sign="+"), f"{100 * row[f'{kind}_win_rate']:.0f}"]
+
+
+def case_tables(record: Record, case: Case, rows: list[Row], *, iqm: bool) -> list[Table]:
+    """Every measure of one case. ``iqm`` adds the table of interquartile means."""
+    where = f" at {record.sweep}={show_value(case.value)}" if record.sweep else ""
+    both = ["final\nMbit/s", "episode mean\nMbit/s"]
+    ranked = THROUGHPUTS[ranking_measure(record)].lower()
+    tables = [
+        Table(
+            f"{headline(record)}{where}, ranked by {ranked}",
+            ["policy", "rule", *both, "% of optimum"],
+            [
+                [
+                    marked(row),
+                    row["rule"],
+                    *(_cell(row, name) for name in ("final_mbps", "mean_mbps", "optimum_percent")),
+                ]
+                for row in rows
+            ],
+            text_columns=2,
+        ),
+        Table(
+            f"Service at the last step, and time to decide{where}",
+            ["policy", "gain over\nHAP-only, %", "users on\nUAVs", "fairness", "decision\nms/step"],
+            [
+                [
+                    marked(row),
+                    _cell(row, "gain_percent", 1),
+                    _cell(row, "uav_users", 1),
+                    _cell(row, "fairness", 3),
+                    _cell(row, "decision_ms", 3 if row["decision_ms"] < 10 else 1),
+                ]
+                for row in rows
+            ],
+        ),
+    ]
+    if iqm:
+        names = ("final_iqm_mbps", "mean_iqm_mbps")
+        cells = [[marked(r), str(r["seeds"]), *(_cell(r, name) for name in names)] for r in rows]
+        title = f"Interquartile mean over seeds and layouts{where}"
+        tables.append(Table(title, ["policy", "seeds", *both], cells))
+    rivals = [row for row in rows if row["final_win_rate"] is not None]
+    if rivals:
+        cells = [[marked(r), *_paired(r, "final"), *_paired(r, "mean")] for r in rivals]
+        title = f"Paired difference from {record.against}{where}"
+        tables.append(Table(title, ["policy", both[0], "wins\n%", both[1], "wins\n%"], cells))
+    return tables
+
+
+def by_policy(summary: list[list[Row]]) -> list[list[Row]]:
+    """For each policy its row in each case, in the order of their mean ranks."""
+    ranked: dict[str, list[tuple[int, Row]]] = {}
+    for rows in summary:
+        for rank, row in enumerate(rows):
+            ranked.setdefault(row["policy"], []).append((rank, row))
+    ordered = sorted(ranked.values(), key=lambda pairs: sum(rank for rank, _ in pairs))
+    return [[row for _, row in pairs] for pairs in ordered]
+
+
+def sweep_tables(record: Record, summary: list[list[Row]]) -> list[Table]:
+    """The main measures, with a column for each value of the sweep."""
+    kind, policies = ranking_measure(record), by_policy(summary)
+    values = [show_value(case.value) for case in record.cases]
+    measures = [
+        (f"{headline(record)}: {THROUGHPUTS[kind].lower()} in Mbit/s", f"{kind}_mbps", ""),
+        ("% of optimum", "optimum_percent", ""),
+        (f"Paired difference from {record.against} in Mbit/s", f"{kind}_difference_mbps", "+"),
+    ]
+    tables = []
+    for title, name, sign in measures:
+        shown = [rows for rows in policies if any(row[name] is not None for row in rows)]
+        for first in range(0, len(values) if shown else 0, _VALUES_A_TABLE):
+            part = slice(first, first + _VALUES_A_TABLE)
+            cells = [
+                [max(map(marked, rows)), *(_cell(row, name, sign=sign) for row in rows[part])]
+                for rows in shown
+            ]
+            tables.append(Table(f"{title}, by {record.sweep}", ["policy", *values[part]], cells))
+    return tables
+
+
+def notes(record: Record) -> list[str]:
+    """What a reader needs to know of the intervals, the marks and the empty cells."""
+    entries = [entry for case in record.cases for entry in case.entries]
+    pooled = {f"{e.label} ({len(e.sources)})": None for e in entries if len(e.sources) > 1}
+    if record.episodes == 1:
+        found = ["One layout gives no interval."]
+    elif pooled:
+        found = [f"± is a 95 % interval over layouts, and over the seeds of {', '.join(pooled)}."]
+    else:
+        found = ["± is a 95 % interval over layouts. It leaves out how training runs differ."]
+    if any(case.users_sha256 for case in record.cases):
+        found.append("All layouts start from the given users, so nothing is measured for others.")
+    if any(entry.ignores_capacity for entry in entries):
+        found.append("* Ignores the UAV capacity, so the optimum does not bound it.")
+    for entry in filter(changes_the_problem, entries):
+        found.append(f"{entry.label} runs under {entry.settings}, so it has no % of optimum.")
+    for case in record.cases:
+        differs = len({other.no_bound for other in record.cases}) > 1
+        where = f" at {record.sweep}={show_value(case.value)}"
+        if case.no_bound:
+            found.append(f"No % of optimum{where * differs}: {case.no_bound.rstrip('.')}.")
+        elif fmean(case.best_found_mbps) < (1 - _TIGHT_GAP) * fmean(case.upper_bounds_mbps):
+            reached = 100 * fmean(case.best_found_mbps) / fmean(case.upper_bounds_mbps)
+            found.append(
+                f"The bound is loose{where * bool(record.sweep)}: the solver's own placements "
+                f"reach {reached:.2f} % of it."
+            )
+    return list(dict.fromkeys(found))

@@ -1,0 +1,124 @@
+"""Tables of text, for a terminal, Markdown, LaTeX and HTML. A cell is never read as markup."""
+
+import html
+import io
+import re
+from dataclasses import dataclass
+
+from rich import box, table
+from rich.console import Console
+from rich.text import Text
+
+_LATEX = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    **{character: "{" + character + "}" for character in "[]*"},  # they would extend a \\
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "±": r"$\pm$",
+}
+_UNDERLINED = box.Box("    \n    \n -  \n    \n    \n    \n    \n    \n", ascii=True)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns of text, then columns of numbers."""
+
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    text_columns: int = 1
+
+    def aligned(self, left: str, right: str) -> list[str]:
+        """``left`` for each column of text, and ``right`` for each of numbers."""
+        return [left] * self.text_columns + [right] * (len(self.header) - self.text_columns)
+
+
+def one_line(text: str) -> str:
+    """The text without line breaks and control characters."""
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
+def as_text(tables: list[Table], notes: list[str], width: int) -> str:
+    """Plain text of at most this width. Labels fold; numbers stay whole."""
+    stream = io.StringIO()
+    console = Console(file=stream, width=width, color_system=None, force_jupyter=False)
+    for source in tables:
+        drawn = table.Table(box=_UNDERLINED, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
+        for number, name in enumerate(source.header):
+            drawn.add_column(
+                Text("\n".join(map(one_line, name.split("\n")))),
+                justify="left" if number < source.text_columns else "right",
+                overflow="fold",
+                no_wrap=number >= source.text_columns,
+            )
+        for row in source.rows:
+            drawn.add_row(*(Text(one_line(cell)) for cell in row))
+        console.print(Text(one_line(source.title)), drawn, "", sep="\n")
+    for note in notes:
+        console.print(Text(one_line(note)))
+    return "\n".join(line.rstrip() for line in stream.getvalue().splitlines())
+
+
+def as_markdown(tables: list[Table], notes: list[str]) -> str:
+    """GitHub's Markdown."""
+
+    def escape(text: str) -> str:
+        return re.sub(r"([\\`*\[\]<>|~$&!#]|\b_+|_+\b)", _backslashed, one_line(text))
+
+    parts = []
+    for source in tables:
+        header, *rows = ([*map(escape, row)] for row in (source.header, *source.rows))
+        lines = (f"| {' | '.join(row)} |" for row in (header, source.aligned(":--", "--:"), *rows))
+        parts += [f"### {escape(source.title)}", "\n".join(lines)]
+    return "\n\n".join([*parts, *map(escape, notes)]) + "\n"
+
+
+def _backslashed(match: re.Match[str]) -> str:
+    return "".join("\\" + character for character in match[0])
+
+
+def as_latex(tables: list[Table], notes: list[str]) -> str:
+    """Floats for ``booktabs``, with the notes as comments."""
+
+    def escape(text: str) -> str:
+        return "".join(_LATEX.get(character, character) for character in one_line(text))
+
+    def heading(text: str) -> str:
+        return r"\shortstack{" + r"\\".join(map(escape, text.split("\n"))) + "}"
+
+    lines = [r"% Needs \usepackage{booktabs}.", *(f"% {escape(note)}" for note in notes)]
+    for source in tables:
+        lines += [
+            "",
+            r"\begin{table}",
+            r"\centering\small",
+            rf"\caption{{{escape(source.title)}}}",
+            rf"\begin{{tabular}}{{{''.join(source.aligned('l', 'r'))}}}",
+            r"\toprule",
+            " & ".join(map(heading, source.header)) + r" \\",
+            r"\midrule",
+            *(" & ".join(map(escape, row)) + r" \\" for row in source.rows),
+            r"\bottomrule",
+            r"\end{tabular}",
+            r"\end{table}",
+        ]
+    return "\n".join(lines) + "\n"
+
+
+def as_html(source: Table) -> str:
+    """One table, whose cells of numbers have the class ``number``."""
+
+    def line(tag: str, row: list[str]) -> str:
+        cells = zip(source.aligned("", ' class="number"'), row, strict=True)
+        inner = "".join(f"<{tag}{kind}>{html.escape(one_line(c))}</{tag}>" for kind, c in cells)
+        return f"<tr>{inner}</tr>"
+
+    body = "\n".join(line("td", row) for row in source.rows)
+    return (
+        f'<div class="table"><table><caption>{html.escape(one_line(source.title))}</caption>\n'
+        f"<thead>{line('th', source.header)}</thead>\n<tbody>{body}</tbody></table></div>"
+    )
