@@ -1,4 +1,4 @@
-"""Local search: every UAV in turn makes the best of the moves that it can fly in one step."""
+"""Local search: at every step, each UAV in turn tries a few moves and keeps the best."""
 
 from typing import Any
 
@@ -6,7 +6,6 @@ import numpy as np
 
 from hapuav_gym.arrays import Floats
 from hapuav_gym.errors import check_count
-from hapuav_gym.policies.planner import steer
 from hapuav_gym.scenario import ScenarioLike
 from hapuav_gym.seeds import check_seed
 from hapuav_gym.simulation.layouts import polar
@@ -15,13 +14,16 @@ from hapuav_gym.simulation.problem import Problem
 
 from .centroids import over_centroids
 
-# Moves, as shares of one step's reach. Staying comes first, so it wins a tie.
-_LENGTHS = np.array([1, 0.6, 0.3, 0.1, 0.025])
+# Moves, in steps of flight. Staying comes first, so it wins a tie.
+_LENGTHS = np.array([0.025, 0.1, 0.3, 0.6, 1, 1.5, 2.5, 4])
 _DIRECTIONS = 8
 _CLIMBS = np.array([0, -1, 1, -0.3, 0.3, -0.05, 0.05])
 
-_MOST_DESTINATIONS = 200
-_ROUNDING = 1e-12
+_VISITS = 8
+"""A UAV also tries the points over this many random users, and so finds a crowd that has none."""
+
+_TOLL = 0.012
+"""What a longer move must gain for each further step of flight, as a share of what its UAV adds."""
 
 
 def local_search(
@@ -43,44 +45,35 @@ def local_search(
     return problem.place(uavs)
 
 
-def improve(problem: Problem, present: Floats, seed: int, step: int) -> Floats:
-    """(M, 3) where the UAVs should be one step on."""
-    s, uavs = problem.scenario, present.copy()
+def improve(problem: Problem, goals: Floats, seed: int, step: int) -> Floats:
+    """(M, 3) goals that are at least as good as these."""
+    s, goals = problem.scenario, goals.copy()
+    rng = np.random.default_rng([seed, problem.key, step])
     # Each length has its own directions, new at each step, so that no ridge stops the search.
-    offsets = np.random.default_rng([seed, problem.key, step]).random((len(_LENGTHS), 1))
-    turns = (offsets + np.arange(_DIRECTIONS)) / _DIRECTIONS
-    level_m = np.zeros((1 + turns.size, 3))
-    level_m[1:, :2] = polar(s.speed_mps * _LENGTHS[:, None], turns).reshape(-1, 2)
-    upright_m = np.outer(_CLIMBS, (0, 0, s.climb_mps))
-    for m in range(len(uavs)):
-        for moves_m in (level_m, upright_m):
-            uavs[m], reached_mbps = _best_of(problem, uavs, m, uavs[m] + moves_m)
-        if reached_mbps <= _without_mbps(problem, uavs, m) * (1 + _ROUNDING):
-            # It adds nothing here, so small moves show it no way: head for where it would.
-            goal_m, there_mbps = _best_of(problem, uavs, m, _destinations_m(problem))
-            if there_mbps > reached_mbps * (1 + _ROUNDING):
-                action = steer(present[m], goal_m, s)
-                uavs[m] = present[m] + action * (s.speed_mps, s.speed_mps, s.climb_mps)
-    return uavs
+    turns = (rng.random((len(_LENGTHS), 1)) + np.arange(_DIRECTIONS)) / _DIRECTIONS
+    level_m = np.vstack([(0, 0), polar(s.speed_mps * _LENGTHS[:, None], turns).reshape(-1, 2)])
+    visits_m = rng.choice(problem.users[:, :2], (len(goals), _VISITS))
+    for m, goal in enumerate(goals):
+        points_m = np.vstack([goal[:2] + level_m, visits_m[m]])
+        fleets, mbps = _try(problem, goals, m, slice(0, 2), points_m)
+        further = np.maximum(np.linalg.norm(points_m - goal[:2], axis=1) / s.speed_mps - 1, 0)
+        added_mbps = max(mbps[0] - _without_mbps(problem, goals, m), 0)
+        goals[m] = fleets[np.argmax(mbps - _TOLL * added_mbps * further), m]
+        fleets, mbps = _try(problem, goals, m, 2, goal[2] + s.climb_mps * _CLIMBS)
+        goals[m] = fleets[np.argmax(mbps), m]
+    return goals
 
 
-def _best_of(problem: Problem, uavs: Floats, m: int, points_m: Floats) -> tuple[Floats, float]:
-    """The best of these points for UAV m while the others stay, and the throughput there."""
-    fleets = np.repeat(uavs[None], len(points_m), axis=0)
-    fleets[:, m] = np.clip(points_m, problem.low_m, problem.high_m)
-    throughputs_mbps = problem.throughputs_mbps(fleets)
-    best = np.argmax(throughputs_mbps)
-    return fleets[best, m], float(throughputs_mbps[best])
+def _try(
+    problem: Problem, uavs: Floats, m: int, axes: slice | int, values_m: Floats
+) -> tuple[Floats, Floats]:
+    """The placements in which UAV m has these coordinates, and their throughputs."""
+    fleets = np.repeat(uavs[None], len(values_m), axis=0)
+    fleets[:, m, axes] = np.clip(values_m, problem.low_m[axes], problem.high_m[axes])
+    return fleets, problem.throughputs_mbps(fleets)
 
 
 def _without_mbps(problem: Problem, uavs: Floats, m: int) -> float:
     if len(uavs) == 1:
         return float(problem.direct_mbps.sum())
     return float(problem.throughputs_mbps(np.delete(uavs, m, axis=0)[None])[0])
-
-
-def _destinations_m(problem: Problem) -> Floats:
-    """The lowest points over an even sample of the users."""
-    points_m = problem.users[:: -(-len(problem.users) // _MOST_DESTINATIONS)].copy()
-    points_m[:, 2] = problem.low_m[2]
-    return points_m

@@ -12,6 +12,9 @@ from hapuav_gym.simulation.problem import Problem
 
 from .population import GENERATIONS, POPULATION, RANGE_M, Budget, Evolved, Space
 
+_MUTATION_RATE = 0.1
+_MUTATION_STEP = 0.03  # at most, as a share of the gene's range
+
 # PyGAD logs an error's traceback before it raises the error.
 _QUIET = logging.Logger(__name__, level=logging.CRITICAL)
 
@@ -61,16 +64,18 @@ def evolve(problem: Problem, present: Floats | None, seed: int, budget: Budget) 
 
 
 def _operators(population: int, space: Space) -> dict[str, Any]:
-    """The paper leaves these to its toolbox; docs/baselines.md says how ours were chosen."""
-    step_m = 0.03 * (space.high - space.low)
+    """The paper leaves these to its toolbox's defaults. docs/baselines.md lists ours."""
     return {
         "parent_selection_type": "tournament",
         "K_tournament": min(3, population),
         "num_parents_mating": population,
         "keep_elitism": max(population // 20, 1),
         "crossover_type": "uniform",
-        "mutation_type": "random",
-        "mutation_probability": 0.1,
-        "random_mutation_min_val": (-step_m).tolist(),
-        "random_mutation_max_val": step_m.tolist(),
+        "mutation_type": lambda genes, search: _mutate(genes, space, search.numpy_random_generator),
     }
+
+
+def _mutate(genes: Floats, space: Space, rng: np.random.RandomState) -> Floats:
+    """PyGAD's ``random`` mutation on whole arrays: its own loop would double the search's time."""
+    steps = rng.uniform(-_MUTATION_STEP, _MUTATION_STEP, genes.shape) * (space.high - space.low)
+    return space.clip(genes + steps * (rng.random(genes.shape) < _MUTATION_RATE))

@@ -93,13 +93,14 @@ def exhaustive(
     return problem.place(search_clusters(problem, grid))
 
 
-def search_clusters(problem: Problem, grid: Grid) -> Floats:
+def search_clusters(problem: Problem, grid: Grid, *, prune: bool = True) -> Floats:
     """(M, 3) the best points under a ``cluster-…`` rule. Spare UAVs double up on them."""
     s = problem.scenario
     shape, labels = grid.shape(s), problem.labels()
     alone = problem.replace(interference=False)  # The algorithm looks at one UAV at a time.
+    prune = prune and not callable(s.channel)  # A user's channel has no bound.
     best = [
-        _Cluster(alone, np.flatnonzero(labels == label), grid, centre_m).best_point_m(shape)
+        _Cluster(alone, np.flatnonzero(labels == label), grid, centre_m).best_point_m(shape, prune)
         for label, centre_m in enumerate(centroids_m(problem.users, labels))
     ]
     return np.resize(best, (s.n_uavs, 3))
@@ -116,15 +117,15 @@ class _Cluster:
         self._members = members
         self._direct_mbps = problem.direct_mbps[members]
 
-    def best_point_m(self, shape: tuple[int, int, int]) -> Floats:
+    def best_point_m(self, shape: tuple[int, int, int], prune: bool) -> Floats:
         """Lines 4 to 12. Of equally good points it gives the first, as the plain loops would."""
         if not self._count:
             return self._points_m(np.zeros(3, np.int64))
-        search = self._scan if callable(self._problem.scenario.channel) else self._branch
+        search = self._branch if prune else self._scan
         return self._points_m(np.array(np.unravel_index(search(shape), shape)))
 
     def _scan(self, shape: tuple[int, int, int]) -> int:
-        """The number of the best point, for a channel that we know no bound for."""
+        """The number of the best point, from scoring them all."""
         best, total = (-math.inf, 0), math.prod(shape)
         size = max(_LINKS_AT_ONCE // len(self._members), 1)
         for first in range(0, total, size):

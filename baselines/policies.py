@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import gymnasium as gym
 import numpy as np
@@ -135,22 +135,33 @@ class _Hover(Policy):
         return np.zeros((sum(batch.n_worlds for batch in self._batches), self._scenario.n_uavs, 3))
 
 
+class _Goals(NamedTuple):
+    episode: int
+    step: int
+    points_m: Floats  # (M, 3)
+
+
 class _LocalSearch(Policy):
+    """Improves each UAV's goal once a step, and flies towards it."""
+
     def __init__(self, env: Any, seed: int) -> None:
         super().__init__(env)
         self._seed = seed
+        self._members = [(worlds, i) for worlds in self._batches for i in range(worlds.n_worlds)]
+        self._goals: dict[int, _Goals] = {}
 
     def _act(self, observation: Any) -> Floats:
-        return np.array(
-            [self._move(b, index) for b in self._batches for index in range(b.n_worlds)]
-        )
+        return np.array([self._move(n, *member) for n, member in enumerate(self._members)])
 
-    def _move(self, worlds: Worlds, index: int) -> Floats:
+    def _move(self, number: int, worlds: Worlds, index: int) -> Floats:
         if not worlds.episode:
             raise gym.error.ResetNeeded("reset the policy's environment first")
-        uavs, flying = worlds.uavs[index], np.flatnonzero(worlds.active[index])
-        targets = uavs.copy()
-        if len(flying):
+        uavs, step, last = worlds.uavs[index], worlds.ground.step, self._goals.get(number)
+        if last is None or last.episode != worlds.episode:
+            last = _Goals(worlds.episode, -1, uavs.copy())
+        flying = np.flatnonzero(worlds.active[index])
+        if last.step != step and len(flying):
             problem = worlds.problem(index, n_uavs=len(flying))
-            targets[flying] = improve(problem, uavs[flying], self._seed, worlds.ground.step)
-        return steer(uavs, targets, self._scenario)
+            last.points_m[flying] = improve(problem, last.points_m[flying], self._seed, step)
+        self._goals[number] = last._replace(step=step)
+        return steer(uavs, last.points_m, self._scenario)
