@@ -11,6 +11,7 @@ from ..scenario.settings import CLEARANCE_M, TABLE_2_CENTRES_M
 from ..userdata import Users
 from .clusters import find_clusters
 from .kernels import noise
+from .kernels.scatter import scatter_users
 
 _CENTRE_SPREAD = 0.7
 """Drawn cluster centres keep to this share of the area's width, about as Table 2's do."""
@@ -20,7 +21,7 @@ class Layout(NamedTuple):
     """The users of a batch of worlds."""
 
     users: Floats  # (B, U, 3)
-    labels: Ints  # (B, U)
+    labels: Ints  # (U,)
     centres_m: Floats  # (B, K, 2)
     area_m: Floats  # (B,) the half-width
 
@@ -45,14 +46,11 @@ def draw_layout(s: Scenario, keys: Keys) -> Layout:
     centres[:, : len(listed)] = np.reshape(listed, (-1, 2))[:count]
 
     labels = np.repeat(np.arange(count), even_shares(s.n_users, count))
-    draws = noise.uniforms(keys, noise.USERS, 3 * s.n_users).reshape(-1, s.n_users, 3)
-    users = np.empty_like(draws)
-    users[..., :2] = polar(s.cluster_radius_m * np.sqrt(draws[..., 0]), draws[..., 1])
-    users[..., :2] += centres[:, labels]
-    span_m = s.user_height_max_m - s.user_height_min_m
-    users[..., 2] = s.user_height_min_m + span_m * draws[..., 2]
-    area_m = np.abs(users[..., :2]).max(axis=(1, 2), initial=s.area_half_width_m)
-    return Layout(users, np.tile(labels, (len(keys), 1)), centres, area_m)
+    users = np.empty((len(keys), 3, s.n_users))
+    heights_m = (s.user_height_min_m, s.user_height_max_m)
+    scatter_users(keys, centres, labels, s.cluster_radius_m, heights_m, users)
+    area_m = np.abs(users[:, :2]).max(axis=(1, 2), initial=s.area_half_width_m)
+    return Layout(users.swapaxes(1, 2), labels, centres, area_m)
 
 
 def given_layout(s: Scenario, users: Users, n_worlds: int) -> Layout:
@@ -62,7 +60,7 @@ def given_layout(s: Scenario, users: Users, n_worlds: int) -> Layout:
     labels, centres = find_clusters(points, s.n_clusters or s.n_uavs)
     return Layout(
         np.tile(points, (n_worlds, 1, 1)),
-        np.tile(labels, (n_worlds, 1)),
+        labels,
         np.tile(centres, (n_worlds, 1, 1)),
         np.full(n_worlds, area_for(s, users)),
     )

@@ -42,8 +42,7 @@ class Crowds:
     """Each cluster drifts at a steady speed while its members walk about within it."""
 
     def __init__(self, s: Scenario, layout: Layout, keys: Keys) -> None:
-        homes = np.take_along_axis(layout.centres_m, layout.labels[..., None], axis=1)
-        offsets = by_axis(layout.users[..., :2] - homes)
+        offsets = by_axis(layout.users[..., :2] - layout.centres_m[:, layout.labels])
         self._state = (
             layout.labels,
             by_axis(layout.centres_m),

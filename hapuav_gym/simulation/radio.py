@@ -11,7 +11,7 @@ from ..scenario.settings import CLEARANCE_M, Plugin
 from . import equations as eq
 from .association import apply_rule
 from .ground import Ground
-from .kernels import channel, service, view
+from .kernels import channel, maps, service
 from .kernels.greedy import HAP
 from .plugins import checked
 from .terrain import AL_HOURANI, TR_38811
@@ -123,7 +123,7 @@ class Radio:
             )
         elif s.shadowing:
             np.multiply(ground.shadow_draws, s.shadowing_db, out=ground.loss_db)
-        view.weigh_need(ground.loss_db, ground.need)
+        maps.weigh_need(ground.loss_db, ground.need)
 
     def relay_snr(self, ground: Ground, rows: slice, uavs: Floats, active: Bools) -> Floats:
         """(B, M, U) every relayed link, for the ground's ``rows``: one, or one for each world."""

@@ -15,6 +15,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from .compiler import inline, kernel, part
+from .selection import Selection, new_selection, select
 
 HAP = -1
 
@@ -26,7 +27,7 @@ class Seats(NamedTuple):
     users: Ints  # (M, capacity): once full, a heap with the UAV's worst user first
     load: Ints  # (M,)
     lowest: Floats  # (U,)
-    queue: Ints  # (U,)
+    selection: Selection
 
 
 @kernel
@@ -37,19 +38,22 @@ def new_seats(n_uavs: int, n_users: int, capacity: int) -> Seats:
         np.empty((n_uavs, min(capacity, n_users)), np.int64),
         np.empty(n_uavs, np.int64),
         np.empty(n_users),
-        np.empty(n_users, np.int64),
+        new_selection(n_users),
     )
 
 
-@part
-def _first_choices(cost: Floats, limit: Floats, lowest: Floats, serving: Ints) -> None:
+@inline
+def _line_up(seats: Seats, limit: Floats) -> int:
+    """Select the users who want some UAV."""
+    cost, lowest = seats.cost, seats.lowest
     for u in range(len(limit)):
-        lowest[u], serving[u] = limit[u], HAP
-    for m in range(len(cost) - 1, -1, -1):
+        lowest[u] = cost[0, u]
+    for m in range(1, len(cost)):
         for u in range(len(limit)):
-            better = cost[m, u] <= lowest[u]
-            lowest[u] = cost[m, u] if better else lowest[u]
-            serving[u] = m if better else serving[u]
+            lowest[u] = min(lowest[u], cost[m, u])
+    for u in range(len(limit)):
+        seats.selection.flags[u] = lowest[u] <= limit[u]
+    return select(seats.selection)
 
 
 @inline
@@ -71,7 +75,7 @@ def _sift_down(heap: Ints, cost: Floats, hole: int, u: int) -> None:
 
 @inline
 def _admit(seats: Seats, m: int, u: int) -> int:
-    """Let UAV m consider user u. Returns the user who is left without a seat, or -1."""
+    """Seat user u on UAV m, which is open to it. Returns the user who loses a seat, or -1."""
     heap, cost, load = seats.users[m], seats.cost[m], seats.load[m]
     if load < len(heap):
         heap[load], seats.load[m] = u, load + 1
@@ -80,8 +84,6 @@ def _admit(seats: Seats, m: int, u: int) -> int:
                 _sift_down(heap, cost, hole, heap[hole])
         return -1
     worst: int = heap[0]
-    if _worse(cost, u, worst):
-        return u
     _sift_down(heap, cost, 0, u)
     return worst
 
@@ -91,26 +93,36 @@ def _best_open(seats: Seats, u: int, limit: float) -> int:
     """The best UAV that user u wants and that would admit it now, or the HAP."""
     choice = HAP
     for m in range(len(seats.load) - 1, -1, -1):
-        if seats.cost[m, u] <= limit and (
+        cost = seats.cost[np.uint64(m), np.uint64(u)]
+        if cost <= limit and (
             seats.load[m] < seats.users.shape[1] or _worse(seats.cost[m], seats.users[m, 0], u)
         ):
-            choice, limit = m, seats.cost[m, u]
+            choice, limit = m, cost
+    return choice
+
+
+@inline
+def _favourite(cost: Floats, u: int) -> int:
+    choice, least = 0, cost[0, u]
+    for m in range(1, len(cost)):
+        choice, least = m if cost[m, u] < least else choice, min(least, cost[m, u])
     return choice
 
 
 @part
 def associate(seats: Seats, limit: Floats, serving: Ints) -> None:
     """Fill ``serving`` and the seats from ``seats.cost``."""
-    _first_choices(seats.cost, limit, seats.lowest, serving)
-    waiting = 0
     for u in range(len(serving)):
-        seats.queue[np.uint64(waiting)] = u
-        waiting += serving[u] != HAP
-    seats.load[:] = 0
-    for i in range(waiting):
-        u = seats.queue[i]
-        while serving[u] != HAP:
-            u = _admit(seats, serving[u], u)
-            if u < 0:
-                break
-            serving[u] = _best_open(seats, u, limit[u])
+        serving[u] = HAP
+    for m in range(len(seats.load)):
+        seats.load[m] = 0
+    for i in range(_line_up(seats, limit)):
+        u = int(np.int64(seats.selection.indices[i]))
+        m = _favourite(seats.cost, u)
+        if seats.load[m] < seats.users.shape[1] - 1:
+            seats.users[m, seats.load[m]], serving[u] = u, m
+            seats.load[m] += 1
+            continue
+        while u >= 0:
+            m = serving[u] = _best_open(seats, u, limit[u])
+            u = -1 if m == HAP else _admit(seats, m, u)

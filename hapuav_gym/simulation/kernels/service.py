@@ -11,6 +11,7 @@ from ...arrays import Bools, Floats, Ints
 from .channel import PaperBudget, paper_costs
 from .compiler import kernel, part, summing
 from .greedy import HAP, Seats, associate, new_seats
+from .selection import Indices
 from .simd import log2, power
 
 THROUGHPUT, HAP_ONLY, UAV_USERS, FAIRNESS = range(4)
@@ -31,19 +32,19 @@ def _tally(serving: Ints, rates_mbps: Floats, direct_mbps: Floats, totals: Float
 
 @part
 def _gather_seated(seats: Seats) -> int:
-    """List the seated users in ``seats.queue`` and their costs in ``seats.lowest``."""
+    """List the seated users in ``seats.selection`` and their costs in ``seats.lowest``."""
     count = 0
     for m in range(len(seats.load)):
         for seat in range(seats.load[m]):
             u, i = np.uint64(seats.users[m, seat]), np.uint64(count + seat)
-            seats.queue[i], seats.lowest[i] = u, seats.cost[m, u]
+            seats.selection.indices[i], seats.lowest[i] = u, seats.cost[m, u]
         count += seats.load[m]
     return count
 
 
 @part
 def _spread_rates(
-    users: Ints, snr: Floats, direct_mbps: Floats, band_mhz: float, rates_mbps: Floats
+    users: Indices, snr: Floats, direct_mbps: Floats, band_mhz: float, rates_mbps: Floats
 ) -> None:
     """Give the listed users the rates of their SNRs, which it overwrites, and others the HAP's."""
     for i in range(len(snr)):
@@ -51,7 +52,35 @@ def _spread_rates(
     for u in range(len(rates_mbps)):
         rates_mbps[u] = direct_mbps[u]
     for i in range(len(snr)):
-        rates_mbps[np.uint64(users[i])] = snr[i]
+        rates_mbps[users[i]] = snr[i]
+
+
+@part
+def _serve_each_by_distance(
+    ground: tuple[Floats, Floats, Floats],
+    uavs: Floats,
+    active: Bools,
+    budget: PaperBudget,
+    band_mhz: float,
+    seats: Seats,
+    out: tuple[Ints, Floats, Floats],
+) -> None:
+    (users, limits, direct_mbps), (serving, rates_mbps, totals) = ground, out
+    for world in range(len(uavs)):
+        layout = world if len(users) > 1 else 0
+        for m in range(uavs.shape[1]):
+            if active[world, m]:
+                paper_costs(users[layout], uavs[world, m], budget, seats.cost[m])
+            else:
+                seats.cost[m] = math.inf
+        associate(seats, limits[layout], serving[world])
+        snr = seats.lowest[: _gather_seated(seats)]
+        for i in range(len(snr)):
+            snr[i] = power(snr[i], -budget.exponent / 2)
+        _spread_rates(
+            seats.selection.indices, snr, direct_mbps[layout], band_mhz, rates_mbps[world]
+        )
+        _tally(serving[world], rates_mbps[world], direct_mbps[layout], totals[world])
 
 
 @kernel
@@ -70,19 +99,8 @@ def serve_paper(
 ) -> None:
     """The paper's channel: links are ranked by distance, and only the chosen ones get a rate."""
     seats = new_seats(uavs.shape[1], users.shape[2], capacity)
-    for world in range(len(uavs)):
-        layout = world % len(users)
-        for m in range(uavs.shape[1]):
-            if active[world, m]:
-                paper_costs(users[layout], uavs[world, m], budget, seats.cost[m])
-            else:
-                seats.cost[m] = math.inf
-        associate(seats, limits[layout], serving[world])
-        snr = seats.lowest[: _gather_seated(seats)]
-        for i in range(len(snr)):
-            snr[i] = power(snr[i], -budget.exponent / 2)
-        _spread_rates(seats.queue, snr, direct_mbps[layout], band_mhz, rates_mbps[world])
-        _tally(serving[world], rates_mbps[world], direct_mbps[layout], totals[world])
+    ground, out = (users, limits, direct_mbps), (serving, rates_mbps, totals)
+    _serve_each_by_distance(ground, uavs, active, budget, band_mhz, seats, out)
 
 
 @kernel
@@ -112,7 +130,9 @@ def serve_links(
         snr = seats.lowest[: _gather_seated(seats)]
         for i in range(len(snr)):
             snr[i] = -snr[i]
-        _spread_rates(seats.queue, snr, direct_mbps[layout], band_mhz, rates_mbps[world])
+        _spread_rates(
+            seats.selection.indices, snr, direct_mbps[layout], band_mhz, rates_mbps[world]
+        )
         _tally(serving[world], rates_mbps[world], direct_mbps[layout], totals[world])
 
 

@@ -5,21 +5,22 @@ Taylor series after a range reduction, good to about 1e-15.
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
-from ...arrays import Floats
 from .compiler import inline
 
 LOG2_PER_DB = math.log2(10) / 10
 
-_ATANH = np.array([2 / math.log(2) / (2 * k + 1) for k in range(10)])
-_EXP2 = np.array([math.log(2) ** k / math.factorial(k) for k in range(13)])
-_ATAN = np.array([(-1) ** k / (2 * k + 1) for k in range(18)])
-_SIN = np.array([(-1) ** k / math.factorial(2 * k + 1) for k in range(10)])
+_ATANH = tuple(2 / math.log(2) / (2 * k + 1) for k in range(10))
+_EXP2 = tuple(math.log(2) ** k / math.factorial(k) for k in range(13))
+_ATAN = tuple((-1) ** k / (2 * k + 1) for k in range(18))
+_SIN = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(10))
 
 _ONE_BITS = 0x3FF0000000000000
 _SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
@@ -41,12 +42,20 @@ to_bits = _reinterpreter(types.float64, types.int64)
 from_bits = _reinterpreter(types.int64, types.float64)
 
 
-@inline
-def _series(x: float, coefficients: Floats) -> float:
-    total = 0.0
-    for k in range(len(coefficients)):
-        total = total * x + coefficients[len(coefficients) - 1 - k]
-    return total
+def _type_series(_context: Any, x: Any, coefficients: Any) -> Any:
+    """Horner's rule, unrolled: an inner loop would keep the loop around it from using SIMD."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        *lower, total = cgutils.unpack_tuple(builder, arguments[1])
+        for coefficient in reversed(lower):
+            product = builder.fmul(total, arguments[0], flags=["contract"])
+            total = builder.fadd(product, coefficient, flags=["contract"])
+        return total
+
+    return types.float64(types.float64, coefficients), generate
+
+
+_series: Callable[[float, tuple[float, ...]], float] = intrinsic(_type_series)
 
 
 @inline

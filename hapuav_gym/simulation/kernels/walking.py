@@ -112,7 +112,7 @@ def _mill(offsets: Floats, velocity: Floats, radius_m: float) -> None:
 @kernel
 def walk_crowds(
     users: Floats,
-    crowd_of: Ints,  # (B, U)
+    crowd_of: Ints,  # (U,)
     centres: Floats,  # (B, 2, K)
     drift: Floats,  # (B, 2, K)
     offsets: Floats,  # (B, 2, U)
@@ -135,5 +135,5 @@ def walk_crowds(
         _mill(offsets[world], velocity[world], radius_m[world])
         for axis in range(2):
             for u in range(users.shape[2]):
-                centre = centres[world, axis, np.uint64(crowd_of[world, u])]
+                centre = centres[world, axis, np.uint64(crowd_of[u])]
                 users[world, axis, u] = clip(centre + offsets[world, axis, u], -area, area)

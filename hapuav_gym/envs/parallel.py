@@ -1,0 +1,127 @@
+"""The PettingZoo environment: one agent for each UAV."""
+
+from copy import deepcopy
+from typing import Any, Literal
+
+import numpy as np
+from gymnasium import spaces
+from gymnasium.error import ResetNeeded
+
+from ..errors import InputError, did_you_mean
+from ..simulation.placement import Placement
+from . import interface
+from .access import worlds_behind
+from .single import HapUavEnv
+from .task import Task
+
+try:
+    from pettingzoo import ParallelEnv
+except ImportError as error:
+    raise ImportError("parallel_env needs PettingZoo: install the 'pettingzoo' extra") from error
+
+_REWARDS = ("team", "own")
+
+ByAgent = dict[str, Any]
+
+
+def parallel_env(
+    env_id: str = "HapUav-v0",
+    *,
+    reward: Literal["team", "own"] = "team",
+    render_mode: str | None = None,
+    **settings: Any,
+) -> "HapUavParallelEnv":
+    """A PettingZoo ``ParallelEnv`` whose agents are ``uav_0``, ``uav_1`` and so on.
+
+    Args:
+        env_id: A registered id.
+        reward: ``"team"`` gives everyone the single environment's reward. ``"own"`` gives each UAV
+            the throughput that would be lost without it, less the weight on its own power.
+        render_mode: ``"rgb_array"`` or ``"human"``.
+        **settings: What ``gym.make`` takes.
+    """
+    if reward not in _REWARDS:
+        raise InputError(f"unknown reward={reward!r}; {did_you_mean(str(reward), _REWARDS)}")
+    return HapUavParallelEnv(Task.of(env_id, **settings), reward == "own", render_mode)
+
+
+class HapUavParallelEnv(ParallelEnv):  # type: ignore[misc]
+    """Each UAV sees its own block of ``HapUavEnv``'s observation and sets its own velocity.
+
+    With ``observation="raw"`` each sees everything. All stay until the episode is truncated, even
+    with an empty battery. ``state()`` is the single environment's observation.
+    """
+
+    metadata = {**HapUavEnv.metadata, "name": "hapuav", "is_parallelizable": True}  # noqa: RUF012
+
+    def __init__(self, task: Task, own_reward: bool, render_mode: str | None) -> None:
+        s = task.scenario
+        self._env = HapUavEnv(scenario=s, users=task.users, render_mode=render_mode)
+        self._horizon, self._own_reward = task.max_episode_steps, own_reward
+        self.render_mode = render_mode
+        self.possible_agents = [f"uav_{m}" for m in range(s.n_uavs)]
+        self.agents: list[str] = []
+        self.state_space = self._env.observation_space
+        self.action_spaces = {agent: interface.action_space(1) for agent in self.possible_agents}
+        self.observation_spaces = {
+            agent: interface.observation_space(s)
+            if s.observation == "raw"
+            else interface.blocks_space(1)
+            for agent in self.possible_agents
+        }
+
+    def observation_space(self, agent: str) -> spaces.Space[Any]:
+        return self.observation_spaces[agent]
+
+    def action_space(self, agent: str) -> spaces.Box:
+        return self.action_spaces[agent]
+
+    def reset(
+        self, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[ByAgent, ByAgent]:
+        """Start an episode. PettingZoo asks that options other than ours be ignored."""
+        ours = {key: value for key, value in (options or {}).items() if key in ("users", "uavs")}
+        self._state, info = self._env.reset(seed=seed, options=ours)
+        self.agents = self.possible_agents.copy()
+        return self._observations(), {agent: dict(info) for agent in self.agents}
+
+    def step(self, actions: ByAgent) -> tuple[ByAgent, ByAgent, ByAgent, ByAgent, ByAgent]:
+        """Fly for one second. Every agent needs an action."""
+        agents = self.agents
+        if not agents:
+            raise ResetNeeded("call reset() first")
+        if set(actions) != set(agents):
+            raise InputError(f"actions are needed for exactly {agents}, not for {list(actions)}")
+        joint = [interface.checked_actions(actions[agent], (3,))[0] for agent in agents]
+        self._state, reward, _, _, info = self._env.step(np.concatenate(joint))
+        (worlds,) = worlds_behind(self._env)
+        rewards = worlds.contributions()[0].tolist() if self._own_reward else [reward] * len(agents)
+        truncated = worlds.ground.step >= self._horizon
+        self.agents = [] if truncated else agents
+        return (
+            self._observations(),
+            dict(zip(agents, rewards, strict=True)),
+            dict.fromkeys(agents, False),
+            dict.fromkeys(agents, truncated),
+            {agent: dict(info) for agent in agents},
+        )
+
+    def state(self) -> Any:
+        """The single environment's observation, for a central critic."""
+        return deepcopy(self._state)
+
+    def snapshot(self) -> Placement:
+        """A copy of the present state."""
+        return self._env.snapshot()
+
+    def render(self) -> Any:
+        return self._env.render()
+
+    def close(self) -> None:
+        self._env.close()
+
+    def _observations(self) -> ByAgent:
+        agents = self.possible_agents
+        if isinstance(self._state, dict):
+            return {agent: self.state() for agent in agents}
+        return dict(zip(agents, np.split(self.state(), len(agents)), strict=True))
