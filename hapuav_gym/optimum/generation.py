@@ -1,6 +1,7 @@
-"""Column generation for problem (9): a placement, and user prices that prove how good it is."""
+"""Branch and price for problem (9): a placement, and prices that prove how good it is."""
 
 import time
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,12 +10,27 @@ from ..simulation.placement import Placement
 from ..simulation.problem import Problem
 from .fleet import Fleet
 from .master import Master, Relaxation
-from .pricing import Column, Pricing, Survey
+from .pricing import ROUNDING, Column, Pricing, Survey, with_rounding
+from .quotas import Quota, Quotas, opposite_quotas
 
-_ROUNDING = 1e-9
-"""The share added to the bound for rounding errors, which are near 1e-15 for each rate."""
-_FIRST_STEP = 0.1
+_FIRST_STEP = 0.05
 _ROUND_EVERY = 3
+_MOST_BRANCHES = 31
+_PACK_AT_BRANCH = 3
+
+
+@dataclass(eq=False)
+class _Branch:
+    """The placements that keep some quotas."""
+
+    quotas: Quotas
+    prices: Floats  # (U + Q,) those with the lowest bound so far
+    bound: float = np.inf  # on the gain
+    columns: list[Column] = field(default_factory=list)
+    exhausted: bool = False
+
+    def within(self, quota: Quota) -> "_Branch":
+        return _Branch((*self.quotas, quota), np.append(self.prices, 0), self.bound, self.columns)
 
 
 class Generation:
@@ -22,40 +38,47 @@ class Generation:
 
     def __init__(self, problem: Problem, gap_percent: float, time_limit_s: float) -> None:
         self._problem, self._n_uavs = problem, problem.scenario.n_uavs
+        self._n_users = len(problem.users)
         self._pricing = Pricing(problem)
         self._hap_only = float(problem.direct_mbps.sum())
-        self._gap = max(gap_percent / 100, 10 * _ROUNDING)
-        self._prices = np.zeros(len(problem.users))  # those with the lowest bound so far
-        self._bound = np.inf  # on the gain
+        self._gap = max(gap_percent / 100, 10 * ROUNDING)
+        self._branch = _Branch((), np.zeros(self._n_users))  # the one being worked on
 
-        picks = np.linspace(0, len(problem.users) - 1, self._n_uavs).astype(int)
+        picks = np.linspace(0, self._n_users - 1, self._n_uavs).astype(int)
         self._best = Fleet(self._pricing, problem.users[picks].clip(problem.low_m, problem.high_m))
         # The first calls compile the kernels, which the time limit does not cover.
-        self._pricing.column(problem.low_m, self._prices)
-        self._pricing.survey(self._prices, 0.0, 0.0, deadline=0.0)
+        self._pricing.column(problem.low_m, self._branch.prices)
+        self._survey(self._branch.prices, 0.0, deadline=0.0)
         self._deadline = time.monotonic() + time_limit_s
 
     def run(self) -> tuple[Placement, float]:
         """The best placement found, and the bound on any placement's throughput."""
         self._place_greedily()
-        if not self._is_done() and self._best.gain_mbps > 0:
-            self._generate()
-        return self._best.placement(), (self._hap_only + self._bound) * (1 + _ROUNDING)
+        leaves = [self._branch]
+        for number in range(_MOST_BRANCHES):
+            if self._is_done() or self._branch.exhausted or self._best.gain_mbps <= 0:
+                break
+            leaves.remove(self._branch)
+            leaves += self._explore(pack=number == _PACK_AT_BRANCH)
+            self._branch = max(leaves, key=lambda leaf: leaf.bound)
+        bound_mbps = with_rounding(self._hap_only + self._branch.bound, self._problem)
+        return self._best.placement(), bound_mbps
 
     def _allowance(self) -> float:
-        return (self._gap - 2 * _ROUNDING) * (self._hap_only + self._best.gain_mbps)
+        return (self._gap - 2 * ROUNDING) * (self._hap_only + self._best.gain_mbps)
 
     def _is_done(self) -> bool:
-        closed = self._bound - self._best.gain_mbps <= self._allowance()
+        closed = self._branch.bound - self._best.gain_mbps <= self._allowance()
         return closed or time.monotonic() > self._deadline
 
-    def _survey(self, prices: Floats, par: float, deadline: float | None = None) -> Survey:
+    def _survey(self, prices: Floats, par: float, deadline: float) -> Survey:
         """Search at these prices. Whatever they are, they give a bound (Lagrangian relaxation)."""
-        tolerance = self._allowance() / (4 * self._n_uavs)
-        survey = self._pricing.survey(prices, par, tolerance, deadline or self._deadline)
-        bound = float(prices.sum() + self._n_uavs * survey.bound_mbps)
-        if bound < self._bound:
-            self._bound, self._prices = bound, prices.copy()
+        branch, tolerance = self._branch, self._allowance() / (4 * self._n_uavs)
+        survey = self._pricing.survey(prices, branch.quotas, par, tolerance, deadline)
+        tolls = prices[self._n_users :] @ [quota.count for quota in branch.quotas]
+        bound = float(prices[: self._n_users].sum() + tolls + self._n_uavs * survey.bound_mbps)
+        if bound < branch.bound:
+            branch.bound, branch.prices = bound, prices.copy()
         return survey
 
     def _place_greedily(self) -> None:
@@ -76,34 +99,58 @@ class Generation:
                 break
         fleet.settle(self._allowance() / 20, self._deadline)
 
-    def _generate(self) -> None:
-        """Alternate prices and columns. Prices stay within a step of the best so far (box-step)."""
-        unit = self._best.gain_mbps / np.count_nonzero(self._best.gains_mbps)
-        master = Master(len(self._prices), self._n_uavs, unit)
-        self._try_own_prices(master)
-        step, rounds = _FIRST_STEP * unit, 0
+    def _explore(self, *, pack: bool) -> list[_Branch]:
+        """Lower the branch's bound, and give what takes its place: its two halves, or itself."""
+        branch, unit = self._branch, self._best.gain_mbps / np.count_nonzero(self._best.gains_mbps)
+        master = Master(self._n_users, self._n_uavs, branch.quotas, unit)
+        for column in branch.columns:
+            master.add(column)
+        if not branch.quotas:
+            self._try_own_prices(master)
+        relaxation = self._generate(master, unit)
+        quotas: Quotas = ()
+        if relaxation is not None and relaxation.columns:
+            points_m = np.array([column.point_m for column in relaxation.columns])
+            quotas = opposite_quotas(points_m, relaxation.shares, self._n_uavs)
+        if (pack or not quotas) and not self._is_done():
+            self._consider(master, master.pack(branch.prices, self._deadline))
+        branch.columns, branch.exhausted = master.columns, True
+        return [branch.within(quota) for quota in quotas] or [branch]
+
+    def _generate(self, master: Master, unit: float) -> Relaxation | None:
+        """Alternate prices and columns; give the relaxation if it is what keeps the gap open.
+
+        Prices stay within a step of the best so far, or they would swing wildly (box-step).
+        """
+        branch, step, rounds = self._branch, _FIRST_STEP * unit, 0
         while not self._is_done():
-            low, high = np.maximum(self._prices - step, 0), self._prices + step
-            relaxation = master.relax(low, high, self._deadline)
-            if relaxation is None:
+            boxed = master.relax(branch.prices, step, self._deadline)
+            if boxed is None:
                 break
-            prices, par, _ = relaxation
             rounds += 1
-            stalled = self._bound - (prices.sum() + self._n_uavs * par) < self._allowance() / 2
+            stalled = branch.bound - boxed.gain_mbps < self._allowance() / 2
             if stalled or rounds % _ROUND_EVERY == 0:
-                self._consider(master, _rounded(master.columns, relaxation))
-            if stalled and step > 4 * unit:
-                break
+                self._consider(master, _rounded(boxed.columns))
+                if self._is_near_its_limit(boxed):
+                    free = master.relax(branch.prices, np.inf, self._deadline)
+                    if free is None or self._is_near_its_limit(free):
+                        return free
+                if stalled and step > 16 * unit:
+                    return boxed
             step = 4 * step if stalled else max(step / 2, _FIRST_STEP * unit)
-            self._add_columns(master, prices, par)
-        if not self._is_done():
-            self._consider(master, master.pack(self._prices, self._deadline))
+            self._add_columns(master, boxed.prices, boxed.par_mbps)
+        return None
+
+    def _is_near_its_limit(self, relaxation: Relaxation) -> bool:
+        """No prices bring the bound below a relaxation's gain: is that most of the gap?"""
+        lead = relaxation.gain_mbps - self._best.gain_mbps
+        return lead > max(self._allowance() / 2, self._branch.bound - relaxation.gain_mbps)
 
     def _try_own_prices(self, master: Master) -> None:
         """The prices at which every UAV of the best placement is worth as much as the weakest."""
         columns = self._best.columns()
         par = min(float(column.gains_mbps.sum()) for column in columns)
-        prices = np.zeros_like(self._prices)
+        prices = np.zeros_like(self._branch.prices)
         for column in columns:
             master.add(column)
             if len(column.users):
@@ -111,9 +158,11 @@ class Generation:
         self._add_columns(master, prices, par)
 
     def _add_columns(self, master: Master, prices: Floats, par: float) -> None:
-        for point_m in self._survey(prices, par).points_m[: 20 + 4 * self._n_uavs]:
-            if time.monotonic() < self._deadline:
-                master.add(self._pricing.column(point_m, prices))
+        if self._is_done():
+            return
+        for point_m in self._survey(prices, par, self._deadline).points_m[: 20 + 4 * self._n_uavs]:
+            if not self._is_done():
+                master.add(self._pricing.column(point_m, prices[: self._n_users]))
 
     def _consider(self, master: Master, columns: list[Column]) -> None:
         """Settle a fleet of these columns, with any UAVs left over where they are in the best."""
@@ -135,11 +184,13 @@ def _above_waterline(gains: Floats, kept: float) -> Floats:
     return np.maximum(gains - np.interp(kept, [0, *below], [0, *ordered]), 0)
 
 
-def _rounded(columns: list[Column], relaxation: Relaxation) -> list[Column]:
-    """The columns in use, the largest shares first, less those whose users are mostly taken."""
-    taken, chosen = np.zeros(len(relaxation.prices), bool), []
-    for j in np.argsort(-relaxation.shares, kind="stable")[: np.sum(relaxation.shares > 1e-9)]:
-        if taken[columns[j].users].mean() < 0.4:
-            taken[columns[j].users] = True
-            chosen.append(columns[j])
+def _rounded(columns: list[Column]) -> list[Column]:
+    """The columns, less those whose users mostly belong to earlier ones."""
+    taken: set[int] = set()
+    chosen = []
+    for column in columns:
+        users = column.users.tolist()
+        if len(taken.intersection(users)) < 0.4 * len(users):
+            taken.update(users)
+            chosen.append(column)
     return chosen

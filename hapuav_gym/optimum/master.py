@@ -10,86 +10,100 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 from scipy.sparse import csr_array
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from .pricing import Column
+from .quotas import Quotas, counted
 
 _MOST_CHOICES = 1000
 _MOST_NODES = 200
+_UNUSED = 1e-9
+_TOLL_STEPS = 10
+"""A toll is set against a whole UAV's worth, so it moves further than a user's price."""
 
 
 class Relaxation(NamedTuple):
     """The linear programme's answer."""
 
-    prices: Floats  # (U,)
+    prices: Floats  # (U + Q,) of each user, then of each quota
     par_mbps: float  # the price of a UAV
-    shares: Floats  # how much of each column is used
+    gain_mbps: float  # of everything at those prices
+    columns: list[Column]  # those in use, the largest share first
+    shares: Floats
+
+
+class _Entry(NamedTuple):
+    column: Column
+    rows: Ints  # what it takes: its users, its quotas, and a UAV
+    gain_mbps: float
 
 
 class Master:
-    """Choose at most ``n_uavs`` columns with no user in common, for the greatest gain."""
+    """Choose at most ``n_uavs`` columns, within the quotas and with no user in common."""
 
-    def __init__(self, n_users: int, n_uavs: int, unit_mbps: float) -> None:
-        self._n_users, self._n_uavs = n_users, n_uavs
+    def __init__(self, n_users: int, n_uavs: int, quotas: Quotas, unit_mbps: float) -> None:
+        self._n_users, self._quotas = n_users, quotas
+        self._room = np.concatenate([np.ones(n_users), [q.count for q in quotas], [n_uavs]])
         self._unit_mbps = unit_mbps  # a typical user's gain: HiGHS's tolerances are absolute
-        self._by_users: dict[bytes, Column] = {}
+        self._entries: dict[bytes, _Entry] = {}
 
     @property
     def columns(self) -> list[Column]:
-        """The columns, in the order of ``Relaxation.shares``."""
-        return list(self._by_users.values())
+        """All that were kept."""
+        return [entry.column for entry in self._entries.values()]
 
     def add(self, column: Column) -> None:
-        """Keep a column, unless the same users have a better one."""
-        key = column.users.tobytes()
-        known = self._by_users.get(key)
-        if key and (known is None or column.gains_mbps.sum() > known.gains_mbps.sum()):
-            self._by_users[key] = column
+        """Keep a column, unless a better one takes the same users and quotas."""
+        others = np.flatnonzero([*counted(self._quotas, column.point_m[None])[0], True])
+        rows = np.concatenate([column.users, self._n_users + others])
+        known, gain_mbps = self._entries.get(rows.tobytes()), float(column.gains_mbps.sum())
+        if gain_mbps > (known.gain_mbps if known else 0):
+            self._entries[rows.tobytes()] = _Entry(column, rows, gain_mbps)
 
-    def relax(self, low: Floats, high: Floats, deadline: float) -> Relaxation | None:
-        """The dual of the relaxation, with prices held in a range; None if HiGHS gives up."""
-        uses, gains = self._matrix(self.columns)
-        rows = np.unique(uses.indices)
-        costs = np.append(np.ones(self._n_users), self._n_uavs)
-        limits = np.column_stack([np.append(low, 0), np.append(high, np.inf)]) / self._unit_mbps
+    def relax(self, centre: Floats, step: float, deadline: float) -> Relaxation | None:
+        """The relaxation, with prices within a step of the centre's; None if HiGHS gives up."""
+        entries = list(self._entries.values())
+        uses, gains, rows = self._matrix(entries)
+        steps = np.where(np.arange(len(centre)) < self._n_users, step, _TOLL_STEPS * step)
+        low, high = np.append(np.maximum(centre - steps, 0), 0), np.append(centre + steps, np.inf)
         result = linprog(
-            costs[rows],
-            A_ub=-uses[:, rows],
+            self._room[rows],
+            A_ub=-uses,
             b_ub=-gains,
-            bounds=limits[rows],
+            bounds=np.column_stack([low, high])[rows] / self._unit_mbps,
             method="highs-ds",
             options={"time_limit": _left_s(deadline), "presolve": False},
         )
         if not result.success:
             return None
-        values = np.append(low, 0)
+        values, shares = low, -result["ineqlin"].marginals
         values[rows] = np.maximum(result.x, 0) * self._unit_mbps
-        return Relaxation(values[:-1], float(values[-1]), -result["ineqlin"].marginals)
+        used = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares > _UNUSED)]
+        gain_mbps, columns = float(values @ self._room), [entries[j].column for j in used]
+        return Relaxation(values[:-1], float(values[-1]), gain_mbps, columns, shares[used])
 
     def pack(self, prices: Floats, deadline: float) -> list[Column]:
         """The best whole choice among the columns that are worth most at these prices."""
-        columns = sorted(self.columns, key=lambda c: (prices[c.users] - c.gains_mbps).sum())
-        columns = columns[:_MOST_CHOICES]
-        uses, gains = self._matrix(columns)
-        rows = np.unique(uses.indices)
-        room = np.append(np.ones(self._n_users), self._n_uavs)
+        entries = sorted(
+            self._entries.values(), key=lambda e: prices[e.rows[:-1]].sum() - e.gain_mbps
+        )[:_MOST_CHOICES]
+        uses, gains, rows = self._matrix(entries)
         result = milp(
             -gains,
-            constraints=LinearConstraint(uses[:, rows].T, ub=room[rows]),
-            integrality=np.ones(len(columns), np.int64),
+            constraints=LinearConstraint(uses.T, ub=self._room[rows]),
+            integrality=np.ones(len(entries), np.int64),
             bounds=Bounds(0, 1),
             # Undoing a presolve can make HiGHS print to stdout, whatever its options say.
             options={"time_limit": _left_s(deadline), "node_limit": _MOST_NODES, "presolve": False},
         )
-        return [] if result.x is None else [columns[j] for j in np.flatnonzero(result.x > 0.5)]
+        chosen = [] if result.x is None else np.flatnonzero(result.x > 0.5)
+        return [entries[j].column for j in chosen]
 
-    def _matrix(self, columns: list[Column]) -> tuple["csr_array[np.float64]", Floats]:
-        """(N, U + 1) the users, and the one UAV, that each column takes; (N,) its gain."""
-        ends = np.cumsum([len(column.users) for column in columns])
-        taken = np.insert(np.concatenate([c.users for c in columns]), ends, self._n_users)
-        starts = np.append(0, ends + np.arange(1, len(ends) + 1))
-        uses = csr_array((np.ones(len(taken)), taken, starts), (len(ends), self._n_users + 1))
-        gains = np.add.reduceat(np.concatenate([c.gains_mbps for c in columns]), [0, *ends[:-1]])
-        return uses, gains / self._unit_mbps
+    def _matrix(self, entries: list[_Entry]) -> tuple["csr_array[np.float64]", Floats, Ints]:
+        """(N, R) what each entry takes, (N,) its gain, and the (R,) rows that any of them takes."""
+        rows, taken = np.unique(np.concatenate([e.rows for e in entries]), return_inverse=True)
+        starts = np.cumsum([0, *(len(e.rows) for e in entries)])
+        uses = csr_array((np.ones(len(taken)), taken, starts), (len(entries), len(rows)))
+        return uses, np.array([e.gain_mbps for e in entries]) / self._unit_mbps, rows
 
 
 def _left_s(deadline: float) -> float:

@@ -10,7 +10,12 @@ from ..arrays import Floats, Ints
 from ..simulation.kernels.simd import LOG2_PER_DB
 from ..simulation.problem import Problem
 from . import kernels
+from .quotas import Quotas, cells, counted
 
+ROUNDING = 1e-9
+"""The share added to the bound for rounding errors, which are near 1e-15 for each rate."""
+_ROUNDING_BITS = 1e-14
+"""And as much a hertz, since 1 + SNR loses the digits of a very weak signal."""
 _MOST_ENTRIES = 8_000_000
 """The users of all open boxes together, which bounds the memory and the time of one level."""
 _ENTRIES_A_BOX = 16
@@ -31,6 +36,11 @@ class Survey(NamedTuple):
     bound_mbps: float  # no position is worth more
     points_m: Floats  # (N, 3) good ones that lie apart, the best first
     worths_mbps: Floats  # (N,)
+
+
+def with_rounding(bound_mbps: float, problem: Problem) -> float:
+    """A bound, raised by far more than floating-point errors could have lowered it."""
+    return bound_mbps * (1 + ROUNDING) + _ROUNDING_BITS * problem.scenario.bandwidth_hz / 1e6
 
 
 def link_of(problem: Problem) -> kernels.Link:
@@ -65,29 +75,35 @@ class Pricing:
         best = np.sort(best[earnings[best] > 0])
         return Column(point_m, ids[best], earnings[best] + prices[ids[best]])
 
-    def survey(self, prices: Floats, par: float, tolerance: float, deadline: float) -> Survey:
+    def survey(
+        self, prices: Floats, quotas: Quotas, par: float, tolerance: float, deadline: float
+    ) -> Survey:
         """Look for positions worth more than ``par``, and bound the worth of all.
 
-        The bound is always valid. Given time and memory, it exceeds the best worth found (or
-        ``par``) by at most ``tolerance`` or a tenth of that worth's lead over ``par``.
+        ``prices`` are the users', then the quotas' tolls, which a UAV that counts must pay. The
+        bound is always valid. Given time and memory, it exceeds the best worth found by at most
+        ``tolerance`` or a tenth of that worth's lead over ``par``; or ``par`` by ``tolerance``.
         """
-        self._crowd[3] = self.problem.direct_mbps + prices
-        boxes, ids = self._space[None].copy(), np.arange(len(prices))
-        spans = np.array([[0, len(prices)]])
+        n_users = len(self.problem.users)
+        self._crowd[3], tolls = self.problem.direct_mbps + prices[:n_users], prices[n_users:]
+        boxes, ids = cells(quotas, self._space), np.arange(n_users)
+        spans = np.tile([0, n_users], (len(boxes), 1))
         bound, lead, cutoff, tried = 0.0, 0.0, par + tolerance, []
         while True:
-            found, new_ids = np.zeros((len(boxes), 5)), np.empty(np.diff(spans).sum(), np.int64)
+            found, new_ids = np.zeros((len(boxes), 5)), np.empty(_entries(spans), np.int64)
             kernels.bound_boxes(self._link, self._crowd, boxes, spans, ids, new_ids, cutoff, found)
+            if quotas:
+                found[:, :2] -= (counted(quotas, boxes[:, 0]) @ tolls)[:, None]
             bounds, worths = found[:, 0], found[:, 1]
             tried.append(found[worths > par, 1:])
             lead = max(lead, worths.max() - par)
             cutoff = par + max(tolerance, lead / 2)
             is_open = (bounds > cutoff) & (bounds - worths > max(tolerance, lead / 10))
-            entries = 2 * (np.diff(spans[is_open]) + _ENTRIES_A_BOX).sum()
-            if not 0 < entries <= _MOST_ENTRIES or time.monotonic() > deadline:
+            spans, ids = spans[is_open].repeat(2, axis=0), new_ids
+            size = _entries(spans) + _ENTRIES_A_BOX * len(spans)
+            if not 0 < size <= _MOST_ENTRIES or time.monotonic() > deadline:
                 return Survey(max(bound, bounds.max()), *self._apart(np.concatenate(tried)))
-            bound = max(bound, bounds[~is_open].max(initial=0.0))
-            boxes, spans, ids = _halves(boxes[is_open]), spans[is_open].repeat(2, axis=0), new_ids
+            bound, boxes = bounds[~is_open].max(initial=bound), _halves(boxes[is_open])
 
     def _apart(self, tried: Floats) -> tuple[Floats, Floats]:
         """The best point in each square of the ground, half as wide as the lowest altitude."""
@@ -95,6 +111,10 @@ class Pricing:
         squares = np.floor(tried[:, 1:3] / (self._space[0, 2] / 2)) @ (1, 1j)
         tried = tried[np.sort(np.unique(squares, return_index=True)[1])]
         return tried[:, 1:], tried[:, 0]
+
+
+def _entries(spans: Ints) -> int:
+    return int((spans[:, 1] - spans[:, 0]).sum())
 
 
 def _halves(boxes: Floats) -> Floats:

@@ -17,6 +17,7 @@ from ..simulation.radio import has_fading
 from .generation import Generation
 from .search import search_locally
 
+GAP_PERCENT = 0.02
 _START_GAP_PERCENT = 2.0
 
 
@@ -32,9 +33,12 @@ class Optimum(Placement):
     @property
     def gap_percent(self) -> float | None:
         """How far the throughput is below the bound, in percent of the bound."""
-        if self.upper_bound_mbps is None:
-            return None
-        return 100 * (1 - self.throughput_mbps / self.upper_bound_mbps)
+        return gap_to_bound(self.throughput_mbps, self.upper_bound_mbps)
+
+
+def gap_to_bound(throughput_mbps: float, bound_mbps: float | None) -> float | None:
+    """The shortfall in percent of the bound, if there is one."""
+    return None if bound_mbps is None else 100 * (1 - throughput_mbps / bound_mbps)
 
 
 def why_no_bound(scenario: ScenarioLike) -> str | None:
@@ -54,7 +58,7 @@ def solve_optimum(
     scenario: ScenarioLike | None = None,
     *,
     time_limit_s: float = 30.0,
-    gap_percent: float = 0.02,
+    gap_percent: float = GAP_PERCENT,
     seed: int = 0,
 ) -> Optimum:
     """Solve the paper's problem (9) over the whole area and altitude range.
