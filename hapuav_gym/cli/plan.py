@@ -1,0 +1,77 @@
+"""``hapuav plan``."""
+
+import shutil
+from typing import Annotated
+
+from typer import Argument, Option
+
+from ..assignments import split_assignment
+from ..errors import InputError
+from ..files import new_folder
+from ..limits import MAX_UAVS
+from . import options
+from .terminal import print_json, progress, say
+
+_LEAST_WIDTH = 80
+
+
+def plan(
+    policy: Annotated[str, Argument(help="A policy's name, or a run's folder.")] = "optimum",
+    env: options.Env = options.DEFAULT_ENV,
+    scenario: options.ScenarioName = None,
+    settings: options.Settings = None,
+    users: options.UsersFile = None,
+    users_options: options.UsersOptions = None,
+    target_mbps: Annotated[
+        float | None, Option(metavar="X", help="Find the fewest UAVs that reach this throughput.")
+    ] = None,
+    max_uavs: Annotated[
+        int | None,
+        Option(min=1, max=MAX_UAVS, metavar="N", help="The most to try for the target."),
+    ] = None,
+    time_limit_s: Annotated[
+        float, Option(metavar="S", help="The solver's time for placing and proving, in all.")
+    ] = 30.0,
+    seed: Annotated[int, Option(help="Fixes the policy's choices and any shadowing.")] = 0,
+    out: options.Out = None,
+    json: options.Json = False,
+) -> None:
+    """Place UAVs over your own users, or find how many a throughput needs.
+
+    Example: hapuav plan --users examples/crowd.csv --target-mbps 70
+    """
+    from ..optimum.solver import GAP_PERCENT, check_positive
+    from ..planning.plan import Plan
+    from ..planning.site import Site
+    from ..planning.sizing import find_fewest
+    from ..reports.plan_files import write_plan
+    from ..reports.plan_text import findings, uav_table
+    from ..reports.tables import as_text
+
+    check_positive("--time-limit-s", time_limit_s)
+    if target_mbps is not None:
+        check_positive("--target-mbps", target_mbps)
+        if "n_uavs" in (split_assignment(text)[0] for text in settings or []):
+            raise InputError("--target-mbps chooses n_uavs; to limit it, use --max-uavs")
+    elif max_uavs is not None:
+        raise InputError("--max-uavs needs --target-mbps; for a fixed number, use --set n_uavs=N")
+    task = options.task_from(env, scenario, settings, users, users_options)
+    if task.users is None:
+        raise InputError("plan needs --users FILE, a CSV, TSV, GeoJSON or NumPy file of positions")
+    site = Site(task, task.users, policy, seed)
+    folder = out and new_folder(out, "plan")  # refused before the work, not after it
+
+    with progress("Planning") as report:
+        if target_mbps is None:
+            result = Plan(site, site.attempt(site.scenario.n_uavs, GAP_PERCENT, time_limit_s))
+        else:
+            sizing = find_fewest(site, target_mbps, max_uavs or MAX_UAVS, time_limit_s, report)
+            result = Plan(site, sizing.chosen, sizing)
+    folder = new_folder(folder, "plan")
+    record = write_plan(result, folder)
+    if json:
+        print_json(record | {"folder": str(folder)})
+    else:
+        width = max(shutil.get_terminal_size().columns, _LEAST_WIDTH)
+        print(as_text([uav_table(result)], findings(result), width), flush=True)
+        say(f"Report: {folder / 'plan.html'}")

@@ -1,0 +1,109 @@
+"""A plan, and its plain form in the file's own coordinates."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..files import package_versions
+from ..scenario import to_record
+from .site import Site, Trial
+from .sizing import Sizing
+
+FORMAT_VERSION = 1
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A placement over a site, and the search for the number of UAVs if there was one."""
+
+    site: Site
+    trial: Trial
+    sizing: Sizing | None = None
+
+    @property
+    def axes(self) -> tuple[str, str]:
+        """The names of the file's coordinates."""
+        return ("longitude", "latitude") if self.site.users.geographic else ("x", "y")
+
+    def hap_row(self) -> Row:
+        """Where the HAP is."""
+        hap_m = np.array([self.site.scenario.hap_position_m])
+        return self._places(hap_m, "altitude_m")[0]
+
+    def uav_rows(self) -> list[Row]:
+        """Each UAV's place, its number of users, and the sum of their rates."""
+        placement, bins = self.trial.placement, self.trial.n_uavs + 1
+        loads = np.bincount(placement.serving + 1, minlength=bins)[1:].tolist()
+        sums = np.bincount(placement.serving + 1, placement.rates_mbps, bins)[1:].tolist()
+        return [
+            {"uav": m, **place, "users": loads[m], "throughput_mbps": sums[m]}
+            for m, place in enumerate(self._places(placement.uavs, "altitude_m"))
+        ]
+
+    def user_rows(self) -> list[Row]:
+        """Each user's place, its UAV (-1 for the HAP), and its rate with and without the UAVs."""
+        placement = self.trial.placement
+        columns = (
+            self.site.users.ids,
+            self._places(placement.users, "height_m"),
+            placement.serving.tolist(),
+            placement.rates_mbps.tolist(),
+            self.site.problem.direct_mbps.tolist(),
+        )
+        return [
+            {"id": name, **place, "serving": m, "rate_mbps": rate, "hap_only_mbps": direct}
+            for name, place, m, rate, direct in zip(*columns, strict=True)
+        ]
+
+    def record(self) -> dict[str, Any]:
+        """Everything, as plain JSON values."""
+        site, trial = self.site, self.trial
+        return {
+            "format_version": FORMAT_VERSION,
+            "policy": site.policy,
+            "seed": site.seed,
+            **_totals(trial),
+            "hap_only_mbps": trial.placement.hap_only_mbps,
+            "no_bound_reason": site.no_bound_reason,
+            "target": None if self.sizing is None else _target(self.sizing),
+            "notes": [*site.users.notes, *site.notes],
+            "coordinates": list(self.axes),
+            "hap": self.hap_row(),
+            "uavs": self.uav_rows(),
+            "users": self.user_rows(),
+            "scenario": to_record(site.scenario.replace(n_uavs=max(trial.n_uavs, 1))),
+            "versions": package_versions(),
+        }
+
+    def _places(self, points_m: Floats, third: str) -> list[Row]:
+        # Rounding takes off the projection's last digits, so a user's place reads as it was given.
+        ground = self.site.users.to_file_coordinates(points_m).round(10)
+        points = np.column_stack([ground, points_m[:, 2]]).tolist()
+        return [dict(zip((*self.axes, third), point, strict=True)) for point in points]
+
+
+def _totals(trial: Trial) -> Row:
+    return {
+        "n_uavs": trial.n_uavs,
+        "throughput_mbps": trial.throughput_mbps,
+        "gain_percent": trial.placement.gain_percent,
+        "uav_users": trial.placement.uav_users,
+        "upper_bound_mbps": trial.upper_bound_mbps,
+        "gap_percent": trial.gap_percent,
+    }
+
+
+def _target(sizing: Sizing) -> Row:
+    return {
+        "target_mbps": sizing.target_mbps,
+        "reached": sizing.reached,
+        "proven_fewest": sizing.proven_fewest,
+        "proven_impossible": sizing.proven_impossible,
+        "proven_least_uavs": sizing.proven_least_uavs,
+        "ceiling_mbps": sizing.ceiling_mbps,
+        "trials": [_totals(trial) for trial in sizing.trials],
+    }

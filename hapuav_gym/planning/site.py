@@ -1,0 +1,134 @@
+"""One crowd, frozen in time, over which any policy can place any number of UAVs."""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+from ..envs.access import worlds_behind
+from ..envs.task import Task
+from ..errors import InputError
+from ..optimum import solve_optimum, why_no_bound
+from ..optimum.solver import gap_to_bound
+from ..policies import Planner, make_policy
+from ..seeds import check_seed
+from ..simulation.association import ignores_capacity
+from ..simulation.placement import Placement
+from ..simulation.problem import Problem
+from ..simulation.radio import has_fading
+from ..userdata import Users, as_users
+
+OPTIMUM = "optimum"
+
+_STEADY = {"mobility": "static", "hap_fading": "none", "uav_fading": "none", "battery_wh": None}
+_FASTEST = {"speed_mps": 1000, "climb_mps": 1000}
+_ARRIVED = 1e-9
+"""A planner that asks for no more than this share of the fastest speed is within a micrometre."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A placement of some number of UAVs, and a bound on every placement of as many."""
+
+    placement: Placement
+    upper_bound_mbps: float | None
+
+    @property
+    def n_uavs(self) -> int:
+        """How many there are."""
+        return len(self.placement.uavs)
+
+    @property
+    def throughput_mbps(self) -> float:
+        """The placement's."""
+        return self.placement.throughput_mbps
+
+    @property
+    def gap_percent(self) -> float | None:
+        """How far the throughput is below the bound, in percent of the bound."""
+        return gap_to_bound(self.throughput_mbps, self.upper_bound_mbps)
+
+
+class Site:
+    """The users as they stand at the start, under the mean channel and with no batteries."""
+
+    def __init__(self, task: Task, users: Users, policy: str, seed: int) -> None:
+        self.users, self.policy, self.seed = users, policy, check_seed(seed)
+        self.solving_s = 0.0  # spent in the solver so far
+        self.notes = _notes(task, users, seed)
+        self.task = task.replace(users=as_users(np.asarray(users)), **_STEADY)
+        self._flies_to_a_plan, settings = False, {"association": "optimal"}
+        if policy != OPTIMUM:
+            with self.task.make() as env:
+                probe = make_policy(policy, env, seed)
+            self._flies_to_a_plan, settings = isinstance(probe, Planner), probe.settings
+        self.scenario = self.task.scenario.replace(**settings)
+        self.problem = Problem.of(self.task.users, self.scenario, seed)
+        if not self.problem.direct_mbps.any():
+            raise InputError("the HAP's signal is too weak to reach any user; check its power")
+        self.no_bound_reason = why_no_bound(self.scenario)
+        if ignores_capacity(self.scenario.association):
+            self.no_bound_reason = f"the rule {self.scenario.association} ignores uav_capacity"
+
+    def without_uavs(self) -> Trial:
+        """The HAP alone."""
+        problem, total_mbps = self.problem, float(self.problem.direct_mbps.sum())
+        serving, rates_mbps = np.full(len(problem.users), -1), problem.direct_mbps.copy()
+        placement = Placement(problem.users, np.empty((0, 3)), serving, rates_mbps, total_mbps)
+        return Trial(placement, total_mbps)
+
+    def attempt(
+        self, n_uavs: int, gap_percent: float, time_limit_s: float, earlier: Trial | None = None
+    ) -> Trial:
+        """Place UAVs and prove a bound. The result is no worse than an ``earlier`` one."""
+        problem = self.problem.replace(n_uavs=n_uavs)
+        placements = [earlier.placement] if earlier else []
+        bounds = [earlier.upper_bound_mbps] if earlier else []
+        if self.policy != OPTIMUM and not earlier:
+            placements.append(problem.place(self._fly(n_uavs)))
+        if self.policy == OPTIMUM or not self.no_bound_reason:
+            started = time.monotonic()
+            best = solve_optimum(
+                problem, time_limit_s=time_limit_s, gap_percent=gap_percent, seed=self.seed
+            )
+            self.solving_s += min(time.monotonic() - started, time_limit_s)  # less compiling
+            bounds.append(best.upper_bound_mbps)
+            if self.policy == OPTIMUM:
+                placements.append(best)
+        bound_mbps = min((bound for bound in bounds if bound is not None), default=None)
+        return Trial(max(placements, key=lambda p: p.throughput_mbps), bound_mbps)
+
+    def _fly(self, n_uavs: int) -> Floats:
+        """Where a planner's UAVs arrive, however far that is, or where an agent's episode ends."""
+        if self._flies_to_a_plan:  # It plans under its own rule, whatever the environment's is.
+            task = self.task.replace(n_uavs=n_uavs, max_episode_steps=10_000, **_FASTEST)
+        else:
+            task = self.task.replace(**dict(self.scenario) | {"n_uavs": n_uavs})
+        with task.make() as env:
+            policy = make_policy(self.policy, env, self.seed)
+            observation, _ = env.reset(seed=self.seed)
+            for _ in range(task.max_episode_steps):
+                action, _ = policy.predict(observation, deterministic=True)
+                if self._flies_to_a_plan and np.abs(action).max() < _ARRIVED:
+                    break
+                observation = env.step(action)[0]
+            return worlds_behind(env)[0].snapshot(0).uavs
+
+
+def _notes(task: Task, users: Users, seed: int) -> list[str]:
+    s, notes = task.scenario, []
+    if users.is_trace:
+        notes.append(
+            f"The file is a trace of {users.duration_s:g} s, and the plan is for its start; "
+            "--users-option time=SECONDS picks another moment."
+        )
+    elif s.mobility != "static":
+        notes.append("The users stand still: a plan leaves out mobility.")
+    if has_fading(s):
+        notes.append("Rates are those of the mean channel: a plan leaves out fading.")
+    if s.battery_wh is not None:
+        notes.append("Every UAV serves: a plan leaves out batteries.")
+    if s.shadowing:
+        notes.append(f"Shadowing is one random draw, that of seed {seed}.")
+    return notes

@@ -1,0 +1,82 @@
+"""The map of a plan, and its throughput against the number of UAVs."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import MaxNLocator
+
+from ..drawing.placement import draw_placement, headline
+from ..drawing.style import HAP_COLOUR, PALETTE, new_figure, plain, policy_style, tidy
+from ..planning.plan import Plan
+from ..planning.sizing import Sizing
+from .leaderboard import counted
+from .plan_text import title
+
+_MOST_NUMBERS = 64
+_MOST_IDS = 40
+_LONGEST_ID, _LONGEST_TITLE = 20, 90
+
+
+def draw_map(plan: Plan) -> Figure:
+    """The placement, with the UAVs' numbers and, in a small crowd, the users' ids."""
+    placement, users = plan.trial.placement, plan.site.users
+    figure = new_figure(9, 8)
+    axes = figure.subplots()
+    draw_placement(axes, placement, plan.site.scenario)
+
+    def label(text: str, point_m: list[float], offset: tuple[int, int], **style: str) -> None:
+        axes.annotate(
+            _shortened(text, _LONGEST_ID),
+            (point_m[0], point_m[1]),
+            xytext=offset,
+            textcoords="offset points",
+            path_effects=[withStroke(linewidth=2, foreground="white")],
+            **style,  # type: ignore[arg-type]
+        )
+
+    if len(placement.uavs) <= _MOST_NUMBERS:
+        for m, point_m in enumerate(placement.uavs):
+            label(str(m), point_m, (-10, 10), size="small", weight="bold", ha="right")
+    if len(users) <= _MOST_IDS:
+        for name, point_m in zip(users.ids, placement.users, strict=True):
+            label(name, point_m, (3, -9), size="x-small", color="#555555")
+    east, north = users.to_file_coordinates([[0, 0]])[0]
+    if users.geographic or east or north:
+        axes.set_xlabel(f"metres east of {plan.axes[0]} {east:.10g}")
+        axes.set_ylabel(f"metres north of {plan.axes[1]} {north:.10g}")
+    figure.suptitle(f"{_shortened(title(plan), _LONGEST_TITLE)}\n{headline(placement)}")
+    return figure
+
+
+def draw_sizing(sizing: Sizing, policy: str) -> Figure:
+    """Each number that was tried, its bound, and the target."""
+    figure = new_figure(7, 4.5)
+    axes, trials = figure.subplots(), sizing.trials
+    numbers = [trial.n_uavs for trial in trials]
+    bounds = np.array([trial.upper_bound_mbps for trial in trials], float)
+    axes.plot(
+        numbers,
+        [trial.throughput_mbps for trial in trials],
+        label=f"placed by {_shortened(policy, 2 * _LONGEST_ID)}",
+        linewidth=1,
+        **policy_style(policy),
+    )
+    if np.isfinite(bounds[1:]).any():
+        axes.plot(numbers, bounds, "_", color=PALETTE[5], ms=13, mew=1.5, label="proven bound")
+    axes.axhline(sizing.target_mbps, color=PALETTE[1], linestyle="--", label="target")
+    if not sizing.reached and sizing.ceiling_mbps is not None:
+        axes.axhline(sizing.ceiling_mbps, color=HAP_COLOUR, ls=":", label="bound for any number")
+    outcome = "not reached"
+    if sizing.reached:
+        axes.axvline(sizing.chosen.n_uavs, color=PALETTE[1], linestyle=":", linewidth=1)
+        outcome = f"reached with {counted(sizing.chosen.n_uavs, 'UAV')}"
+    axes.set(xlabel="number of UAVs", ylabel="throughput (Mbit/s)")
+    axes.set_title(f"{sizing.target_mbps:.10g} Mbit/s is {outcome}")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    tidy(axes)
+    figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize="small")
+    return figure
+
+
+def _shortened(text: str, longest: int) -> str:
+    return plain(text if len(text) <= longest else text[: longest - 1] + "…")

@@ -1,0 +1,81 @@
+"""A plan's folder: JSON, CSV, GeoJSON, pictures and a page."""
+
+import json
+import warnings
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from ..drawing.style import save_figure
+from ..files import write_json, write_text
+from ..planning.plan import FORMAT_VERSION, Plan, Row
+from .cells import write_csv
+from .plan_figures import draw_map, draw_sizing
+from .plan_text import findings, title, uav_table, user_table
+from .tables import as_html, one_line
+
+_MOST_USERS_ON_THE_PAGE = 2000
+_HEAD = """<!doctype html>
+<html lang="en"><meta charset="utf-8">
+<style>
+body { font-family: system-ui, sans-serif; max-width: 56rem; margin: auto; padding: 1rem }
+img, table { width: 100% } caption { font-weight: bold; padding-top: 2rem }
+th { text-align: left } .number { text-align: right }
+</style>"""
+
+
+def write_plan(plan: Plan, folder: Path) -> dict[str, Any]:
+    """Write every form of the plan, and give the content of plan.json."""
+    record = plan.record()
+    write_json(folder / "plan.json", record)
+    uav_columns = ["uav", *plan.axes, "altitude_m", "users", "throughput_mbps"]
+    _write_rows(folder / "uavs.csv", uav_columns, record["uavs"])
+    _write_rows(folder / "users.csv", list(record["users"][0]), record["users"])
+    write_text(folder / "plan.geojson", json.dumps(_geojson(plan, record), allow_nan=False) + "\n")
+    figures = {"map.png": draw_map(plan)}
+    if plan.sizing is not None:
+        trials = record["target"]["trials"]
+        _write_rows(folder / "throughput.csv", list(trials[0]), trials)
+        figures["throughput.png"] = draw_sizing(plan.sizing, plan.site.policy)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")  # an id in another script
+        for name, figure in figures.items():
+            save_figure(figure, folder / name)
+    write_text(folder / "plan.html", _page(plan, record["users"], list(figures)))
+    return record
+
+
+def _write_rows(path: Path, columns: list[str], rows: list[Row]) -> None:
+    write_csv(path, columns, ([row[column] for column in columns] for row in rows))
+
+
+def _geojson(plan: Plan, record: dict[str, Any]) -> dict[str, Any]:
+    """Points on the ground: GeoJSON's third coordinate is not a height above the ground."""
+    groups = {"hap": [record["hap"]], "uav": record["uavs"], "user": record["users"]}
+    features = [
+        {
+            "type": "Feature",
+            "geometry": {"type": "Point", "coordinates": [row[axis] for axis in plan.axes]},
+            "properties": {"kind": kind} | {k: v for k, v in row.items() if k not in plan.axes},
+        }
+        for kind, rows in groups.items()
+        for row in rows
+    ]
+    head: dict[str, Any] = {"type": "FeatureCollection", "format_version": FORMAT_VERSION}
+    if not plan.site.users.geographic:
+        head["crs"] = None  # GeoJSON's older way to say that these are not degrees
+    return head | {"features": features}
+
+
+def _page(plan: Plan, users: list[Row], pictures: list[str]) -> str:
+    heading, shown = escape(one_line(title(plan))), users[:_MOST_USERS_ON_THE_PAGE]
+    parts = [
+        f"{_HEAD}\n<title>{heading}</title>\n<h1>{heading}</h1>",
+        *(f"<p>{escape(one_line(line))}</p>" for line in findings(plan)),
+        *(f'<img src="{name}" alt="The plan\'s {Path(name).stem}">' for name in pictures),
+        as_html(uav_table(plan)),
+        as_html(user_table(plan, shown)),
+    ]
+    if len(shown) < len(users):
+        parts.append(f"<p>These are the first {len(shown):,} users; users.csv has all.</p>")
+    return "\n".join(parts) + "\n</html>\n"

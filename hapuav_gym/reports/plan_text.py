@@ -1,0 +1,113 @@
+"""A plan in tables and sentences."""
+
+import math
+
+from ..planning.plan import Plan, Row
+from ..planning.sizing import Sizing
+from .leaderboard import counted
+from .tables import Table
+
+
+def title(plan: Plan) -> str:
+    """Who placed how many UAVs over how many users."""
+    uavs, users = counted(plan.trial.n_uavs, "UAV"), counted(len(plan.site.users), "user")
+    return f"{uavs} over {users}, placed by {plan.site.policy}"
+
+
+def place_cells(plan: Plan, row: Row) -> list[str]:
+    """A point in the file's coordinates: degrees to about a decimetre."""
+    return [f"{row[axis]:.{6 if plan.site.users.geographic else 3}f}" for axis in plan.axes]
+
+
+def uav_table(plan: Plan) -> Table:
+    """A row for each UAV, and one for the HAP."""
+    placement = plan.trial.placement
+    direct_mbps = placement.rates_mbps[placement.serving < 0]
+    hap = plan.hap_row() | {"users": len(direct_mbps), "throughput_mbps": direct_mbps.sum()}
+    rows = [
+        [
+            _station(row.get("uav", -1)),
+            *place_cells(plan, row),
+            f"{row['altitude_m']:.1f}",
+            str(row["users"]),
+            f"{row['throughput_mbps']:.3f}",
+        ]
+        for row in (*plan.uav_rows(), hap)
+    ]
+    return Table(title(plan), ["station", *plan.axes, "altitude (m)", "users", "Mbit/s"], rows)
+
+
+def user_table(plan: Plan, rows: list[Row]) -> Table:
+    """Who serves these users."""
+    header = ["id", "served by", *plan.axes, "Mbit/s", "HAP only"]
+    cells = [
+        [
+            row["id"],
+            _station(row["serving"]),
+            *place_cells(plan, row),
+            *(f"{row[name]:.4g}" for name in ("rate_mbps", "hap_only_mbps")),
+        ]
+        for row in rows
+    ]
+    return Table("Users", header, cells, text_columns=2)
+
+
+def findings(plan: Plan) -> list[str]:
+    """The gain, the proven gap, the answer to a target, and what the plan leaves out."""
+    trial, placement = plan.trial, plan.trial.placement
+    lines = [
+        f"Throughput: {trial.throughput_mbps:.3f} Mbit/s, {placement.gain_percent:+.1f} % against "
+        f"{placement.hap_only_mbps:.3f} Mbit/s from the HAP alone."
+    ]
+    if trial.upper_bound_mbps is None:
+        lines.append(f"No gap is proven: {plan.site.no_bound_reason}.")
+    elif trial.n_uavs:
+        lines.append(
+            f"Proven gap: {trial.gap_percent:.3f} %. No placement of "
+            f"{counted(trial.n_uavs, 'UAV')} exceeds {_at_most(trial.upper_bound_mbps)}."
+        )
+    if plan.sizing is not None:
+        lines.append(f"Target of {plan.sizing.target_mbps:.10g} Mbit/s: {_verdict(plan.sizing)}")
+    return lines + plan.site.notes
+
+
+def _verdict(sizing: Sizing) -> str:
+    n_uavs, least = sizing.chosen.n_uavs, sizing.proven_least_uavs
+    by_number = {trial.n_uavs: trial for trial in sizing.trials}
+    if not sizing.reached:
+        return f"{_miss(sizing)} This plan is the best that was tried."
+    if n_uavs == 0:
+        return "the HAP reaches it alone."
+    found, fewer = f"reached with {counted(n_uavs, 'UAV')}.", by_number[n_uavs - 1]
+    if fewer.upper_bound_mbps is not None and sizing.proven_fewest:
+        return (
+            f"{found} Proven fewest: no placement of {n_uavs - 1} exceeds "
+            f"{_at_most(fewer.upper_bound_mbps)}."
+        )
+    return (
+        f"{found} Not proven fewest: {n_uavs - 1} gave {fewer.throughput_mbps:.3f} Mbit/s, but it "
+        f"is only proved that {least} or more are needed."
+    )
+
+
+def _miss(sizing: Sizing) -> str:
+    last = sizing.trials[-1]
+    if sizing.proven_impossible:
+        bounds = [sizing.ceiling_mbps]
+        if last.n_uavs == len(last.placement.users):
+            bounds.append(last.upper_bound_mbps)
+        most_mbps = min(bound for bound in bounds if bound is not None)
+        return f"no number of UAVs can reach it. None gives more than {_at_most(most_mbps)}."
+    missed = f"not reached with up to {counted(last.n_uavs, 'UAV')}"
+    if sizing.proven_least_uavs > last.n_uavs:
+        return f"{missed}, and it is proved that more are needed."
+    return f"{missed}, but not proved to be out of reach."
+
+
+def _at_most(bound_mbps: float) -> str:
+    """Rounded up, so that it is still a bound."""
+    return f"{math.ceil(bound_mbps * 1000) / 1000:.3f} Mbit/s"
+
+
+def _station(serving: int) -> str:
+    return "HAP" if serving < 0 else f"UAV {serving}"
