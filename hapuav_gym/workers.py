@@ -85,12 +85,14 @@ def _on_cores(function: Callable[[T], R], left: dict[int, T], jobs: int) -> Iter
 
 
 def _connect(address: str) -> Any:
+    if not isinstance(address, str) or not address.strip():
+        raise InputError(f"scheduler={address!r} should be an address such as tcp://HOST:8786")
     try:
         import distributed
     except ImportError:
-        raise InputError("a scheduler needs Dask: pip install 'hapuav-gym[dask]'") from None
-    if not isinstance(address, str) or not address.strip():
-        raise InputError(f"scheduler={address!r} should be an address such as tcp://HOST:8786")
+        raise InputError(
+            "a scheduler needs the dask extra: pip install 'dask[distributed]'"
+        ) from None
     dask: Any = distributed
     try:
         return dask.Client(address, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)

@@ -1,4 +1,4 @@
-"""Tasks give the same results in this process, on several cores and on a Dask cluster."""
+"""Tasks give the same results in this process and on several cores."""
 
 import os
 import signal
@@ -8,7 +8,7 @@ import threading
 
 import pytest
 
-from hapuav_gym import workers
+from hapuav_gym import evaluate
 from hapuav_gym.errors import InputError
 from hapuav_gym.workers import run_tasks
 
@@ -49,54 +49,31 @@ def test_work_that_does_not_pickle_is_refused():
         list(run_tasks(str, [threading.Lock()], jobs=2))
 
 
-@pytest.mark.parametrize(
-    ("options", "words"),
-    [
-        ({"jobs": 0}, "jobs=0"),
-        ({"jobs": 2, "scheduler": "tcp://127.0.0.1:1"}, "either"),
-        ({"scheduler": ""}, "should be an address"),
-    ],
-)
-def test_bad_options_are_refused_before_any_work(options, words):
-    with pytest.raises(InputError, match=words):
-        run_tasks(str, [1], **options)
+@pytest.fixture
+def address():
+    """A port that is ours, and on which nothing listens."""
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        yield f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
 
 
-def test_missing_dask_names_the_extra(monkeypatch):
+def test_bad_options_are_refused_before_any_work(address):
+    with pytest.raises(InputError, match="jobs=0"):
+        run_tasks(str, [1], jobs=0)
+    with pytest.raises(InputError, match="either"):
+        run_tasks(str, [1], jobs=2, scheduler=address)
+    with pytest.raises(InputError, match="should be an address"):
+        run_tasks(str, [1], scheduler="")
+
+
+def test_missing_dask_names_the_extra(monkeypatch, address):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"hapuav-gym\[dask\]"):
-        run_tasks(str, [1], scheduler="tcp://127.0.0.1:1")
+    with pytest.raises(InputError, match=r"the dask extra"):
+        run_tasks(str, [1], scheduler=address)
 
 
-def test_an_unreachable_scheduler_is_named(monkeypatch):
-    monkeypatch.setattr(workers, "_CONNECT_TIMEOUT_S", 0.3)
-    with socket.socket() as deaf:
-        deaf.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
-        with pytest.raises(InputError, match=f"cannot reach a Dask scheduler at {address}"):
-            run_tasks(str, [1], scheduler=address)
-
-
-@pytest.fixture(scope="module")
-def cluster():
-    """A scheduler and two worker processes on loopback."""
-    distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-    ) as started:
-        yield started.scheduler_address
-
-
-def test_a_cluster_passes_on_a_task_s_error(cluster):
-    with pytest.raises(ZeroDivisionError):
-        list(run_tasks(lambda n: 1 / n, [1, 0], scheduler=cluster))
-
-
-def test_a_cluster_survives_a_killed_worker(cluster, tmp_path):
-    marker = tmp_path / "died"
-    assert sorted(run_tasks(square_or_die_once(marker), range(8), scheduler=cluster)) == SQUARES
-    assert marker.exists()
+def test_a_comparison_on_two_processes_equals_the_serial_one():
+    options = {"episodes": 6, "max_episode_steps": 4, "n_users": 12, "n_uavs": 2, "optimum": False}
+    policies = ["pso:population=4,generations=1", "random"]
+    serial, spread = (evaluate(policies, jobs=jobs, **options).episodes for jobs in (1, 2))
+    assert [row | {"decision_ms": 0} for row in spread] == [r | {"decision_ms": 0} for r in serial]

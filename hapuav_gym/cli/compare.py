@@ -42,7 +42,7 @@ def compare(
     ] = None,
     sweep: Annotated[
         list[str] | None,
-        Option(metavar="KEY=A,B,C", help="Repeat for each value of one setting."),
+        Option(metavar="KEY=A,B,C", help="Compare at each of these values of one setting."),
     ] = None,
     no_optimum: Annotated[
         bool, Option("--no-optimum", help='Skip the bounds and the "% of optimum".')
@@ -81,7 +81,8 @@ def compare(
             sweep=_parse_sweep(sweep),
             optimum=not no_optimum,
         )
-        source = users and UsersFile(path=str(users.absolute()), options=users_options or [])
+        how = users_options or []
+        source = UsersFile(path=str(users.absolute()), options=how) if users else None
         folder = begin(comparison, out, source)
     try:
         with progress(f"Comparing into {folder}") as report:

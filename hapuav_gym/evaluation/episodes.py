@@ -2,7 +2,8 @@
 
 import inspect
 import time
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 from typing import Any
@@ -16,7 +17,7 @@ from ..errors import InputError
 from ..seeds import EVALUATION_SEED
 from .contenders import Factory, blaming
 from .models import check_spaces
-from .records import MEASURES
+from .records import BOUNDS, MEASURES
 
 BOUND_TIME_LIMIT_S = 30.0
 
@@ -24,6 +25,12 @@ Values = dict[str, list[float]]
 """A value for each layout, by measure."""
 
 _warm: set[str] = set()
+
+
+def make_quietly(task: Task) -> Any:
+    """The task's environment, without the warnings that its settings have given once already."""
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        return task.make()
 
 
 def make_model(factory: Factory, env: Any, seed: int) -> Any:
@@ -64,7 +71,7 @@ class Player:
 
     def try_out(self) -> list[float]:
         """Take one step, which does the imports and the compiling, and return its action."""
-        with blaming(self.label), self.task.make() as env:
+        with blaming(self.label), make_quietly(self.task) as env:
             model = make_model(self.factory, env, self.seed)
             check_spaces(model, env)
             action = _actor(model)(env.reset(seed=0)[0])
@@ -76,9 +83,9 @@ class Player:
         """An episode on each of these layouts, on one thread so that machines agree."""
         if self.token not in _warm:
             self.try_out()
-        with blaming(self.label), self.task.make() as env, threadpool_limits(1):
+        with blaming(self.label), make_quietly(self.task) as env, threadpool_limits(1):
             episodes = [self._episode(env, layout) for layout in layouts]
-        return dict(zip(MEASURES, map(list, zip(*episodes, strict=True)), strict=True))
+        return _by_name(MEASURES, episodes)
 
     def _episode(self, env: Any, layout: int) -> tuple[float, ...]:
         act = _actor(make_model(self.factory, env, (self.seed + layout) % 2**32))
@@ -104,15 +111,19 @@ def prove_bounds(task: Task, layouts: range) -> Values:
     """The optimum for the users as they stand at the end of each layout's episode."""
     from ..optimum import solve_optimum
 
-    solutions = []
-    with task.make() as env, threadpool_limits(1):
+    proofs = []
+    with make_quietly(task) as env, threadpool_limits(1):
         (worlds,) = worlds_behind(env)
         for layout in layouts:
             env.reset(seed=EVALUATION_SEED + layout)
             for _ in range(task.max_episode_steps if users_move(task) else 0):
                 env.step(np.zeros(3 * task.scenario.n_uavs))
-            solutions.append(solve_optimum(worlds.problem(0), time_limit_s=BOUND_TIME_LIMIT_S))
-    return {
-        "upper_bounds_mbps": [float(best.upper_bound_mbps) for best in solutions],
-        "best_found_mbps": [float(best.throughput_mbps) for best in solutions],
-    }
+            best = solve_optimum(worlds.problem(0), time_limit_s=BOUND_TIME_LIMIT_S)
+            assert best.upper_bound_mbps is not None, "only cases with a bound come here"
+            proofs.append((best.upper_bound_mbps, best.throughput_mbps))
+    return _by_name(BOUNDS, proofs)
+
+
+def _by_name(names: tuple[str, ...], layouts: Sequence[tuple[float, ...]]) -> Values:
+    columns = zip(names, zip(*layouts, strict=True), strict=True)
+    return {name: [float(value) for value in column] for name, column in columns}

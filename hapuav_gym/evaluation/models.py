@@ -3,6 +3,7 @@
 import io
 import pickle
 import sys
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,6 +28,16 @@ def factory_of(model: Any) -> "_Copies":
     return _Copies(stream.getvalue())
 
 
+def declared_settings(model: Any, env: Any) -> dict[str, Any]:
+    """What a model must run under: its ``settings``, and the kind of observation that it takes."""
+    settings, space = getattr(model, "settings", None), getattr(model, "observation_space", None)
+    declared = dict(settings) if isinstance(settings, Mapping) else {}
+    raw = isinstance(space, spaces.Dict)
+    if space is not None and raw != isinstance(env.observation_space, spaces.Dict):
+        declared.setdefault("observation", "raw" if raw else "local")
+    return declared
+
+
 def check_spaces(model: Any, env: Any) -> None:
     """Refuse a model that declares other spaces than the environment's."""
     for name in ("observation_space", "action_space"):
@@ -34,7 +45,7 @@ def check_spaces(model: Any, env: Any) -> None:
         if own is not None and _shapes(own) != _shapes(needed):
             raise InputError(
                 f"its {name} has the shape {_shapes(own)}, and this environment's has "
-                f"{_shapes(needed)}; use the n_uavs, n_users and observation of its training"
+                f"{_shapes(needed)}; use the n_uavs and n_users of its training"
             )
         if name == "action_space" and own is not None and own != needed:
             raise InputError(f"its action_space is {own}, and this environment's is {needed}")

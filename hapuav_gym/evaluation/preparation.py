@@ -13,11 +13,15 @@ from ..files import package_versions
 from ..policies import Planner
 from ..seeds import check_seed
 from ..simulation.association import ignores_capacity
+from ..simulation.layouts import check_users
 from .contenders import Contender, blaming, find_contenders
-from .episodes import Player, Values, make_model, prove_bounds, users_move
-from .records import Case, Entry, Record
+from .episodes import Player, Values, make_model, make_quietly, prove_bounds, users_move
+from .models import declared_settings
+from .records import Case, Entry, Record, settings_of
 
 _LAYOUTS_A_PIECE = 5  # stored progress relies on it
+_SEED_STRIDE = 1_000_000  # so that pooled copies of one policy make different random choices
+_MAX_EPISODES = 100_000
 _DEFAULT_BASELINE = "ga"
 
 
@@ -48,7 +52,8 @@ class Comparison:
     record: Record
     pieces: list[Piece]
     addresses: dict[str, list[str] | None]
-    first_actions: dict[str, list[float]]  # of all but planners; they show a change of weights
+    # They show a change of weights or code. Named planners have none: a time limit may cut in.
+    first_actions: dict[str, list[float]]
 
 
 def prepare(
@@ -63,6 +68,8 @@ def prepare(
 ) -> Comparison:
     """Check the arguments of ``evaluate``, and try every policy for one step in every case."""
     episodes, seed = check_count("episodes", episodes), check_seed(seed)
+    if episodes > _MAX_EPISODES:
+        raise InputError(f"episodes={episodes} is above the limit of {_MAX_EPISODES:,}")
     swept, tasks = _sweep(task, sweep)
     contenders = find_contenders(policies)
     against = _baseline(against, contenders)
@@ -73,6 +80,8 @@ def prepare(
     cases, pieces = [], []
     first_actions: dict[str, list[float]] = {}
     for number, varied in enumerate(tasks):
+        if varied.users is not None:
+            check_users(varied.scenario, varied.users)
         entries = []
         for row, contender in enumerate(contenders):
             players, plans = zip(*_players(contender, varied, seed), strict=True)
@@ -109,7 +118,9 @@ def prepare(
 
 
 def _settings(task: Task) -> dict[str, Any]:
-    return {**task.record()["scenario"], "max_episode_steps": task.max_episode_steps}
+    settings = settings_of(task.record())
+    del settings["env_id"], settings["given_users"]
+    return settings
 
 
 def _sweep(task: Task, sweep: Any) -> tuple[str | None, list[Task]]:
@@ -134,8 +145,8 @@ def _sweep(task: Task, sweep: Any) -> tuple[str | None, list[Task]]:
 def _baseline(against: str | None, contenders: list[Contender]) -> str | None:
     labels = [contender.label for contender in contenders]
     if against is None:
-        default = _DEFAULT_BASELINE if _DEFAULT_BASELINE in labels else labels[0]
-        return default if len(labels) > 1 else None
+        variants = [label for label in labels if label.partition(":")[0] == _DEFAULT_BASELINE]
+        return min(variants, key=len, default=labels[0]) if len(labels) > 1 else None
     by_source = {member.source: c.label for c in contenders for member in c.members}
     label = against if against in labels else by_source.get(str(against))
     if label is None:
@@ -145,14 +156,15 @@ def _baseline(against: str | None, contenders: list[Contender]) -> str | None:
 
 
 def _players(contender: Contender, task: Task, seed: int) -> Iterable[tuple[Player, bool]]:
-    """Each seed under the settings that it declares, and whether it is a planner."""
-    for member in contender.members:
-        with blaming(contender.label), task.make() as env:
+    """Each seed under the settings that it declares, and whether it is a planner by name."""
+    for number, member in enumerate(contender.members):
+        with blaming(contender.label), make_quietly(task) as env:
             model = make_model(member.factory, env, seed)
-            declared = getattr(model, "settings", None)
-            own = task.replace(**declared) if isinstance(declared, Mapping) and declared else task
-        player = Player(contender.label, member.factory, own, seed, uuid.uuid4().hex)
-        yield player, isinstance(model, Planner)
+            declared = declared_settings(model, env)
+            own = task.replace(**declared) if declared else task
+        first_seed = (seed + number * _SEED_STRIDE) % 2**32
+        player = Player(contender.label, member.factory, own, first_seed, uuid.uuid4().hex)
+        yield player, isinstance(model, Planner) and contender.addresses is not None
 
 
 def _entry(contender: Contender, task: Task, players: Iterable[Player]) -> Entry:

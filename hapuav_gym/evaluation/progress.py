@@ -11,8 +11,8 @@ from pydantic import BaseModel
 from ..errors import InputError
 from ..files import write_json
 from .episodes import Values
-from .preparation import Comparison
-from .records import FORMAT_VERSION, Record, read_model
+from .preparation import Comparison, Piece
+from .records import BOUNDS, FORMAT_VERSION, MEASURES, Record, read_model, settings_of
 
 _FOLDER, _PLAN = "progress", "plan.json"
 _SAME_ACTION = 1e-5
@@ -71,8 +71,11 @@ class Progress:
         for name, version in comparison.record.versions.items():
             if (before := plan.record.versions.get(name)) != version:
                 warnings.warn(f"this began with {name} {before}, not {version}", stacklevel=2)
-        paths = {piece.key: self._home / f"{piece.key}.json" for piece in comparison.pieces}
-        return {key: read_model(_Finished, p).values for key, p in paths.items() if p.exists()}
+        finished = {}
+        for piece in comparison.pieces:
+            if (path := self._home / f"{piece.key}.json").exists():
+                finished[piece.key] = _read_values(path, piece)
+        return finished
 
     def keep(self, key: str, values: Values) -> None:
         """Store a finished piece."""
@@ -84,17 +87,31 @@ class Progress:
         shutil.rmtree(self._home)
 
 
+def _read_values(path: Path, piece: Piece) -> Values:
+    values = read_model(_Finished, path).values
+    names = BOUNDS if piece.player is None else MEASURES
+    if any(len(values.get(name, [])) != len(piece.layouts) for name in names):
+        raise InputError(f"{path} lacks some values; delete it, and its work is done again")
+    return values
+
+
 def _change(plan: Plan, comparison: Comparison) -> str | None:
     old, new = plan.record, comparison.record
     if _outline(old) != _outline(new):
         name = next(name for name, value in _outline(old).items() if value != _outline(new)[name])
         return f"it began with other {name}"
     for before, now in zip(old.cases, new.cases, strict=True):
+        was_set, is_set = settings_of(before.task), settings_of(now.task)
+        for name, value in was_set.items():  # a later release may have more settings
+            if is_set.get(name) != value:
+                return f"it began with {name}={value!r}"
         if before.users_sha256 != now.users_sha256:
             return "the users have changed"
         for was, entry in zip(before.entries, now.entries, strict=True):
             first = plan.first_actions.get(was.label, [])
             again = comparison.first_actions.get(was.label, [])
+            if plan.addresses.get(was.label) != comparison.addresses[was.label]:
+                return f"{was.label!r} began as {', '.join(was.sources)}"
             if was.weights_sha256 != entry.weights_sha256:
                 return f"the weights of {was.label!r} have changed"
             if was.settings != entry.settings:
@@ -109,5 +126,5 @@ def _outline(record: Record) -> dict[str, Any]:
         "episodes": record.episodes,
         "seeds": record.seed,
         "policies": [entry.label for entry in record.cases[0].entries],
-        "users or settings": [case.task for case in record.cases],
+        "values to sweep": [case.value for case in record.cases],
     }

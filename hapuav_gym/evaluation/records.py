@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
-from pydantic import BaseModel, Field, ValidationError, model_validator
+from pydantic import BaseModel, Field, FiniteFloat, ValidationError, model_validator
 
 from ..errors import InputError
 from ..files import read_json
@@ -14,6 +14,9 @@ FORMAT_VERSION = 1
 MEASURES = ("final_mbps", "mean_mbps", "hap_only_mbps", "uav_users", "fairness", "decision_ms")
 """Of one episode. ``mean_mbps`` and ``decision_ms`` are means over its steps; the others are
 those of its last step."""
+
+BOUNDS = ("upper_bounds_mbps", "best_found_mbps")
+"""Of one layout: the solver's bound, and the throughput of its own placement."""
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -27,7 +30,7 @@ class Entry(BaseModel):
     settings: dict[str, Any]  # those in which it departs from the case
     rule: str
     ignores_capacity: bool
-    episodes: dict[str, list[list[float]]] = {}  # by measure, seed and layout
+    episodes: dict[str, list[list[FiniteFloat]]] = {}  # by measure, seed and layout
 
 
 class Case(BaseModel):
@@ -38,8 +41,8 @@ class Case(BaseModel):
     users_sha256: str | None
     users_move: bool
     no_bound: str | None  # why there is none
-    upper_bounds_mbps: list[float] = []  # by layout
-    best_found_mbps: list[float] = []  # the solver's own placement
+    upper_bounds_mbps: list[FiniteFloat] = []  # by layout
+    best_found_mbps: list[FiniteFloat] = []
     entries: list[Entry] = Field(min_length=1)
 
 
@@ -76,6 +79,11 @@ class Record(BaseModel):
                         return False
                     series += seeds
         return all(len(list(values)) == self.episodes for values in series)
+
+
+def settings_of(task: dict[str, Any]) -> dict[str, Any]:
+    """The record of a task, with its scenario's settings at the top level."""
+    return {**{name: v for name, v in task.items() if name != "scenario"}, **task["scenario"]}
 
 
 def read_model(model: type[Model], path: Path) -> Model:

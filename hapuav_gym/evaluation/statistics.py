@@ -4,6 +4,7 @@ The bootstrap resamples seeds and layouts, and gives a standard error. Student's
 an interval: the bootstrap's own percentiles are far too narrow for a few seeds or layouts.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -67,6 +68,14 @@ def estimate(values: Floats, statistic: Statistic = mean, minus: Floats | None =
     freedom = 1 / sum((v * n / (n - 1) / variance) ** 2 / (n - 1) for v, n in sources)
     half_width = float(stdtrit(freedom, 0.975) * np.sqrt(variance))
     return Estimate(value, value - half_width, value + half_width)
+
+
+def ratio(values: Floats, others: Floats) -> Estimate:
+    """The paired ratio of two means of positive values. Its interval is that of its logarithm."""
+    logarithms = estimate(values, lambda terms: np.log(mean(terms)), minus=others)
+    if logarithms.low is None or logarithms.high is None:
+        return Estimate(math.exp(logarithms.value), None, None)
+    return Estimate(*map(math.exp, (logarithms.value, logarithms.low, logarithms.high)))
 
 
 def win_rate(values_mbps: Floats, others_mbps: Floats) -> float:

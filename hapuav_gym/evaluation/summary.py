@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from .records import MEASURES, Case, Entry, Record
-from .statistics import Estimate, estimate, interquartile_mean, win_rate
+from .statistics import Estimate, estimate, interquartile_mean, ratio, win_rate
 
 Row = dict[str, Any]
 
@@ -86,4 +86,7 @@ def _row(record: Record, case: Case, entry: Entry) -> Row:
         put(f"{kind}_iqm_mbps", estimate(own, interquartile_mean))
         put(f"{kind}_difference_mbps", None if other is None else estimate(own, minus=other))
         row[f"{kind}_win_rate"] = None if other is None else win_rate(own, other)
+    others_ms = np.array(rival.episodes["decision_ms"] if rival else 0.0)
+    timed = values["decision_ms"].all() and others_ms.all()
+    put("decision_ratio", ratio(values["decision_ms"], others_ms) if timed else None)
     return row

@@ -15,6 +15,12 @@ from .leaderboard import THROUGHPUTS, by_policy, headline, marked, show_value
 
 _LABEL_WIDTH = 28
 _BOUND_STYLE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1}
+_VALUE_STYLE: dict[str, Any] = {
+    "textcoords": "offset points",
+    "horizontalalignment": "center",
+    "fontsize": 8,
+    "bbox": {"facecolor": "white", "edgecolor": "none", "pad": 0.5},
+}
 _UNITS = {
     "dbm_per_hz": "dBm/Hz",
     "mbps_per_w": "Mbit/s per W",
@@ -56,20 +62,24 @@ def _ranking(record: Record, rows: list[Row]) -> Figure:
     if any(row[difference] is not None for row in rows):
         panels[difference] = f"{THROUGHPUTS[kind]} minus that of\n{_label(record.against or '')}"
         panels[difference] += " (Mbit/s)"
-    figure = new_figure(1.5 + 3.1 * len(panels), 1.7 + 0.34 * len(rows))
+    figure = new_figure(1.5 + 3.1 * len(panels), 1.7 + 0.4 * len(rows))
     panes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
     for axes, (name, title) in zip(panes, panels.items(), strict=True):
         for y, (row, value, error) in enumerate(zip(rows, *_series(rows, name), strict=True)):
             axes.errorbar(value, y, xerr=error, capsize=3, **policy_style(row["policy"]))
+            if np.isfinite(value):  # one weak policy can squeeze the others onto a spot
+                text = f"{value:{'+' * (name == difference)}z.2f}"
+                axes.annotate(text, (value, y), (0, 6), **_VALUE_STYLE)
+        axes.margins(x=0.1)
         axes.set_xlabel(title)
         if name == difference:
             axes.axvline(0, color="black", linewidth=0.8, zorder=1)
         tidy(axes)
     if not case.no_bound:
-        bound = panes[0].axvline(np.mean(case.upper_bounds_mbps), **_BOUND_STYLE)
+        bound = panes[0].axvline(np.mean(case.upper_bounds_mbps), zorder=1, **_BOUND_STYLE)
         figure.legend([bound], ["optimum's bound"], loc="outside lower left", frameon=False)
     panes[0].set_yticks(range(len(rows)), [_label(marked(row)) for row in rows])
-    panes[0].set_ylim(len(rows) - 0.5, -0.5)
+    panes[0].set_ylim(len(rows) - 0.5, -0.7)
     return figure
 
 

@@ -1,4 +1,4 @@
-"""A comparison's rows as tables that fit 80 columns, and the notes that go under them."""
+"""A comparison's rows as tables for 80 columns, and the notes that go under them."""
 
 import json
 import math
@@ -12,6 +12,7 @@ from .tables import Table
 THROUGHPUTS = {"final": "Final throughput", "mean": "Episode-mean throughput"}
 
 _VALUES_A_TABLE = 4
+_MOST_DECIMALS = 4
 _TIGHT_GAP = 1e-3
 
 
@@ -19,7 +20,7 @@ def show_value(value: Any) -> str:
     """A setting's value as ``--set`` takes it."""
     if isinstance(value, float):
         return f"{value:.12g}"
-    return value if isinstance(value, str) else json.dumps(value).replace("null", "none")
+    return str(value) if isinstance(value, str) else json.dumps(value).replace("null", "none")
 
 
 def marked(row: Row) -> str:
@@ -49,8 +50,24 @@ def _cell(row: Row, name: str, decimals: int = 2, sign: str = "") -> str:
     return f"{text} ± {half_width:.{decimals}f}"
 
 
-def _paired(row: Row, kind: str) -> list[str]:
-    return [_cell(row, f"{kind}_difference_mbps", sign="+"), f"{100 * row[f'{kind}_win_rate']:.0f}"]
+def _decimals(value: float, digits: int) -> int:
+    """Those that show this many significant digits."""
+    return min(max(digits - 1 - math.floor(math.log10(value or 1)), 0), _MOST_DECIMALS)
+
+
+def _ratio_cell(row: Row, name: str) -> str:
+    """A ratio's interval is lopsided, so both ends are shown."""
+    known = (row[key] for key in (name, f"{name}_low", f"{name}_high") if row[key] is not None)
+    texts = [f"{value:.{_decimals(value, 2)}f}" for value in known]
+    return "{} ({}–{})".format(*texts) if len(texts) > 1 else "".join(texts)
+
+
+def _paired(row: Row) -> list[str]:
+    cells = [marked(row)]
+    for kind in THROUGHPUTS:
+        cells.append(_cell(row, f"{kind}_difference_mbps", sign="+"))
+        cells.append(f"{100 * row[f'{kind}_win_rate']:.0f}")
+    return [*cells, _ratio_cell(row, "decision_ratio")]
 
 
 def case_tables(record: Record, case: Case, rows: list[Row], *, iqm: bool) -> list[Table]:
@@ -81,7 +98,7 @@ def case_tables(record: Record, case: Case, rows: list[Row], *, iqm: bool) -> li
                     _cell(row, "gain_percent", 1),
                     _cell(row, "uav_users", 1),
                     _cell(row, "fairness", 3),
-                    _cell(row, "decision_ms", 3 if row["decision_ms"] < 10 else 1),
+                    _cell(row, "decision_ms", _decimals(row["decision_ms"], 3)),
                 ]
                 for row in rows
             ],
@@ -94,9 +111,9 @@ def case_tables(record: Record, case: Case, rows: list[Row], *, iqm: bool) -> li
         tables.append(Table(title, ["policy", "seeds", *both], cells))
     rivals = [row for row in rows if row["final_win_rate"] is not None]
     if rivals:
-        cells = [[marked(r), *_paired(r, "final"), *_paired(r, "mean")] for r in rivals]
+        header = ["policy", both[0], "wins\n%", both[1], "wins\n%", "decision time\nratio"]
         title = f"Paired difference from {record.against}{where}"
-        tables.append(Table(title, ["policy", both[0], "wins\n%", both[1], "wins\n%"], cells))
+        tables.append(Table(title, header, [_paired(row) for row in rivals]))
     return tables
 
 

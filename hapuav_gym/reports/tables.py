@@ -19,7 +19,9 @@ _LATEX = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
     "±": r"$\pm$",
+    "–": "--",
 }
+_GAP, _LEAST_LABEL_WIDTH = 2, 10
 _UNDERLINED = box.Box("    \n    \n -  \n    \n    \n    \n    \n    \n", ascii=True)
 
 
@@ -55,12 +57,29 @@ def as_text(tables: list[Table], notes: list[str], width: int) -> str:
                 overflow="fold",
                 no_wrap=number >= source.text_columns,
             )
-        for row in source.rows:
-            drawn.add_row(*(Text(one_line(cell)) for cell in row))
+        room = max(width - _width_beside_labels(source), _LEAST_LABEL_WIDTH)
+        for label, *cells in source.rows:
+            drawn.add_row(Text(_fold(one_line(label), room)), *(Text(one_line(c)) for c in cells))
         console.print(Text(one_line(source.title)), drawn, "", sep="\n")
     for note in notes:
         console.print(Text(one_line(note)))
     return "\n".join(line.rstrip() for line in stream.getvalue().splitlines())
+
+
+def _width_beside_labels(source: Table) -> int:
+    _, *columns = zip(source.header, *source.rows, strict=True)
+    widths = (max(map(len, "\n".join(column).split("\n"))) for column in columns)
+    return sum(width + _GAP for width in widths)
+
+
+def _fold(label: str, width: int) -> str:
+    """Break a long label after its colons, commas, slashes and spaces, and indent the rest."""
+    lines = [""]
+    for part in re.findall(r"[^:,/ ]+(?: \*$)?[:,/ ]*|[:,/ ]+", label):
+        if lines[-1] and len(lines[-1] + part.rstrip()) > width:
+            lines.append(" ")
+        lines[-1] += part
+    return "\n".join(line.rstrip() for line in lines)
 
 
 def as_markdown(tables: list[Table], notes: list[str]) -> str:
@@ -87,21 +106,25 @@ def as_latex(tables: list[Table], notes: list[str]) -> str:
     def escape(text: str) -> str:
         return "".join(_LATEX.get(character, character) for character in one_line(text))
 
+    def cell(text: str, alignment: str) -> str:
+        return escape(text) if alignment == "l" else re.sub("^-", "$-$", escape(text))
+
     def heading(text: str) -> str:
         return r"\shortstack{" + r"\\".join(map(escape, text.split("\n"))) + "}"
 
     lines = [r"% Needs \usepackage{booktabs}.", *(f"% {escape(note)}" for note in notes)]
     for source in tables:
+        columns = source.aligned("l", "r")
         lines += [
             "",
             r"\begin{table}",
-            r"\centering\small",
+            r"\centering\small\setlength{\tabcolsep}{4pt}",
             rf"\caption{{{escape(source.title)}}}",
-            rf"\begin{{tabular}}{{{''.join(source.aligned('l', 'r'))}}}",
+            rf"\begin{{tabular}}{{{''.join(columns)}}}",
             r"\toprule",
             " & ".join(map(heading, source.header)) + r" \\",
             r"\midrule",
-            *(" & ".join(map(escape, row)) + r" \\" for row in source.rows),
+            *(" & ".join(map(cell, row, columns)) + r" \\" for row in source.rows),
             r"\bottomrule",
             r"\end{tabular}",
             r"\end{table}",
