@@ -123,12 +123,15 @@ class Generation:
         Prices stay within a step of the best so far, or they would swing wildly (box-step).
         """
         branch, step, rounds = self._branch, _FIRST_STEP * unit, 0
+        seen = (-1, np.inf)
         while not self._is_done():
             boxed = master.relax(branch.prices, step, self._deadline)
             if boxed is None:
                 break
             rounds += 1
-            stalled = branch.bound - boxed.gain_mbps < self._allowance() / 2
+            # A survey that runs out of memory can bring neither a column nor a lower bound.
+            before, seen = seen, (master.additions, branch.bound)
+            stalled = seen == before or branch.bound - boxed.gain_mbps < self._allowance() / 2
             if stalled or rounds % _ROUND_EVERY == 0:
                 self._consider(master, _rounded(boxed.columns))
                 if self._is_near_its_limit(boxed):

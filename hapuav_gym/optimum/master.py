@@ -44,6 +44,7 @@ class Master:
         self._n_users, self._quotas = n_users, quotas
         self._room = np.concatenate([np.ones(n_users), [q.count for q in quotas], [n_uavs]])
         self._unit_mbps = unit_mbps  # a typical user's gain: HiGHS's tolerances are absolute
+        self.additions = 0
         self._entries: dict[bytes, _Entry] = {}
 
     @property
@@ -58,6 +59,7 @@ class Master:
         known, gain_mbps = self._entries.get(rows.tobytes()), float(column.gains_mbps.sum())
         if gain_mbps > (known.gain_mbps if known else 0):
             self._entries[rows.tobytes()] = _Entry(column, rows, gain_mbps)
+            self.additions += 1
 
     def relax(self, centre: Floats, step: float, deadline: float) -> Relaxation | None:
         """The relaxation, with prices within a step of the centre's; None if HiGHS gives up."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..optimum.ceiling import ceiling_mbps
 from ..optimum.solver import GAP_PERCENT
@@ -73,7 +73,7 @@ def find_fewest(
         trials[n_uavs] = site.attempt(n_uavs, gap_percent, left_s, trials.get(n_uavs))
 
     while True:
-        sizing = Sizing(target_mbps, [trials[n] for n in sorted(trials)], ceiling)
+        sizing = Sizing(target_mbps, _in_order(trials), ceiling)
         if (n_uavs := _next_number(sizing, most)) is not None:
             attempt(n_uavs, _ROUGH_GAP_PERCENT, _ROUGH_SHARE)
         elif (n_uavs := _in_doubt(sizing, careful)) is not None:
@@ -81,6 +81,17 @@ def find_fewest(
             attempt(n_uavs, GAP_PERCENT, _CAREFUL_SHARE)
         else:
             return sizing
+
+
+def _in_order(trials: dict[int, Trial]) -> list[Trial]:
+    """By rising number, each with the lowest bound of any number that is at least as large."""
+    ordered, lowest_mbps = [], math.inf
+    for _, trial in sorted(trials.items(), reverse=True):
+        if trial.upper_bound_mbps is not None:
+            lowest_mbps = min(lowest_mbps, trial.upper_bound_mbps)
+            trial = replace(trial, upper_bound_mbps=lowest_mbps)
+        ordered.append(trial)
+    return ordered[::-1]
 
 
 def _next_number(sizing: Sizing, most: int) -> int | None:

@@ -29,6 +29,7 @@ def draw_map(plan: Plan) -> Figure:
             _shortened(text, _LONGEST_ID),
             (point_m[0], point_m[1]),
             xytext=offset,
+            zorder=2.5,  # under the UAVs
             textcoords="offset points",
             path_effects=[withStroke(linewidth=2, foreground="white")],
             **style,  # type: ignore[arg-type]
@@ -36,7 +37,7 @@ def draw_map(plan: Plan) -> Figure:
 
     if len(placement.uavs) <= _MOST_NUMBERS:
         for m, point_m in enumerate(placement.uavs):
-            label(str(m), point_m, (-10, 10), size="small", weight="bold", ha="right")
+            label(str(m), point_m, (-4, 4), size="small", weight="bold", ha="right")
     if len(users) <= _MOST_IDS:
         for name, point_m in zip(users.ids, placement.users, strict=True):
             label(name, point_m, (3, -9), size="x-small", color="#555555")

@@ -79,6 +79,8 @@ def _verdict(sizing: Sizing) -> str:
     if n_uavs == 0:
         return "the HAP reaches it alone."
     found, fewer = f"reached with {counted(n_uavs, 'UAV')}.", by_number[n_uavs - 1]
+    if n_uavs == 1:
+        return f"{found} Proven fewest: the HAP alone falls short."
     if fewer.upper_bound_mbps is not None and sizing.proven_fewest:
         return (
             f"{found} Proven fewest: no placement of {n_uavs - 1} exceeds "
