@@ -8,6 +8,8 @@ from typing import Any
 import typer
 
 from ..errors import InputError
+from .compare import compare
+from .plan import plan
 from .render import render
 from .terminal import say
 
@@ -24,13 +26,10 @@ def _build() -> typer.Typer:
         Example: hapuav compare ppo ga kmeans --episodes 20
         """
 
-    for command in (render,):
+    for command in (compare, plan, render):
         app.command()(command)
     for entry in entry_points(group="hapuav_gym.commands"):
-        try:  # TEMPORARY
-            app.command(entry.name)(entry.load())
-        except ModuleNotFoundError:
-            pass
+        app.command(entry.name)(entry.load())
     return app
 
 

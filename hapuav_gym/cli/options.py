@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
+from typer import Context, Option
 
 from ..assignments import check_options, parse_assignments, split_assignment
 from ..errors import InputError
@@ -11,6 +11,7 @@ from .terminal import say
 
 if TYPE_CHECKING:
     from ..envs.task import Task
+    from ..userdata import Users
 
 DEFAULT_ENV = "HapUav-v0"
 _WORLD = "The environment"
@@ -64,6 +65,22 @@ Scheduler = Annotated[
 ]
 
 
+def users_from(file: Path | None, users_options: list[str] | None) -> "Users | None":
+    """The users that the options describe. The reader's notes go to stderr."""
+    from ..userdata import read_users
+
+    if file is None:
+        if users_options:
+            raise InputError("--users-option needs --users")
+        return None
+    how = dict(map(split_assignment, users_options or []))
+    check_options(read_users, how, "--users-option")
+    users = read_users(file, **how)  # type: ignore[arg-type]
+    for note in users.notes:
+        say(f"note: {note}")
+    return users
+
+
 def task_from(
     env: str,
     scenario: str | None,
@@ -71,20 +88,20 @@ def task_from(
     users: Path | None,
     users_options: list[str] | None,
 ) -> "Task":
-    """The task that the options describe. The reader's notes on a users' file go to stderr."""
+    """The task that the options describe."""
     from ..envs.task import Task
-    from ..userdata import read_users
 
-    given = None
-    if users is not None:
-        how = dict(map(split_assignment, users_options or []))
-        check_options(read_users, how, "--users-option")
-        given = read_users(users, **how)  # type: ignore[arg-type]
-        for note in given.notes:
-            say(f"note: {note}")
-    elif users_options:
-        raise InputError("--users-option needs --users")
+    given = users_from(users, users_options)
     changes = parse_assignments(settings or [])
     for name in changes.keys() & {"scenario", "users"}:
         raise InputError(f"pass {name} as --{name}, not with --set")
     return Task.of(env, scenario=scenario, users=given, **changes)
+
+
+def refuse_others_on_resume(context: Context, *also_free: str) -> None:
+    """Refuse the options that would change what a resumed folder holds."""
+    free = ("resume", "jobs", "scheduler", "json", *also_free)
+    for parameter in context.command.params:
+        value = context.params[parameter.name or ""]
+        if parameter.name not in free and value not in (parameter.default, (), []):
+            raise InputError(f"--resume goes on as the work began; leave out {parameter.opts[0]}")

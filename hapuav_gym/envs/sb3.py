@@ -6,9 +6,11 @@ from typing import Any
 import gymnasium as gym
 import numpy as np
 from gymnasium.vector import AutoresetMode
+from gymnasium.vector.utils import iterate
 from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
+from ..arrays import Floats
 from ..errors import InputError
 from .interface import INFO_KEYS
 from .task import Task
@@ -35,7 +37,7 @@ def make_sb3_vec_env(
         **settings: What ``gym.make`` takes.
     """
     envs = Task.of(env_id, **settings).make_vec(
-        num_envs, threads=threads, render_mode=render_mode, autoreset_mode=AutoresetMode.SAME_STEP
+        num_envs, threads=threads, render_mode=render_mode, autoreset_mode=AutoresetMode.DISABLED
     )
     adapter = Sb3VecEnv(envs)
     if seed is not None:
@@ -49,7 +51,7 @@ def _split(info: dict[str, Any]) -> list[dict[str, Any]]:
 
 
 class Sb3VecEnv(VecEnv):
-    """Adapts worlds in same-step autoreset mode. Attributes and methods are the whole batch's."""
+    """Adapts worlds whose autoreset is disabled. Attributes and methods are the whole batch's."""
 
     def __init__(self, envs: HapUavVectorEnv) -> None:
         self.envs = envs
@@ -59,8 +61,7 @@ class Sb3VecEnv(VecEnv):
         options = self._options[0]
         if not all(_same_options(options, other) for other in self._options):
             raise InputError("these worlds reset together, so they need the same options")
-        observation, info = self.envs.reset(seed=self._seeds, options=options)
-        self.reset_infos = _split(info)
+        observation = self._start(self._seeds, options)
         self._reset_seeds()
         self._reset_options()
         return observation
@@ -70,13 +71,14 @@ class Sb3VecEnv(VecEnv):
 
     def step_wait(self) -> VecEnvStepReturn:
         observation, rewards, _, ended, info = self.envs.step(self._actions)
-        infos = _split(info)
-        if ended[0]:
-            self.reset_infos, infos = infos, _split(info["final_info"])
-            for each, last in zip(infos, info["final_obs"], strict=True):
-                each["terminal_observation"] = last
+        rewards, infos = self._reward(rewards), _split(info)
         for each, truncated in zip(infos, ended.tolist(), strict=True):
             each["TimeLimit.truncated"] = truncated
+        if ended[0]:
+            last = iterate(self.envs.observation_space, observation)
+            for each, terminal in zip(infos, last, strict=True):
+                each["terminal_observation"] = terminal
+            observation = self._start(None, None)
         return observation, rewards.astype(np.float32), ended, infos
 
     def close(self) -> None:
@@ -104,6 +106,15 @@ class Sb3VecEnv(VecEnv):
         self, wrapper_class: type[gym.Wrapper[Any, Any, Any, Any]], indices: VecEnvIndices = None
     ) -> list[bool]:
         return [False for _ in self._get_indices(indices)]
+
+    def _start(self, seeds: Sequence[int | None] | None, options: dict[str, Any] | None) -> Any:
+        observation, info = self.envs.reset(seed=seeds, options=options)
+        self.reset_infos = _split(info)
+        return observation
+
+    def _reward(self, rewards: Floats) -> Floats:
+        """A trainer's chance to shape a step's rewards, before any reset."""
+        return rewards
 
     def _check_all(self, indices: VecEnvIndices) -> None:
         if set(self._get_indices(indices)) != set(range(self.num_envs)):

@@ -7,6 +7,7 @@ import gymnasium as gym
 
 from ..errors import InputError, check_count, did_you_mean
 from ..scenario import Scenario, ScenarioLike, to_record
+from ..simulation.mobility import users_move
 from ..userdata import Users
 from .ids import IDS
 from .interface import configure
@@ -42,6 +43,17 @@ class Task:
             steps = check_count("max_episode_steps", max_episode_steps)
         s, given = configure(preset if scenario is None else scenario, users, settings)
         return cls(name, s, given, steps)
+
+    @classmethod
+    def from_record(cls, record: dict[str, Any], users: Users | None) -> Self:
+        """The task of a ``record``, which holds neither users nor Python functions."""
+        s, steps = Scenario(**record["scenario"]), record["max_episode_steps"]
+        return cls.of(record["env_id"], scenario=s, users=users, max_episode_steps=steps)
+
+    @property
+    def users_move(self) -> bool:
+        """Whether they walk or follow a trace."""
+        return users_move(self.scenario, self.users)
 
     def replace(self, **settings: Any) -> Self:
         """The task with other settings, ``max_episode_steps`` among them."""

@@ -113,6 +113,11 @@ class Custom:
             users[world, 2] = after[:, 2]
 
 
+def users_move(s: Scenario, given: Users | None) -> bool:
+    """Whether they walk or follow a trace."""
+    return s.mobility != "static" or (given is not None and given.is_trace)
+
+
 def start_mobility(s: Scenario, layout: Layout, keys: Keys, given: Users | None) -> Mobility | None:
     """The episode's model, or None if nobody moves. A trace comes before the scenario's model."""
     if given is not None and given.is_trace:

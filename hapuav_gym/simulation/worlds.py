@@ -14,7 +14,7 @@ from .ground import Ground
 from .kernels import flight, view
 from .kernels.service import HAP_ONLY, THROUGHPUT
 from .layouts import checked_uavs, draw_layout, given_layout, start_positions
-from .mobility import start_mobility
+from .mobility import start_mobility, users_move
 from .placement import Placement
 from .problem import Problem
 from .radio import Radio, new_service
@@ -39,6 +39,7 @@ class Worlds:
         self.scenario = s
         self.n_worlds = n_worlds
         self.episode = 0  # counts resets, so that a policy can notice one
+        self.users_move = users_move(s, users)
         self._given = users
         self._given_layout = None if users is None else given_layout(s, users, n_worlds)
         self._radio = Radio(s)

@@ -1,0 +1,185 @@
+"""``hapuav train``."""
+
+import math
+import shlex
+import shutil
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, get_args
+
+from typer import Context, Option
+
+from hapuav_gym.assignments import parse_assignments, parse_value, split_list
+from hapuav_gym.cli import options
+from hapuav_gym.cli.terminal import print_json, progress, say
+from hapuav_gym.errors import InputError, did_you_mean
+from hapuav_gym.files import new_folder, package_versions
+from hapuav_gym.seeds import check_seed
+from hapuav_gym.workers import check_workers
+
+if TYPE_CHECKING:
+    from hapuav_gym.envs.task import Task
+
+    from .runs import References, Run, Status
+
+_DEFAULT_SECONDS = 60.0
+
+
+def train(
+    context: Context,
+    algo: Annotated[str, Option(metavar="NAME", help="ppo, sac or td3.")] = "ppo",
+    network: Annotated[
+        str,
+        Option(
+            metavar="KIND",
+            help="shared (by all UAVs), plain (the same, on the bare observation) or central.",
+        ),
+    ] = "shared",
+    seconds: Annotated[
+        float | None, Option(metavar="S", help="Each seed's time to learn. Default: 60.")
+    ] = None,
+    steps: Annotated[
+        int | None, Option(min=1, metavar="N", help="Each seed's samples, for a repeatable run.")
+    ] = None,
+    seeds: Annotated[str, Option(metavar="A,B,C", help="Train an agent for each.")] = "0",
+    hyper: Annotated[
+        list[str] | None,
+        Option(metavar="KEY=VALUE", help="Change a hyperparameter, such as gamma=0.9. Repeatable."),
+    ] = None,
+    vary: Annotated[
+        bool, Option("--vary", help="Also train on other crowds, fleets and starts.")
+    ] = False,
+    env: options.Env = options.DEFAULT_ENV,
+    scenario: options.ScenarioName = None,
+    settings: options.Settings = None,
+    users: options.UsersFile = None,
+    users_options: options.UsersOptions = None,
+    jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
+    out: options.Out = None,
+    resume: Annotated[
+        Path | None,
+        Option(metavar="FOLDER", help="Go on with a run; --seconds or --steps sets a new total."),
+    ] = None,
+    json: options.Json = False,
+) -> None:
+    """Train agents, and keep each seed's best one with its settings and TensorBoard logs.
+
+    Example: hapuav train --algo ppo --seconds 60 --seeds 0,1,2 --jobs 2
+    """
+    from . import runs
+    from .networks import Kind
+    from .recipes import Algo, recipe_for
+
+    budget = _budget(steps, seconds)
+    check_workers(jobs, scheduler)
+    if resume is not None:
+        options.refuse_others_on_resume(context, "steps", "seconds")
+        folder, task = resume, _reopen(resume, budget)
+    else:
+        task = options.task_from(env, scenario, settings, users, users_options)
+        chosen = _choice("--algo", algo, Algo)
+        run = runs.Run(
+            algo=chosen,
+            network=_choice("--network", network, Kind),
+            vary=vary,
+            seeds=_seeds(seeds),
+            recipe=recipe_for(chosen, parse_assignments(hyper or [])),
+            task=task.record(),
+            users_file=None if users is None else f"users{users.suffix}",
+            users_options=users_options or [],
+            versions=package_versions(),
+            **budget or {"steps": None, "seconds": _DEFAULT_SECONDS},
+        )
+        folder = _begin(run, task, users, out)
+    try:
+        references, statuses = _finish(folder, task, jobs, scheduler)
+    except (KeyboardInterrupt, OSError):
+        say(f"stopped; to go on: hapuav train --resume {shlex.quote(str(folder))}")
+        raise
+    if json:
+        found = {"seeds": [each.model_dump() for each in statuses], **references.model_dump()}
+        print_json({"folder": str(folder), **found})
+    else:
+        _say_outcome(folder, references, statuses)
+        print(folder)
+
+
+def _budget(steps: int | None, seconds: float | None) -> dict[str, Any]:
+    if steps is not None and seconds is not None:
+        raise InputError("give either --steps or --seconds")
+    if seconds is not None and not 0 < seconds < math.inf:
+        raise InputError(f"--seconds {seconds:g} should be a finite number above 0")
+    return {"steps": steps, "seconds": seconds} if steps or seconds else {}
+
+
+def _choice(option: str, value: str, choices: Any) -> Any:
+    valid = get_args(choices)
+    if value not in valid:
+        hint = did_you_mean(value, valid)
+        raise InputError(f"unknown {option} {value!r}; {hint} (choices: {', '.join(valid)})")
+    return value
+
+
+def _seeds(text: str) -> list[int]:
+    seeds = [check_seed(parse_value(part)) for part in split_list(text)]
+    if len(set(seeds)) < len(seeds):
+        raise InputError(f"--seeds {text} names a seed twice")
+    return seeds
+
+
+def _begin(run: "Run", task: "Task", users: Path | None, out: Path | None) -> Path:
+    """Make the folder, once it is clear that the run can start."""
+    from . import runs
+    from .training import Trainer
+
+    if task.scenario.observation != "local":
+        raise InputError("hapuav train needs observation='local'; give raw ones to SB3 directly")
+    Trainer(run, task, run.seeds[0])
+    folder = new_folder(out, run.algo)
+    if users is not None and run.users_file is not None:
+        shutil.copyfile(users, folder / run.users_file)
+    runs.store(folder / runs.RUN, run)
+    return folder
+
+
+def _reopen(folder: Path, budget: dict[str, Any]) -> "Task":
+    from hapuav_gym.envs.task import Task
+
+    from . import runs
+
+    run = runs.fetch(folder / runs.RUN, runs.Run)
+    users = None if run.users_file is None else folder / run.users_file
+    task = Task.from_record(run.task, options.users_from(users, run.users_options))
+    if budget:
+        runs.store(folder / runs.RUN, run.model_copy(update=budget))
+    return task
+
+
+def _finish(
+    folder: Path, task: "Task", jobs: int, scheduler: str | None
+) -> tuple["References", list["Status"]]:
+    from . import runs
+    from .seeds import train_seeds
+    from .validation import measure_references
+
+    if not (folder / runs.REFERENCES).exists():
+        say("Measuring the baselines and the optimum on the validation layouts")
+        layouts = runs.fetch(folder / runs.RUN, runs.Run).recipe.validation_layouts
+        runs.store(folder / runs.REFERENCES, measure_references(task, layouts, jobs, scheduler))
+    with progress(f"Training into {folder}") as report:
+        statuses = train_seeds(folder, task, jobs=jobs, scheduler=scheduler, report=report)
+    return runs.fetch(folder / runs.REFERENCES, runs.References), statuses
+
+
+def _say_outcome(folder: Path, references: "References", statuses: list["Status"]) -> None:
+    rows = {f"seed {each.seed} ({each.steps:,} steps)": each.best for each in statuses}
+    rows |= references.baselines
+    say("On the validation layouts:")
+    for name, values in rows.items():
+        share = values.get("percent_of_optimum")
+        say(
+            f"  {name:<{max(map(len, rows))}}  return {values['return']:,.0f}, "
+            f"final {values['throughput_mbps']:.2f} Mbit/s"
+            + ("" if share is None else f", {share:.2f} % of the optimum")
+        )
+    say(f"Curves: tensorboard --logdir {shlex.quote(str(folder))}")

@@ -1,0 +1,41 @@
+"""What a network reads and what it steers: the same in training and in use."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from hapuav_gym.arrays import Floats32, Ints
+from hapuav_gym.simulation.kernels.view import BLOCK
+
+from . import summary
+
+Kind = Literal["shared", "plain", "central"]
+
+
+@dataclass(frozen=True)
+class Network:
+    """``shared`` steers one UAV from a summary of its block, and ``plain`` from the block itself.
+
+    ``central`` steers all of its ``n_uavs`` from the whole observation.
+    """
+
+    kind: Kind
+    n_uavs: int  # that one pass steers
+
+    @property
+    def n_inputs(self) -> int:
+        """The length of an input row."""
+        return summary.SIZE if self.kind == "shared" else BLOCK * self.n_uavs
+
+    def encode(self, observation: Floats32) -> tuple[Floats32, Ints | None]:
+        """Input rows for any number of observations, and what ``decode`` needs to know of them."""
+        rows = observation.reshape(-1, BLOCK * self.n_uavs)
+        return summary.summarise(rows) if self.kind == "shared" else (rows, None)
+
+    def decode(self, outputs: Floats32, mirrors: Ints | None) -> Floats32:
+        """The actions that output rows stand for."""
+        return outputs if mirrors is None else summary.unmirror(outputs, mirrors)
+
+
+def network_for(kind: Kind, n_uavs: int) -> Network:
+    """The network of this kind for a fleet of this size."""
+    return Network(kind, n_uavs if kind == "central" else 1)

@@ -1,0 +1,90 @@
+"""Trained agents as policies: the ``ppo`` entry point, and the loader of runs and files."""
+
+import json
+import zipfile
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hapuav_gym.arrays import Floats32
+from hapuav_gym.envs.access import worlds_behind
+from hapuav_gym.errors import InputError
+from hapuav_gym.evaluation.models import check_spaces, factory_of
+from hapuav_gym.policies import Policy, PolicyFactory
+from hapuav_gym.simulation.kernels.view import BLOCK
+
+from .actor import Actor, load_actor
+from .runs import agent_files
+
+SHIPPED = Path(__file__).parent / "shipped"
+
+
+class Agent(Policy):
+    """Acts on its observation alone, at the speeds in m/s that it learned."""
+
+    def __init__(self, actor: Actor, env: Any, seed: int = 0) -> None:
+        super().__init__(env)
+        s, design = self._scenario, actor.design
+        if s.observation != "local":
+            raise InputError(f"the agent needs observation='local', not {s.observation!r}")
+        if design.network == "central" and design.n_uavs != s.n_uavs:
+            raise InputError(
+                f"the agent's central network steers {design.n_uavs} UAVs, but n_uavs={s.n_uavs}; "
+                "an agent with a shared network steers any number"
+            )
+        self._actor = actor
+        level, climb = design.speed_mps / s.speed_mps, design.climb_mps / s.climb_mps
+        self._scale = None if level == climb == 1 else np.array([level, level, climb], np.float32)
+
+    def _act(self, observation: Any) -> Floats32:
+        blocks, needed = np.asarray(observation, np.float32, "C"), BLOCK * self._scenario.n_uavs
+        if blocks.shape[-1:] != (needed,):
+            raise InputError(f"the observation has shape {blocks.shape}, not (..., {needed})")
+        actions = self._actor.act(blocks)
+        return actions if self._scale is None else (actions * self._scale).clip(-1, 1)
+
+
+@cache
+def _shipped_actor(name: str) -> Actor:
+    return load_actor(SHIPPED / f"{name}.npz")
+
+
+def shipped(env: Any, seed: int) -> Policy:
+    """The shipped agent for the nearest id: Urban's on a standard channel, Mobile's if users move."""
+    worlds = worlds_behind(env)[0]
+    if isinstance(worlds.scenario.channel, str) and worlds.scenario.channel != "paper":
+        return Agent(_shipped_actor("HapUavUrban-v0"), env)
+    return Agent(_shipped_actor("HapUavMobile-v0" if worlds.users_move else "HapUav-v0"), env)
+
+
+def load(path: Path) -> list[PolicyFactory]:
+    """A factory for each agent of a run's or a seed's folder, an ``.npz`` file or an SB3 zip."""
+    if path.is_file() and path.suffix == ".zip":
+        return [partial(_checked, factory_of(_load_sb3(path)))]
+    files = agent_files(path) if path.is_dir() else [path]
+    return [partial(Agent, load_actor(file)) for file in files]
+
+
+def _checked(factory: Any, env: Any, seed: int) -> Any:
+    model = factory(env, seed)
+    check_spaces(model, env)
+    model.settings = model.settings or {}
+    return model
+
+
+def _load_sb3(path: Path) -> Any:
+    """This unpickles the file, so it can run the code of whoever made it."""
+    from stable_baselines3 import PPO, SAC, TD3
+
+    algorithms: dict[str, Any] = {"common": PPO, "sac": SAC, "td3": TD3}
+    try:
+        with zipfile.ZipFile(path) as archive:
+            module = json.loads(archive.read("data"))["policy_class"]["__module__"]
+        return algorithms[module.split(".")[1]].load(path, device="cpu")
+    except (zipfile.BadZipFile, KeyError, IndexError, ValueError, RuntimeError) as error:
+        raise InputError(
+            f"{path} is not a PPO, SAC or TD3 model with one of SB3's own policies; load it "
+            "yourself and pass the model to hapuav_gym.evaluate"
+        ) from error

@@ -1,0 +1,76 @@
+"""The hyperparameters of each algorithm. Those that ``Recipe`` does not name go to SB3."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, PositiveInt, ValidationError
+
+from hapuav_gym.errors import InputError
+
+Algo = Literal["ppo", "sac", "td3"]
+
+
+class Recipe(BaseModel):
+    """How one algorithm is trained. docs/training.md explains each value."""
+
+    model_config = ConfigDict(frozen=True, extra="allow", allow_inf_nan=False)
+
+    n_worlds: PositiveInt
+    episode_steps: PositiveInt = 30
+    net_arch: tuple[PositiveInt, ...] = (128, 128)
+    activation: Literal["relu", "tanh"] = "relu"
+    learning_rate: PositiveFloat
+    final_learning_rate: Annotated[float, Field(ge=0)] = 0.0
+    noise: PositiveFloat = 0.4
+    reward_scale: PositiveFloat = 0.05
+    validation_layouts: PositiveInt = 16
+    validations: PositiveInt = 20
+
+    @property
+    def sb3_arguments(self) -> dict[str, Any]:
+        """The keyword arguments that go to the algorithm as they are."""
+        return dict(self.model_extra or {})
+
+
+_OFF_POLICY = {
+    "n_worlds": 16,
+    "learning_rate": 1e-3,
+    "final_learning_rate": 1e-4,
+    "gamma": 0.9,
+    "batch_size": 256,
+    "buffer_size": 300_000,
+    "learning_starts": 5_000,
+    "train_freq": 1,
+    "gradient_steps": 2,
+    "tau": 0.02,
+}
+RECIPES: dict[str, dict[str, Any]] = {
+    "ppo": {
+        "n_worlds": 64,
+        "learning_rate": 1e-3,
+        "gamma": 0.97,
+        "gae_lambda": 0.85,
+        "n_steps": 32,
+        "batch_size": 1024,
+        "n_epochs": 4,
+        "clip_range": 0.2,
+        "ent_coef": 0.0,
+    },
+    "sac": {**_OFF_POLICY, "ent_coef": "auto_0.01"},
+    "td3": {**_OFF_POLICY, "noise": 0.2},
+}
+
+
+def recipe_for(algo: Algo, overrides: dict[str, Any]) -> Recipe:
+    """The algorithm's recipe with a user's values on top."""
+    values = RECIPES[algo] | overrides
+    try:
+        return Recipe(**values)
+    except ValidationError as error:
+        name = str(error.errors()[0]["loc"][0])
+        raise wrong_value(name, values[name], error) from None
+
+
+def wrong_value(name: str, value: Any, error: ValidationError) -> InputError:
+    """Pydantic's first complaint about a hyperparameter, as one line."""
+    reason = error.errors()[0]["msg"].removeprefix("Input ")
+    return InputError(f"the hyperparameter {name}={value!r} {reason}")

@@ -1,0 +1,89 @@
+"""A run's folder: ``run.json``, ``references.json`` and a folder for each seed."""
+
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from hapuav_gym.errors import InputError
+from hapuav_gym.files import read_json, write_json
+
+from .networks import Kind
+from .recipes import Algo, Recipe
+
+FORMAT_VERSION = 1
+RUN, REFERENCES = "run.json", "references.json"
+AGENT, CHECKPOINT, STATUS, TENSORBOARD = "agent.npz", "checkpoint.pt", "status.json", "tensorboard"
+
+Measures = dict[str, float]
+Stored = TypeVar("Stored", bound=BaseModel)
+
+
+class Run(BaseModel):
+    """All that a run was asked to do. One of ``steps`` and ``seconds`` is each seed's budget."""
+
+    algo: Algo
+    network: Kind
+    vary: bool
+    seeds: list[int]
+    steps: int | None
+    seconds: float | None
+    recipe: Recipe
+    task: dict[str, Any]
+    users_file: str | None  # a copy, in the run's folder
+    users_options: list[str]
+    versions: dict[str, str]
+
+    def share_done(self, steps: int, seconds: float) -> float:
+        """How much of the budget these use."""
+        return steps / self.steps if self.steps else seconds / (self.seconds or 1)
+
+
+class References(BaseModel):
+    """What the validation layouts give without learning."""
+
+    baselines: dict[str, Measures]
+    upper_bounds_mbps: list[float] | None
+
+
+class Status(BaseModel):
+    """How far a seed has come, and the validation of the agent that it keeps."""
+
+    seed: int
+    steps: int
+    seconds: float
+    best_steps: int
+    best: Measures
+
+
+def store(path: Path, content: BaseModel) -> None:
+    """Write one of these records atomically."""
+    write_json(path, {"format_version": FORMAT_VERSION, **content.model_dump(mode="json")})
+
+
+def fetch(path: Path, kind: type[Stored]) -> Stored:
+    """Read what ``store`` wrote."""
+    try:
+        return kind(**read_json(path, FORMAT_VERSION))
+    except ValidationError as error:
+        first = error.errors()[0]
+        where = ".".join(map(str, first["loc"]))
+        raise InputError(f"{path} is damaged: {where}: {first['msg']}") from None
+
+
+def seed_folder(folder: Path, seed: int) -> Path:
+    """Where one seed of a run keeps its files."""
+    return folder / f"seed-{seed}"
+
+
+def agent_files(folder: Path) -> list[Path]:
+    """The agents of a run's folder, or that of one seed's."""
+    if (folder / AGENT).is_file():
+        return [folder / AGENT]
+    if not (folder / RUN).is_file():
+        raise InputError(f"{folder} is not a run's folder: it has neither {RUN} nor {AGENT}")
+    files = [seed_folder(folder, seed) / AGENT for seed in fetch(folder / RUN, Run).seeds]
+    for file in files:
+        if not file.is_file():
+            raise InputError(f"{file.parent} has no agent yet; finish it with train --resume")
+    return files

@@ -1,0 +1,193 @@
+"""A UAV's block, summed up for the shared network. Nothing here is learned.
+
+The map is smoothed at three scales, and each scale gives its best peak and its slope under the UAV.
+All is then mirrored so that the main peak lies between east and north-east: the eight mirror images
+of a situation look the same, and are learned once. Stored agents depend on every number here.
+"""
+
+import math
+
+import numpy as np
+
+from hapuav_gym.arrays import Floats32, Ints
+from hapuav_gym.simulation.kernels import view
+from hapuav_gym.simulation.kernels.compiler import inline, kernel, part
+from hapuav_gym.simulation.kernels.maps import (
+    MAP_CELL_M,
+    MAP_CELLS,
+    MAP_HALF_COUNT,
+    RADAR_SIZE,
+    SECTORS,
+)
+
+_RADII_M = (50.0, 78.0, 100.0)
+_MAIN_SCALE = 1
+_FALL_PER_CELL = 0.003  # A peak counts this much less a cell away, so that a choice sticks.
+
+_PAD, _MIDDLE = 4, MAP_CELLS // 2
+_WIDTH = MAP_CELLS + 2 * _PAD
+_SPAN = (MAP_CELLS - 1) * _WIDTH + MAP_CELLS
+_TAP_M = MAP_CELL_M * np.hypot(*np.mgrid[-_PAD : _PAD + 1, -_PAD : _PAD + 1])
+_STENCILS = np.array([np.maximum(1 - _TAP_M / r, 0) ** 1.3 for r in _RADII_M], np.float32)
+
+# The summary: vectors as (x, y) pairs, then numbers that no mirror changes, then the radar.
+_PULL, _HAP, _CROWD, _NEIGHBOURS = 0, 2, 4, 6
+_PEAKS = _NEIGHBOURS + 2 * view.NEIGHBOURS
+_SLOPES = _PEAKS + 2 * len(_RADII_M)
+_OWN = _SLOPES + 2 * len(_RADII_M)
+_ABOUT_NEIGHBOURS = _OWN + view.PULL_X
+_HEIGHTS = _ABOUT_NEIGHBOURS + 2 * view.NEIGHBOURS
+_RADAR = _HEIGHTS + 2 * len(_RADII_M)
+SIZE = _RADAR + RADAR_SIZE
+
+_SWAP, _FLIP_X, _FLIP_Y = 1, 2, 4  # The bits of a mirror, and of a radar's sector.
+
+
+@inline
+def _mirror(x: float, y: float, mirror: int) -> tuple[float, float]:
+    x, y = -x if mirror & _FLIP_X else x, -y if mirror & _FLIP_Y else y
+    return (y, x) if mirror & _SWAP else (x, y)
+
+
+@inline
+def _unmirror(x: float, y: float, mirror: int) -> tuple[float, float]:
+    x, y = (y, x) if mirror & _SWAP else (x, y)
+    return -x if mirror & _FLIP_X else x, -y if mirror & _FLIP_Y else y
+
+
+@inline
+def _sector(x: float, y: float) -> int:
+    """Also the mirror that takes this direction into sector 0."""
+    return _FLIP_Y * (y < 0) + _FLIP_X * (x < 0) + _SWAP * (abs(y) > abs(x))
+
+
+@inline
+def _bearing(sector: int) -> tuple[float, float]:
+    return _unmirror(math.cos(math.pi / 8), math.sin(math.pi / 8), sector)
+
+
+@part
+def _smooth(counts: Floats32, stencil: Floats32, heights: Floats32) -> None:
+    for i in range(_SPAN):
+        heights[i] = 0
+    for row in range(len(stencil)):
+        for column in range(len(stencil)):
+            weight, shifted = stencil[row, column], counts[row * _WIDTH + column :]
+            if weight:
+                for i in range(_SPAN):
+                    heights[i] += weight * shifted[i]
+
+
+@inline
+def _vertex(before: float, here: float, after: float) -> tuple[float, float]:
+    """How far along and how far above ``here`` the parabola through three heights peaks."""
+    shift = 0.5 * (after - before) / max(2 * here - before - after, 1e-9)
+    return shift, 0.25 * shift * (after - before)
+
+
+@part
+def _best_peak(heights: Floats32) -> tuple[float, float, float]:
+    """Its offset in cells, and its height."""
+    best_x = best_y = best_height = best_score = 0.0
+    floor = 0.0
+    for row in range(MAP_CELLS):
+        for column in range(MAP_CELLS):
+            floor = max(floor, 0.8 * heights[row * _WIDTH + column])
+    for row in range(MAP_CELLS):
+        for column in range(MAP_CELLS):
+            at = row * _WIDTH + column
+            here = heights[at]
+            if here <= floor:
+                continue
+            west = heights[at - 1 if column else at + 1]
+            east = heights[at + 1 if column < MAP_CELLS - 1 else at - 1]
+            south = heights[at - _WIDTH if row else at + _WIDTH]
+            north = heights[at + _WIDTH if row < MAP_CELLS - 1 else at - _WIDTH]
+            if here >= max(west, east, south, north):
+                (dx, rise_x), (dy, rise_y) = _vertex(west, here, east), _vertex(south, here, north)
+                x, y, height = column - _MIDDLE + dx, row - _MIDDLE + dy, here + rise_x + rise_y
+                score = height * (1 - _FALL_PER_CELL * math.sqrt(x * x + y * y))
+                if score > best_score:
+                    best_x, best_y, best_height, best_score = x, y, height, score
+    return best_x, best_y, best_height
+
+
+@part
+def _survey(heights: Floats32, scale: int, out: Floats32) -> None:
+    x, y, height = _best_peak(heights)
+    shrink, at = 1 / (math.sqrt(x * x + y * y) + 1), _MIDDLE * (_WIDTH + 1)
+    out[_PEAKS + 2 * scale], out[_PEAKS + 2 * scale + 1] = x * shrink, y * shrink
+    out[_SLOPES + 2 * scale] = (heights[at + 1] - heights[at - 1]) / (height + 1)
+    out[_SLOPES + 2 * scale + 1] = (heights[at + _WIDTH] - heights[at - _WIDTH]) / (height + 1)
+    out[_HEIGHTS + 2 * scale] = 2 * height / (height + 6) - 1
+    out[_HEIGHTS + 2 * scale + 1] = math.sqrt(max(height - heights[at], 0) / (height + 1))
+
+
+@part
+def _copy_state(block: Floats32, out: Floats32) -> None:
+    for i in range(view.PULL_X):
+        out[_OWN + i] = block[i]
+    for axis in range(2):
+        out[_PULL + axis], out[_HAP + axis] = block[view.PULL_X + axis], block[view.HAP_X + axis]
+        for rank in range(view.NEIGHBOURS):
+            at = view.NEIGHBOURS_AT + rank * view.NEIGHBOUR_VALUES + axis
+            out[_NEIGHBOURS + 2 * rank + axis] = block[at]
+            out[_ABOUT_NEIGHBOURS + 2 * rank + axis] = block[at + 2]
+
+
+@part
+def _find_crowd(radar: Floats32, out: Floats32) -> None:
+    """Where the radar's fullest and nearest cells lie."""
+    x = y = 0.0
+    total = 1e-3
+    for cell in range(RADAR_SIZE):
+        weight = radar[cell] ** 8 * 0.5 ** (cell // SECTORS)
+        east, north = _bearing(cell % SECTORS)
+        x, y, total = x + weight * east, y + weight * north, total + weight
+    out[_CROWD], out[_CROWD + 1] = x / total, y / total
+
+
+@part
+def _orient(radar: Floats32, out: Floats32) -> int:
+    """Mirror the vectors, add the mirrored radar, and return the mirror."""
+    peak = _PEAKS + 2 * _MAIN_SCALE
+    lead = peak if out[peak] or out[peak + 1] else _CROWD
+    mirror = _sector(out[lead], out[lead + 1])
+    for at in range(0, _OWN, 2):
+        out[at], out[at + 1] = _mirror(out[at], out[at + 1], mirror)
+    for sector in range(SECTORS):
+        x, y = _bearing(sector)
+        x, y = _mirror(x, y, mirror)
+        for ring in range(0, RADAR_SIZE, SECTORS):
+            out[_RADAR + ring + _sector(x, y)] = radar[ring + sector]
+    return mirror
+
+
+@kernel
+def summarise(blocks: Floats32) -> tuple[Floats32, Ints]:
+    """The (N, SIZE) summaries of (N, BLOCK) blocks, and the mirror of each."""
+    out, mirrors = np.empty((len(blocks), SIZE), np.float32), np.empty(len(blocks), np.int64)
+    counts, heights = np.zeros(_WIDTH * _WIDTH, np.float32), np.empty(_SPAN, np.float32)
+    for n in range(len(blocks)):
+        block, summary = blocks[n], out[n]
+        for row in range(MAP_CELLS):
+            for column in range(MAP_CELLS):
+                share = block[view.MAP_AT + row * MAP_CELLS + column]
+                count = MAP_HALF_COUNT * share / max(1 - share, 1e-7)
+                counts[(row + _PAD) * _WIDTH + column + _PAD] = count
+        for scale in range(len(_RADII_M)):
+            _smooth(counts, _STENCILS[scale], heights)
+            _survey(heights, scale, summary)
+        _copy_state(block, summary)
+        _find_crowd(block[view.RADAR_AT :], summary)
+        mirrors[n] = _orient(block[view.RADAR_AT :], summary)
+    return out, mirrors
+
+
+@kernel
+def unmirror(actions: Floats32, mirrors: Ints) -> Floats32:
+    """(N, 3) actions in the world, from those chosen for the mirrored summaries."""
+    out = actions.copy()
+    for n in range(len(out)):
+        out[n, 0], out[n, 1] = _unmirror(actions[n, 0], actions[n, 1], mirrors[n])
+    return out

@@ -1,0 +1,132 @@
+"""Training one seed in its folder, from the start or from its last checkpoint."""
+
+import math
+import time
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+from filelock import FileLock, Timeout
+from threadpoolctl import threadpool_limits
+
+from hapuav_gym.envs.task import Task
+from hapuav_gym.errors import InputError
+
+from . import algorithms, runs
+from .actor import Actor, Design, load_actor, save_actor
+from .board import Board
+from .checkpoint import load_checkpoint, save_checkpoint
+from .networks import network_for
+from .policy import Agent
+from .runs import References, Run, Status
+from .slots import Slots
+from .validation import validate
+from .variety import training_steps, variations
+
+_CHECKPOINT_EVERY_S = 5.0
+
+
+def train_seed(run: Run, task: Task, references: References, seed: int, folder: Path) -> None:
+    """Use up the seed's budget. It runs on one thread, so that a budget of steps fixes the result."""
+    folder.mkdir(exist_ok=True)
+    torch.set_num_threads(1)
+    try:
+        with FileLock(folder / ".lock", timeout=0), threadpool_limits(1):
+            Trainer(run, task, seed).train(references, folder)
+    except Timeout:
+        raise InputError(f"another process is still training {folder}") from None
+
+
+class Trainer:
+    """One seed's model, with its clock and the best of its validations."""
+
+    def __init__(self, run: Run, task: Task, seed: int) -> None:
+        self._run, self._seed, self._seconds = run, seed, 0.0
+        self._network = network_for(run.network, task.scenario.n_uavs)
+        self._tasks = [
+            each
+            for each in (variations(task) if run.vary else [task])
+            if run.network != "central" or each.scenario.n_uavs == task.scenario.n_uavs
+        ]
+        recipe = run.recipe
+        shortened = [
+            each.replace(max_episode_steps=training_steps(each, recipe.episode_steps))
+            for each in self._tasks
+        ]
+        env = Slots(shortened, recipe.n_worlds, self._network, recipe.reward_scale)
+        self.model = algorithms.build_model(run.algo, recipe, env, self._share_done, seed)
+        self._best: dict[str, Any] = {"score": -math.inf}
+
+    def _share_done(self) -> float:
+        steps = self.model.num_timesteps if hasattr(self, "model") else 0
+        return self._run.share_done(steps, self._seconds)
+
+    def train(self, references: References, folder: Path) -> None:
+        """Learn, validate and save in turn."""
+        if (folder / runs.CHECKPOINT).exists():
+            self._resume(folder)
+        logs = folder / runs.TENSORBOARD
+        with closing(Board(logs, self._run, references, self.model.num_timesteps)) as board:
+            if not self.model.num_timesteps:
+                self._validate(references, folder, board)
+            saved_s, validations = self._seconds, self._run.recipe.validations
+            while self._share_done() < 1:
+                started_s, stage = time.monotonic(), int(self._share_done() * validations)
+                algorithms.learn_a_little(self.model)
+                self._seconds += time.monotonic() - started_s
+                due = int(self._share_done() * validations) > stage
+                if due:
+                    self._validate(references, folder, board)
+                if due or self._seconds - saved_s > _CHECKPOINT_EVERY_S:
+                    self._save(folder)
+                    saved_s = self._seconds
+        self._save(folder)
+
+    def _resume(self, folder: Path) -> None:
+        self._seconds = load_checkpoint(folder / runs.CHECKPOINT, self.model)
+        self._best = load_actor(folder / runs.AGENT).design.origin
+        fresh = np.random.SeedSequence([self._seed, self.model.num_timesteps]).generate_state(1)
+        self.model.set_random_seed(int(fresh[0]))
+
+    def _validate(self, references: References, folder: Path, board: Board) -> None:
+        """Log the present agent, and keep it if it has the best return over all the tasks."""
+        steps, layouts = self.model.num_timesteps, self._run.recipe.validation_layouts
+        make = partial(Agent, self._actor({}))
+        measures, worlds = validate(self._tasks[0], make, layouts, references.upper_bounds_mbps)
+        board.log(steps, measures, worlds, self.model.logger.name_to_value)
+        others = [validate(task, make, layouts)[0]["return"] for task in self._tasks[1:]]
+        score = measures["return"] + sum(others)
+        if score > self._best["score"]:
+            run = self._run.model_dump(
+                mode="json", exclude={"seeds", "users_file", "users_options"}
+            )
+            found = {"seed": self._seed, "steps": steps, "score": score, "validation": measures}
+            self._best = {**found, "run": run}
+            save_actor(self._actor(self._best), folder / runs.AGENT)
+
+    def _actor(self, origin: dict[str, Any]) -> Actor:
+        s = self._tasks[0].scenario
+        design = Design(
+            network=self._network.kind,
+            n_uavs=self._network.n_uavs,
+            activation=self._run.recipe.activation,
+            output="tanh" if self.model.policy.squash_output else "clip",
+            speed_mps=s.speed_mps,
+            climb_mps=s.climb_mps,
+            origin=origin,
+        )
+        return Actor(design, algorithms.actor_layers(self.model))
+
+    def _save(self, folder: Path) -> None:
+        save_checkpoint(folder / runs.CHECKPOINT, self.model, self._seconds)
+        status = Status(
+            seed=self._seed,
+            steps=self.model.num_timesteps,
+            seconds=self._seconds,
+            best_steps=self._best["steps"],
+            best=self._best["validation"],
+        )
+        runs.store(folder / runs.STATUS, status)
