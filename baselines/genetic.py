@@ -71,11 +71,13 @@ def _operators(population: int, space: Space) -> dict[str, Any]:
         "num_parents_mating": population,
         "keep_elitism": max(population // 20, 1),
         "crossover_type": "uniform",
-        "mutation_type": lambda genes, search: _mutate(genes, space, search.numpy_random_generator),
+        "mutation_probability": _MUTATION_RATE,
+        "mutation_type": lambda genes, search: _mutate(genes, space, search),
     }
 
 
-def _mutate(genes: Floats, space: Space, rng: np.random.RandomState) -> Floats:
+def _mutate(genes: Floats, space: Space, search: Any) -> Floats:
     """PyGAD's ``random`` mutation on whole arrays: its own loop would double the search's time."""
+    rng = search.numpy_random_generator
     steps = rng.uniform(-_MUTATION_STEP, _MUTATION_STEP, genes.shape) * (space.high - space.low)
-    return space.clip(genes + steps * (rng.random(genes.shape) < _MUTATION_RATE))
+    return space.clip(genes + steps * (rng.random(genes.shape) < search.mutation_probability))

@@ -53,7 +53,7 @@ class Grid:
         """The positions of (..., 3) indices. Those beyond the area lie on its edge."""
         corner_m = np.append(centre_m - self.range_m, problem.low_m[2])
         steps_m = np.array([self.step_m, self.step_m, self.altitude_step_m])
-        return np.clip(corner_m + indices * steps_m, problem.low_m, problem.high_m)
+        return np.asarray(np.clip(corner_m + indices * steps_m, problem.low_m, problem.high_m))
 
 
 def cluster_settings(share: float | None, rule: str) -> dict[str, Any]:

@@ -20,6 +20,9 @@ POPULATION, GENERATIONS, RANGE_M = 200, 20, 300.0
 _SCATTER = 0.05
 """The first generation's standard deviation around its start, as a share of each gene's range."""
 
+_STRAYS = 0.1
+"""The share of its UAVs that start anywhere in the bounds: a centroid may be far from anyone."""
+
 
 @dataclass(frozen=True)
 class Budget:
@@ -73,6 +76,8 @@ class Space:
         genes = np.resize(self._starts, (self._size, len(self.low)))
         others = genes[len(self._starts) :]
         others += rng.normal(0, _SCATTER, others.shape) * (self.high - self.low)
+        strays = np.repeat(rng.random((len(others), len(self.low) // 3)) < _STRAYS, 3, axis=1)
+        others[strays] = rng.uniform(self.low, self.high, others.shape)[strays]
         return self.clip(genes)
 
     def clip(self, genes: Floats) -> Floats:
