@@ -99,7 +99,7 @@ def test_a_comparison_equals_the_serial_one_though_a_worker_is_killed(cluster, t
 
     users = tmp_path / "users.npy"
     np.save(users, np.random.default_rng(0).uniform(-150, 150, (12, 2)))
-    policies = {"pso": [swarm_that_kills] * 4, "hover": "hover"}
+    policies = {"pso": [swarm_that_kills] * 3, "hover": "hover"}
     options = {"episodes": 10, "max_episode_steps": 4, "n_uavs": 2, "uav_capacity": 3}
     options["users"] = read_users(users)
     users.unlink()  # so no worker can have read it

@@ -10,9 +10,8 @@ import pytest
 from hapuav_gym import evaluate, make_policy
 from hapuav_gym.cli.main import main
 from hapuav_gym.errors import InputError
-from hapuav_gym.evaluation import contenders
+from hapuav_gym.evaluation import Results, contenders
 from hapuav_gym.evaluation.preparation import Piece
-from hapuav_gym.reports.results import Results
 
 SAMPLE = Path(__file__).parent / "samples" / "comparison"
 SMALL = ["--set", "n_uavs=2", "--set", "max_episode_steps=3", "--no-optimum"]

@@ -5,7 +5,9 @@ import signal
 import socket
 import sys
 import threading
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from hapuav_gym import evaluate
@@ -74,6 +76,12 @@ def test_missing_dask_names_the_extra(monkeypatch, address):
 
 def test_a_comparison_on_two_processes_equals_the_serial_one():
     options = {"episodes": 6, "max_episode_steps": 4, "n_users": 12, "n_uavs": 2, "optimum": False}
-    policies = ["pso:population=4,generations=1", "random"]
+
+    def wanderer(env, seed):
+        rng = np.random.default_rng(seed)
+        return SimpleNamespace(predict=lambda _: (rng.uniform(-1, 1, 6), None))
+
+    policies = {"wanderer": [wanderer, wanderer]}
     serial, spread = (evaluate(policies, jobs=jobs, **options).episodes for jobs in (1, 2))
     assert [row | {"decision_ms": 0} for row in spread] == [r | {"decision_ms": 0} for r in serial]
+    assert len({row["final_mbps"] for row in serial}) > 6

@@ -59,7 +59,6 @@ def compare(
 
     Example: hapuav compare ppo ga kmeans --episodes 20 --sweep cluster_radius_m=60,100,200
     """
-    from ..evaluation.episodes import users_move
     from ..evaluation.preparation import prepare
     from ..evaluation.progress import UsersFile
     from ..reports.comparing import begin, complete
@@ -73,7 +72,7 @@ def compare(
     else:
         task = options.task_from(env, scenario, settings, users, users_options)
         comparison = prepare(
-            policies or (_FOR_MOVING_USERS if users_move(task) else _FOR_STANDING_USERS).split(),
+            policies or (_FOR_MOVING_USERS if task.users_move else _FOR_STANDING_USERS).split(),
             task,
             episodes=episodes,
             seed=seed,

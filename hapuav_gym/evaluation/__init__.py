@@ -4,14 +4,15 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ..reports.comparing import evaluate
+    from ..reports.results import Results
 
-__all__ = ["evaluate"]
+__all__ = ["Results", "evaluate"]
 
 
 def __getattr__(name: str) -> Any:
-    # ``evaluate`` also writes reports, so it lives a layer above and loads on first use.
-    if name != "evaluate":
+    # Both write reports, so they live a layer above and load on first use.
+    if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from ..reports.comparing import evaluate
+    from ..reports import comparing
 
-    return evaluate
+    return getattr(comparing, name)

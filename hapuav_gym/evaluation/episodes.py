@@ -102,11 +102,6 @@ class Player:
         return throughputs_mbps[-1], fmean(throughputs_mbps), *last, decision_ms
 
 
-def users_move(task: Task) -> bool:
-    """Whether they walk or follow a trace."""
-    return task.scenario.mobility != "static" or (task.users is not None and task.users.is_trace)
-
-
 def prove_bounds(task: Task, layouts: range) -> Values:
     """The optimum for the users as they stand at the end of each layout's episode."""
     from ..optimum import solve_optimum
@@ -116,7 +111,7 @@ def prove_bounds(task: Task, layouts: range) -> Values:
         (worlds,) = worlds_behind(env)
         for layout in layouts:
             env.reset(seed=EVALUATION_SEED + layout)
-            for _ in range(task.max_episode_steps if users_move(task) else 0):
+            for _ in range(task.max_episode_steps if task.users_move else 0):
                 env.step(np.zeros(3 * task.scenario.n_uavs))
             best = solve_optimum(worlds.problem(0), time_limit_s=BOUND_TIME_LIMIT_S)
             assert best.upper_bound_mbps is not None, "only cases with a bound come here"

@@ -15,7 +15,7 @@ from ..seeds import check_seed
 from ..simulation.association import ignores_capacity
 from ..simulation.layouts import check_users
 from .contenders import Contender, blaming, find_contenders
-from .episodes import Player, Values, make_model, make_quietly, prove_bounds, users_move
+from .episodes import Player, Values, make_model, make_quietly, prove_bounds
 from .models import declared_settings
 from .records import Case, Entry, Record, settings_of
 
@@ -95,7 +95,7 @@ def prepare(
             value=swept and _settings(varied)[swept],
             task=varied.record(),
             users_sha256=_users_sha256(varied),
-            users_move=users_move(varied),
+            users_move=varied.users_move,
             no_bound=_why_no_bound(varied) if optimum else "it was not asked for",
             entries=entries,
         )

@@ -12,8 +12,9 @@ from ..drawing.style import new_figure, plain, policy_style, tidy
 from ..evaluation.records import Record
 from ..evaluation.summary import Row, ranking_measure
 from .leaderboard import THROUGHPUTS, by_policy, headline, marked, show_value
+from .tables import fold, one_line
 
-_LABEL_WIDTH = 28
+_LABEL_WIDTH, _LABEL_LINES = 34, 2
 _BOUND_STYLE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1}
 _VALUE_STYLE: dict[str, Any] = {
     "textcoords": "offset points",
@@ -46,7 +47,9 @@ def draw_comparison(record: Record, summary: list[list[Row]]) -> Figure:
 
 
 def _label(text: str) -> str:
-    return "\n".join(map(plain, textwrap.wrap(text, _LABEL_WIDTH, max_lines=2, placeholder="…")))
+    parts = fold(one_line(text), _LABEL_WIDTH).split("\n")
+    lines = [line for part in parts for line in textwrap.wrap(part, _LABEL_WIDTH)]
+    return "\n".join(map(plain, lines[:_LABEL_LINES])) + "…" * (len(lines) > _LABEL_LINES)
 
 
 def _series(rows: list[Row], name: str) -> tuple[Floats, Floats]:
@@ -60,8 +63,7 @@ def _ranking(record: Record, rows: list[Row]) -> Figure:
     panels = {f"{name}_mbps": f"{title} (Mbit/s)" for name, title in THROUGHPUTS.items()}
     difference = f"{kind}_difference_mbps"
     if any(row[difference] is not None for row in rows):
-        panels[difference] = f"{THROUGHPUTS[kind]} minus that of\n{_label(record.against or '')}"
-        panels[difference] += " (Mbit/s)"
+        panels[difference] = panels[f"{kind}_mbps"] + "\n" + _label(f"minus {record.against}")
     figure = new_figure(1.5 + 3.1 * len(panels), 1.7 + 0.4 * len(rows))
     panes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
     for axes, (name, title) in zip(panes, panels.items(), strict=True):

@@ -20,12 +20,12 @@ def show_value(value: Any) -> str:
     """A setting's value as ``--set`` takes it."""
     if isinstance(value, float):
         return f"{value:.12g}"
-    return str(value) if isinstance(value, str) else json.dumps(value).replace("null", "none")
+    return value if isinstance(value, str) else json.dumps(value).replace("null", "none")
 
 
 def marked(row: Row) -> str:
     """The label, with a star if the policy ignores the capacity."""
-    return str(row["policy"]) + " *" * row["ignores_capacity"]
+    return f"{row['policy']}{' *' * row['ignores_capacity']}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -59,7 +59,7 @@ def as_text(tables: list[Table], notes: list[str], width: int) -> str:
             )
         room = max(width - _width_beside_labels(source), _LEAST_LABEL_WIDTH)
         for label, *cells in source.rows:
-            drawn.add_row(Text(_fold(one_line(label), room)), *(Text(one_line(c)) for c in cells))
+            drawn.add_row(Text(fold(one_line(label), room)), *(Text(one_line(c)) for c in cells))
         console.print(Text(one_line(source.title)), drawn, "", sep="\n")
     for note in notes:
         console.print(Text(one_line(note)))
@@ -72,7 +72,7 @@ def _width_beside_labels(source: Table) -> int:
     return sum(width + _GAP for width in widths)
 
 
-def _fold(label: str, width: int) -> str:
+def fold(label: str, width: int) -> str:
     """Break a long label after its colons, commas, slashes and spaces, and indent the rest."""
     lines = [""]
     for part in re.findall(r"[^:,/ ]+(?: \*$)?[:,/ ]*|[:,/ ]+", label):
