@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import pytest
 from brute_force import best_throughput_mbps, gains_mbps, polished_gain_mbps
+from crowds import discs
 
 from hapuav_gym import load_scenario, solve_optimum
 from hapuav_gym.optimum import kernels
@@ -28,10 +29,7 @@ every_channel = pytest.mark.parametrize("channel", CHANNELS.values(), ids=CHANNE
 
 
 def crowd(seed, count, radius_m, centre_m=(0, 0)):
-    rng = np.random.default_rng(seed)
-    angle, reach = rng.uniform(0, 2 * np.pi, count), radius_m * np.sqrt(rng.random(count))
-    ground = centre_m + reach[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
-    return np.column_stack([ground, rng.uniform(1.5, 3.5, count)])
+    return discs(seed, [centre_m], count, radius_m)
 
 
 def solved(users, gap_percent=0.02, **settings):
@@ -101,8 +99,7 @@ def test_a_gap_that_prices_cannot_close_is_closed_by_branching():
 
 @pytest.mark.parametrize("radius_m", [60, 100, 200])
 def test_a_fine_search_from_the_solution_stays_below_the_bound(radius_m):
-    centres = ((2, 214), (-500, -151), (-9, -414), (478, 379), (158, -318))
-    users = np.vstack([crowd(i, 40, radius_m, centre) for i, centre in enumerate(centres)])
+    users = discs(0, radius_m=radius_m)
     best, s = solved(users, gap_percent=0.1)
     polished_mbps = best.hap_only_mbps + sum(
         polished_gain_mbps(users, best.serving == m, uav, s) for m, uav in enumerate(best.uavs)
@@ -156,7 +153,7 @@ def test_every_placement_keeps_one_of_two_opposite_quotas():
     points = np.array([[-100, 0, 22], [-90, 5, 22], [200, 3, 22], [210, 0, 22.0]])
     shares = np.array([1, 0.6, 0.4, 1])
     quotas = opposite_quotas(points, shares, 3)
-    counts = np.array([quota.count for quota in quotas])
+    counts = np.array([quota.most for quota in quotas])
     assert (shares @ counted(quotas, points) > counts).all()
     spots = [*points, (quotas[0].at_m, 0, 22)]
     for fleet in itertools.product(spots, repeat=3):

@@ -13,7 +13,7 @@ from .master import Master, Relaxation
 from .pricing import ROUNDING, Column, Pricing, Survey, with_rounding
 from .quotas import Quota, Quotas, opposite_quotas
 
-_FIRST_STEP = 0.05
+_FIRST_STEP, _LAST_STEP = 0.05, 16
 _ROUND_EVERY = 3
 _MOST_BRANCHES = 31
 _PACK_AT_BRANCH = 3
@@ -75,7 +75,7 @@ class Generation:
         """Search at these prices. Whatever they are, they give a bound (Lagrangian relaxation)."""
         branch, tolerance = self._branch, self._allowance() / (4 * self._n_uavs)
         survey = self._pricing.survey(prices, branch.quotas, par, tolerance, deadline)
-        tolls = prices[self._n_users :] @ [quota.count for quota in branch.quotas]
+        tolls = prices[self._n_users :] @ [quota.most for quota in branch.quotas]
         bound = float(prices[: self._n_users].sum() + tolls + self._n_uavs * survey.bound_mbps)
         if bound < branch.bound:
             branch.bound, branch.prices = bound, prices.copy()
@@ -107,18 +107,14 @@ class Generation:
             master.add(column)
         if not branch.quotas:
             self._try_own_prices(master)
-        relaxation = self._generate(master, unit)
-        quotas: Quotas = ()
-        if relaxation is not None and relaxation.columns:
-            points_m = np.array([column.point_m for column in relaxation.columns])
-            quotas = opposite_quotas(points_m, relaxation.shares, self._n_uavs)
+        quotas = self._generate(master, unit)
         if (pack or not quotas) and not self._is_done():
             self._consider(master, master.pack(branch.prices, self._deadline))
         branch.columns, branch.exhausted = master.columns, True
         return [branch.within(quota) for quota in quotas] or [branch]
 
-    def _generate(self, master: Master, unit: float) -> Relaxation | None:
-        """Alternate prices and columns; give the relaxation if it is what keeps the gap open.
+    def _generate(self, master: Master, unit: float) -> Quotas:
+        """Alternate prices and columns, until the gap is closed or it takes quotas to close it.
 
         Prices stay within a step of the best so far, or they would swing wildly (box-step).
         """
@@ -134,15 +130,25 @@ class Generation:
             stalled = seen == before or branch.bound - boxed.gain_mbps < self._allowance() / 2
             if stalled or rounds % _ROUND_EVERY == 0:
                 self._consider(master, _rounded(boxed.columns))
-                if self._is_near_its_limit(boxed):
-                    free = master.relax(branch.prices, np.inf, self._deadline)
-                    if free is None or self._is_near_its_limit(free):
-                        return free
-                if stalled and step > 16 * unit:
-                    return boxed
+                stuck = stalled and step > _LAST_STEP * unit
+                if stuck or self._is_near_its_limit(boxed):
+                    quotas = self._quotas_needed(master, stuck=stuck)
+                    if quotas or stuck:
+                        return quotas
             step = 4 * step if stalled else max(step / 2, _FIRST_STEP * unit)
             self._add_columns(master, boxed.prices, boxed.par_mbps)
-        return None
+        return ()
+
+    def _quotas_needed(self, master: Master, *, stuck: bool) -> Quotas:
+        """Those that cut off the relaxation at free prices, unless it rounds to a placement."""
+        free = master.relax(self._branch.prices, np.inf, self._deadline)
+        if free is None or not free.columns:
+            return ()
+        self._consider(master, _rounded(free.columns))
+        if not (stuck or self._is_near_its_limit(free)):
+            return ()
+        points_m = np.array([column.point_m for column in free.columns])
+        return opposite_quotas(points_m, free.shares, self._n_uavs)
 
     def _is_near_its_limit(self, relaxation: Relaxation) -> bool:
         """No prices bring the bound below a relaxation's gain: is that most of the gap?"""
@@ -184,7 +190,8 @@ def _above_waterline(gains: Floats, kept: float) -> Floats:
     """What each gain has above the one level that leaves ``kept`` in all below it."""
     ordered = np.sort(gains)
     below = np.cumsum(ordered) + ordered * np.arange(len(gains))[::-1]
-    return np.maximum(gains - np.interp(kept, [0, *below], [0, *ordered]), 0)
+    level = float(np.interp(kept, [0, *below], [0, *ordered]))
+    return np.maximum(gains - level, 0)
 
 
 def _rounded(columns: list[Column]) -> list[Column]:

@@ -42,7 +42,7 @@ class Master:
 
     def __init__(self, n_users: int, n_uavs: int, quotas: Quotas, unit_mbps: float) -> None:
         self._n_users, self._quotas = n_users, quotas
-        self._room = np.concatenate([np.ones(n_users), [q.count for q in quotas], [n_uavs]])
+        self._room = np.concatenate([np.ones(n_users), [q.most for q in quotas], [n_uavs]])
         self._unit_mbps = unit_mbps  # a typical user's gain: HiGHS's tolerances are absolute
         self.additions = 0
         self._entries: dict[bytes, _Entry] = {}
@@ -67,7 +67,7 @@ class Master:
         uses, gains, rows = self._matrix(entries)
         steps = np.where(np.arange(len(centre)) < self._n_users, step, _TOLL_STEPS * step)
         low, high = np.append(np.maximum(centre - steps, 0), 0), np.append(centre + steps, np.inf)
-        result = linprog(
+        result = linprog(  # type: ignore[call-overload]  # the stubs leave out sparse matrices
             self._room[rows],
             A_ub=-uses,
             b_ub=-gains,
@@ -97,8 +97,9 @@ class Master:
             # Undoing a presolve can make HiGHS print to stdout, whatever its options say.
             options={"time_limit": _left_s(deadline), "node_limit": _MOST_NODES, "presolve": False},
         )
-        chosen = [] if result.x is None else np.flatnonzero(result.x > 0.5)
-        return [entries[j].column for j in chosen]
+        if result.x is None:
+            return []
+        return [entries[j].column for j in np.flatnonzero(result.x > 0.5)]
 
     def _matrix(self, entries: list[_Entry]) -> tuple["csr_array[np.float64]", Floats, Ints]:
         """(N, R) what each entry takes, (N,) its gain, and the (R,) rows that any of them takes."""

@@ -14,12 +14,12 @@ _LEAST_EXCESS = 1e-3
 
 
 class Quota(NamedTuple):
-    """At most ``count`` UAVs have a coordinate above ``at_m``, or else at or below it."""
+    """At most ``most`` UAVs have a coordinate above ``at_m``, or else at or below it."""
 
     axis: int
     at_m: float
     above: bool
-    count: int
+    most: int
 
 
 Quotas = tuple[Quota, ...]

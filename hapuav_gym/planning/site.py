@@ -113,7 +113,8 @@ class Site:
                 if self._flies_to_a_plan and np.abs(action).max() < _ARRIVED:
                     break
                 observation = env.step(action)[0]
-            return worlds_behind(env)[0].snapshot(0).uavs
+            uavs = worlds_behind(env)[0].snapshot(0).uavs
+        return uavs
 
 
 def _notes(task: Task, users: Users, seed: int) -> list[str]:
