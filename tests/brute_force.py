@@ -42,6 +42,8 @@ def best_throughput_mbps(users, s):
         list(itertools.product(*axes, np.linspace(s.altitude_min_m, s.altitude_max_m, 4)))
     )
     grid = np.vstack([grid, np.column_stack([users[:, :2], np.full(len(users), s.altitude_min_m)])])
+    if np.abs(s.hap_position_m[:2]).max() <= s.area_half_width_m:  # a low HAP makes a peak too
+        grid = np.vstack([grid, (*s.hap_position_m[:2], s.altitude_max_m)])
     gains, hap_only = gains_mbps(users, grid, s)
     worth = {(): 0.0}
     for size in range(1, min(s.uav_capacity, len(users)) + 1):

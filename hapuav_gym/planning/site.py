@@ -106,15 +106,14 @@ class Site:
         else:
             task = self.task.replace(**dict(self.scenario) | {"n_uavs": n_uavs})
         with task.make() as env:
-            policy = make_policy(self.policy, env, self.seed)
+            policy, (worlds,) = make_policy(self.policy, env, self.seed), worlds_behind(env)
             observation, _ = env.reset(seed=self.seed)
             for _ in range(task.max_episode_steps):
                 action, _ = policy.predict(observation, deterministic=True)
                 if self._flies_to_a_plan and np.abs(action).max() < _ARRIVED:
                     break
                 observation = env.step(action)[0]
-            uavs = worlds_behind(env)[0].snapshot(0).uavs
-        return uavs
+        return worlds.snapshot(0).uavs
 
 
 def _notes(task: Task, users: Users, seed: int) -> list[str]:
