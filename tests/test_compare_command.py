@@ -10,7 +10,8 @@ import pytest
 from hapuav_gym import evaluate, make_policy
 from hapuav_gym.cli.main import main
 from hapuav_gym.errors import InputError
-from hapuav_gym.evaluation import Results, contenders
+from hapuav_gym import Results
+from hapuav_gym.evaluation import contenders
 from hapuav_gym.evaluation.preparation import Piece
 
 SAMPLE = Path(__file__).parent / "samples" / "comparison"

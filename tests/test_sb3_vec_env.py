@@ -1,0 +1,56 @@
+"""The Stable-Baselines3 adapter, against SB3's own ``DummyVecEnv``."""
+
+import gymnasium as gym
+import numpy as np
+import pytest
+from gymnasium.utils.env_checker import data_equivalence
+from stable_baselines3 import PPO
+from stable_baselines3.common.vec_env import DummyVecEnv, VecMonitor, VecNormalize
+
+from hapuav_gym import make_sb3_vec_env
+
+ACTIONS = np.random.default_rng(0).uniform(-1, 1, (7, 3, 15))
+
+
+@pytest.mark.parametrize("observation", ["local", "raw"])
+def test_it_plays_as_dummy_vec_env_does(env_id, observation):
+    settings = {"max_episode_steps": 3, "observation": observation}
+    plain = DummyVecEnv([lambda: gym.make(env_id, **settings)] * 3)
+    plain.seed(4)
+    native = make_sb3_vec_env(env_id, 3, threads=2, seed=4, **settings)
+    np.testing.assert_equal(native.reset(), plain.reset())
+    for actions in ACTIONS:
+        ours, theirs = native.step(actions), plain.step(actions)
+        np.testing.assert_equal(ours[0], theirs[0])
+        assert data_equivalence(ours[1:], theirs[1:], exact=True)
+        assert native.reset_infos == plain.reset_infos
+
+
+def test_monitor_and_normaliser_see_whole_episodes():
+    envs = VecNormalize(VecMonitor(make_sb3_vec_env(num_envs=3, seed=0, max_episode_steps=7)))
+    envs.reset()
+    infos = [envs.step(actions)[3][1] for actions in ACTIONS]
+    assert infos[-1]["TimeLimit.truncated"]
+    assert infos[-1]["episode"]["l"] == 7
+    assert infos[-1]["episode"]["r"] == pytest.approx(sum(i["throughput_mbps"] for i in infos))
+    assert np.abs(infos[-1]["terminal_observation"]).max() > 1  # It has been normalised.
+
+
+@pytest.mark.parametrize("make", [lambda: gym.make("HapUav-v0"), make_sb3_vec_env])
+def test_plain_ppo_learns_on_it(make):
+    model = PPO("MlpPolicy", make(), n_steps=128, n_epochs=1, seed=0, device="cpu")
+    before = model.policy.parameters_to_vector()
+    model.learn(128)
+    assert (model.policy.parameters_to_vector() != before).any()
+
+
+def test_worlds_cannot_be_treated_apart():
+    envs = make_sb3_vec_env(num_envs=2, n_uavs=1)
+    envs.set_options({"uavs": [[1, 2, 30]]})
+    envs.reset()
+    assert envs.env_method("snapshot", indices=1)[0].uavs.tolist() == [[1, 2, 30]]
+    envs.set_options([{"uavs": [[1, 2, 30]]}, {}])
+    with pytest.raises(ValueError, match="same options"):
+        envs.reset()
+    with pytest.raises(ValueError, match="all of them"):
+        envs.set_attr("name", "first", indices=0)
