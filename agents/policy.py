@@ -11,7 +11,7 @@ import numpy as np
 from hapuav_gym.arrays import Floats32
 from hapuav_gym.envs.access import worlds_behind
 from hapuav_gym.errors import InputError
-from hapuav_gym.evaluation.models import check_spaces, factory_of
+from hapuav_gym.evaluation.models import check_spaces, declared_settings, factory_of
 from hapuav_gym.policies import Policy, PolicyFactory
 from hapuav_gym.simulation.kernels.view import BLOCK
 
@@ -68,9 +68,11 @@ def load(path: Path) -> list[PolicyFactory]:
 
 
 def _checked(factory: Any, env: Any, seed: int) -> Any:
+    """A model of the other kind of observation declares that, as a baseline declares its rule."""
     model = factory(env, seed)
-    check_spaces(model, env)
-    model.settings = model.settings or {}
+    model.settings = declared_settings(model, env)
+    if "observation" not in model.settings:
+        check_spaces(model, env)
     return model
 
 

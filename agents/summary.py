@@ -1,6 +1,7 @@
 """A UAV's block, summed up for the shared network. Nothing here is learned.
 
-The map is smoothed at three scales, and each scale gives its best peak and its slope under the UAV.
+The map is smoothed at three scales, and each gives its best peak and its slope under the UAV. The
+two finer ones count only as many of the nearest users as the UAV has room for.
 All is then mirrored so that the main peak lies between east and north-east: the eight mirror images
 of a situation look the same, and are learned once. Stored agents depend on every number here.
 """
@@ -20,24 +21,37 @@ from hapuav_gym.simulation.kernels.maps import (
     SECTORS,
 )
 
-_RADII_M = (50.0, 78.0, 100.0)
-_MAIN_SCALE = 1
+_SCALES, _MAIN_SCALE = 3, 1
 _FALL_PER_CELL = 0.003  # A peak counts this much less a cell away, so that a choice sticks.
 
 _PAD, _MIDDLE = 4, MAP_CELLS // 2
 _WIDTH = MAP_CELLS + 2 * _PAD
 _SPAN = (MAP_CELLS - 1) * _WIDTH + MAP_CELLS
-_TAP_M = MAP_CELL_M * np.hypot(*np.mgrid[-_PAD : _PAD + 1, -_PAD : _PAD + 1])
-_STENCILS = np.array([np.maximum(1 - _TAP_M / r, 0) ** 1.3 for r in _RADII_M], np.float32)
+
+
+def _rings() -> tuple[Ints, Ints, Floats32]:
+    """The offsets of the cells around one, nearest first; where each ring of them ends; and what
+    a user in each ring weighs at each scale. The main scale falls like the paper's relayed rate."""
+    rows, columns = np.mgrid[: 2 * _PAD + 1, : 2 * _PAD + 1].reshape(2, -1)
+    squares = (rows - _PAD) ** 2 + (columns - _PAD) ** 2
+    ring_squares, sizes = np.unique(squares[squares < (_PAD + 1) ** 2], return_counts=True)
+    ring_m = MAP_CELL_M * np.sqrt(ring_squares)
+    narrow, wide = (np.maximum(1 - ring_m / reach_m, 0) ** 1.3 for reach_m in (50, 100))
+    bits = np.maximum(np.log2(1 + (64 / np.hypot(ring_m, 16)) ** 3.7) - 0.6, 0)
+    weights = np.stack([narrow, bits / bits[0], wide], axis=1).astype(np.float32)
+    return (rows * _WIDTH + columns)[np.argsort(squares, kind="stable")], sizes.cumsum(), weights
+
+
+_OFFSETS, _RING_ENDS, _WEIGHTS = _rings()
 
 # The summary: vectors as (x, y) pairs, then numbers that no mirror changes, then the radar.
 _PULL, _HAP, _CROWD, _NEIGHBOURS = 0, 2, 4, 6
 _PEAKS = _NEIGHBOURS + 2 * view.NEIGHBOURS
-_SLOPES = _PEAKS + 2 * len(_RADII_M)
-_OWN = _SLOPES + 2 * len(_RADII_M)
+_SLOPES = _PEAKS + 2 * _SCALES
+_OWN = _SLOPES + 2 * _SCALES
 _ABOUT_NEIGHBOURS = _OWN + view.PULL_X
 _HEIGHTS = _ABOUT_NEIGHBOURS + 2 * view.NEIGHBOURS
-_RADAR = _HEIGHTS + 2 * len(_RADII_M)
+_RADAR = _HEIGHTS + 2 * _SCALES
 SIZE = _RADAR + RADAR_SIZE
 
 _SWAP, _FLIP_X, _FLIP_Y = 1, 2, 4  # The bits of a mirror, and of a radar's sector.
@@ -67,15 +81,23 @@ def _bearing(sector: int) -> tuple[float, float]:
 
 
 @part
-def _smooth(counts: Floats32, stencil: Floats32, heights: Floats32) -> None:
+def _smooth(counts: Floats32, capacity: float, work: Floats32, heights: Floats32) -> None:
+    """Write the (scales, span) heights, adding one ring of cells after another."""
+    found, room, narrow, main, wide = work[0], work[1], heights[0], heights[1], heights[2]
     for i in range(_SPAN):
-        heights[i] = 0
-    for row in range(len(stencil)):
-        for column in range(len(stencil)):
-            weight, shifted = stencil[row, column], counts[row * _WIDTH + column :]
-            if weight:
-                for i in range(_SPAN):
-                    heights[i] += weight * shifted[i]
+        found[i], room[i], narrow[i], main[i], wide[i] = 0, capacity, 0, 0, 0
+    for ring in range(len(_RING_ENDS)):
+        for tap in range(_RING_ENDS[ring - 1] if ring else 0, _RING_ENDS[ring]):
+            shifted = counts[_OFFSETS[tap] :]
+            for i in range(_SPAN):
+                found[i] += shifted[i]
+        to_narrow, to_main, to_wide = _WEIGHTS[ring, 0], _WEIGHTS[ring, 1], _WEIGHTS[ring, 2]
+        for i in range(_SPAN):
+            seated = min(found[i], room[i])
+            narrow[i] += to_narrow * seated
+            main[i] += to_main * seated
+            wide[i] += to_wide * found[i]
+            found[i], room[i] = 0, room[i] - seated
 
 
 @inline
@@ -125,10 +147,11 @@ def _survey(heights: Floats32, scale: int, out: Floats32) -> None:
 
 @part
 def _copy_state(block: Floats32, out: Floats32) -> None:
+    zoom = 1 / (0.85 * math.hypot(block[view.PULL_X], block[view.PULL_Y]) + 0.15)  # on weak pulls
     for i in range(view.PULL_X):
         out[_OWN + i] = block[i]
     for axis in range(2):
-        out[_PULL + axis], out[_HAP + axis] = block[view.PULL_X + axis], block[view.HAP_X + axis]
+        out[_PULL + axis], out[_HAP + axis] = zoom * block[view.PULL_X + axis], block[view.HAP_X + axis]
         for rank in range(view.NEIGHBOURS):
             at = view.NEIGHBOURS_AT + rank * view.NEIGHBOUR_VALUES + axis
             out[_NEIGHBOURS + 2 * rank + axis] = block[at]
@@ -167,7 +190,8 @@ def _orient(radar: Floats32, out: Floats32) -> int:
 def summarise(blocks: Floats32) -> tuple[Floats32, Ints]:
     """The (N, SIZE) summaries of (N, BLOCK) blocks, and the mirror of each."""
     out, mirrors = np.empty((len(blocks), SIZE), np.float32), np.empty(len(blocks), np.int64)
-    counts, heights = np.zeros(_WIDTH * _WIDTH, np.float32), np.empty(_SPAN, np.float32)
+    counts, work = np.zeros(_WIDTH * _WIDTH, np.float32), np.empty((2, _SPAN), np.float32)
+    heights = np.empty((_SCALES, _SPAN), np.float32)
     for n in range(len(blocks)):
         block, summary = blocks[n], out[n]
         for row in range(MAP_CELLS):
@@ -175,9 +199,10 @@ def summarise(blocks: Floats32) -> tuple[Floats32, Ints]:
                 share = block[view.MAP_AT + row * MAP_CELLS + column]
                 count = MAP_HALF_COUNT * share / max(1 - share, 1e-7)
                 counts[(row + _PAD) * _WIDTH + column + _PAD] = count
-        for scale in range(len(_RADII_M)):
-            _smooth(counts, _STENCILS[scale], heights)
-            _survey(heights, scale, summary)
+        share = block[view.CAPACITY]
+        _smooth(counts, view.HALF_CAPACITY * share / max(1 - share, 1e-7), work, heights)
+        for scale in range(_SCALES):
+            _survey(heights[scale], scale, summary)
         _copy_state(block, summary)
         _find_crowd(block[view.RADAR_AT :], summary)
         mirrors[n] = _orient(block[view.RADAR_AT :], summary)

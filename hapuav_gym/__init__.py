@@ -12,9 +12,10 @@ from .envs.ids import register_ids
 if TYPE_CHECKING:
     from .envs.parallel import parallel_env
     from .envs.sb3 import make_sb3_vec_env
-    from .evaluation import evaluate
     from .optimum import solve_optimum
     from .policies import make_policy
+    from .reports.comparing import evaluate
+    from .reports.results import Results
     from .scenario import Scenario, load_scenario, save_scenario
     from .simulation import equations
     from .simulation.placement import Placement
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Placement",
+    "Results",
     "Scenario",
     "equations",
     "evaluate",
@@ -36,8 +38,9 @@ __all__ = [
 
 _HOMES = {
     "Placement": "simulation.placement",
+    "Results": "reports.results",
     "Scenario": "scenario",
-    "evaluate": "evaluation",
+    "evaluate": "reports.comparing",
     "load_scenario": "scenario",
     "make_policy": "policies",
     "make_sb3_vec_env": "envs.sb3",

@@ -55,9 +55,10 @@ def block(state, direct_mbps, scenario, m):
     for dx, dy, _ in offsets[mine | (state.serving == -1)]:
         if max(abs(dx), abs(dy)) < 140:
             grid += np.outer(*(np.maximum(1 - abs(points - d) / 20, 0) for d in (dy, dx)))
+    nearest = np.linalg.norm(state.users[:, None, :2] - state.uavs[:, :2], axis=2).min(axis=1)
+    for dx, dy, _ in offsets[(state.serving == -1) & (nearest >= 140)]:
         ring = np.searchsorted([140, 250, 450, 800], np.hypot(dx, dy), side="right") - 1
-        if ring >= 0:
-            radar[ring, 4 * (dy < 0) + 2 * (dx < 0) + (abs(dy) > abs(dx))] += 1
+        radar[ring, 4 * (dy < 0) + 2 * (dx < 0) + (abs(dy) > abs(dx))] += 1
     pictures = [(grid / (grid + 2)).ravel(), (radar / (radar + 10)).ravel()]
     return np.concatenate([own, neighbours.ravel(), *pictures])
 

@@ -16,7 +16,6 @@ if TYPE_CHECKING:
 
 _FOR_STANDING_USERS = "ppo ga exhaustive kmeans best-snr random hover hap-only"
 _FOR_MOVING_USERS = "ppo ga local-search kmeans hover hap-only"
-_FREE_ON_RESUME = ("resume", "jobs", "scheduler", "json")
 
 
 def compare(
@@ -67,7 +66,7 @@ def compare(
 
     check_workers(jobs, scheduler)
     if resume is not None:
-        _refuse_other_options(context)
+        options.refuse_others_on_resume(context)
         comparison, folder = _as_it_began(resume), resume
     else:
         task = options.task_from(env, scenario, settings, users, users_options)
@@ -105,20 +104,10 @@ def _parse_sweep(texts: list[str] | None) -> dict[str, list[object]] | None:
     return {name: [parse_value(value) for value in split_list(values)]}
 
 
-def _refuse_other_options(context: Context) -> None:
-    for parameter in context.command.params:
-        value = context.params[parameter.name or ""]
-        if parameter.name not in _FREE_ON_RESUME and value not in (parameter.default, (), []):
-            raise InputError(
-                f"--resume goes on as the comparison began; leave out {parameter.opts[0]}"
-            )
-
-
 def _as_it_began(folder: Path) -> "Comparison":
     from ..envs.task import Task
     from ..evaluation.preparation import prepare
     from ..evaluation.progress import Progress
-    from ..scenario import Scenario
 
     plan = Progress(folder).plan()
     record, source, stored = plan.record, plan.users_file, plan.record.task
@@ -128,19 +117,12 @@ def _as_it_began(folder: Path) -> "Comparison":
         raise InputError(f"{folder} needs objects from Python; call evaluate with resume=True")
     users = None
     if source is not None:
-        path = Path(source.path)
-        users = options.task_from(stored["env_id"], None, None, path, source.options).users
+        users = options.users_from(Path(source.path), source.options)
         if users is None or len(users) != stored["given_users"]:
             raise InputError(f"cannot resume {folder}: the users in {source.path} have changed")
-    task = Task.of(
-        stored["env_id"],
-        scenario=Scenario(**stored["scenario"]),
-        users=users,
-        max_episode_steps=stored["max_episode_steps"],
-    )
     return prepare(
         plan.addresses,
-        task,
+        Task.from_record(stored, users),
         episodes=record.episodes,
         seed=record.seed,
         against=record.against,

@@ -12,6 +12,7 @@ from ..limits import MAX_COORDINATE_M
 from ..scenario import Scenario, ScenarioLike, load_scenario
 from ..simulation.kernels import view
 from ..simulation.kernels.flight import all_finite
+from ..simulation.layouts import check_users
 from ..simulation.radio import relays_are_useless
 from ..simulation.worlds import Worlds
 from ..userdata import Users, as_users
@@ -28,6 +29,8 @@ def configure(
     if given is not None:
         settings = {"n_users": len(given), **settings}
     s = load_scenario(scenario, **settings)
+    if given is not None:
+        check_users(s, given)
     if relays_are_useless(s):
         warnings.warn(
             "in this scenario UAVs never serve anyone: every direct link beats every relayed one, "

@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 class HapUavEnv(gym.Env[Any, Any]):
     """UAV relays that help a high-altitude platform (HAP) serve users on the ground.
 
-    Observation: one block for each UAV, with its own state, its nearest neighbours and two maps of
-    the users that no other UAV serves; or all positions, with ``observation="raw"``.
+    Observation: one block for each UAV, with its own state, its nearest neighbours, a map of the
+    users near it and a radar of those beyond; or all positions, with ``observation="raw"``.
 
     Action: a velocity (x, y, z) for each UAV as shares of full speed, held for one second.
 

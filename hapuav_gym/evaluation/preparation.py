@@ -13,7 +13,6 @@ from ..files import package_versions
 from ..policies import Planner
 from ..seeds import check_seed
 from ..simulation.association import ignores_capacity
-from ..simulation.layouts import check_users
 from .contenders import Contender, blaming, find_contenders
 from .episodes import Player, Values, make_model, make_quietly, prove_bounds
 from .models import declared_settings
@@ -81,8 +80,6 @@ def prepare(
     first_actions: dict[str, list[float]] = {}
     for number, varied in enumerate(tasks):
         if varied.users is not None:
-            check_users(varied.scenario, varied.users)
-        entries = []
         for row, contender in enumerate(contenders):
             players, plans = zip(*_players(contender, varied, seed), strict=True)
             entries.append(_entry(contender, varied, players))

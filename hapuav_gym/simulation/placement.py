@@ -29,8 +29,8 @@ class Placement:
 
     @property
     def gain_percent(self) -> float:
-        """The gain over the HAP alone."""
-        return 100 * (self.throughput_mbps / self.hap_only_mbps - 1)
+        """The gain over the HAP alone, or NaN if the HAP reaches nobody."""
+        return 100 * (self.throughput_mbps / (self.hap_only_mbps or np.nan) - 1)
 
     @property
     def uav_users(self) -> int:

@@ -1,4 +1,8 @@
-"""The two pictures of the free users around a UAV: a fine map near it, and a radar beyond."""
+"""A UAV's two pictures of the users: a fine map near it, and a radar beyond.
+
+The map shows those whom no other UAV serves. The radar shows the lonely: those on the HAP with no
+UAV nearer than its first ring.
+"""
 
 from typing import NamedTuple
 
@@ -18,6 +22,7 @@ MAP_SIZE, RADAR_SIZE = MAP_CELLS**2, len(RINGS_FROM_M) * SECTORS
 _f32, _u64 = np.float32, np.uint64
 _MAP_EDGE_M = _f32(MAP_CELL_M * (MAP_CELLS // 2) - 0.001)
 _RINGS_FROM_M2 = tuple(_f32(edge_m**2) for edge_m in RINGS_FROM_M)
+_LONELY = HAP - 1
 _SWEPT_AT_ONCE = 224  # A byte can count them all, and SIMD leaves no remainder.
 
 
@@ -26,7 +31,7 @@ class Canvas(NamedTuple):
 
     x: Floats32  # (U,)
     y: Floats32  # (U,)
-    serving: NDArray[np.int32]  # (U,)
+    serving: NDArray[np.int32]  # (U,) a UAV, HAP or _LONELY
     grid: Floats32  # (MAP_SIZE,)
     counts: NDArray[np.int32]  # (RADAR_SIZE,)
 
@@ -50,25 +55,36 @@ def weigh_need(loss_db: Floats, need: Floats32) -> None:
 
 @inline
 def load_users(users: Floats, serving: Ints, canvas: Canvas) -> None:
-    """Copy one world's users onto the canvas."""
+    """Copy one world's users onto the canvas. All on the HAP are lonely until ``cover`` is run."""
     for u in range(len(serving)):
-        canvas.x[u], canvas.y[u], canvas.serving[u] = users[0, u], users[1, u], serving[u]
+        canvas.x[u], canvas.y[u] = users[0, u], users[1, u]
+        canvas.serving[u] = serving[u] - (serving[u] == HAP)
+
+
+@inline
+def cover(canvas: Canvas, uav: Floats) -> None:
+    """The users near this UAV are not lonely."""
+    x, y = _f32(uav[0]), _f32(uav[1])
+    for u in range(len(canvas.x)):
+        dx, dy = canvas.x[u] - x, canvas.y[u] - y
+        least = HAP if dx * dx + dy * dy < _RINGS_FROM_M2[0] else _LONELY
+        canvas.serving[u] = max(canvas.serving[u], np.int32(least))
 
 
 @inline
 def _sweep(
     canvas: Canvas, first: int, m: int, uav: Floats, on_map: NDArray[np.uint8]
 ) -> tuple[np.uint64, ...]:
-    """Flag the free users on the map, and count those in each ring with a byte for each sector."""
+    """Flag the free users on the map, and count the lonely in each ring, a byte a sector."""
     x, y, edges = _f32(uav[0]), _f32(uav[1]), _RINGS_FROM_M2
     past_0 = past_1 = past_2 = past_3 = _u64(0)
     for i in range(min(_SWEPT_AT_ONCE, len(canvas.x) - first)):
         u = _u64(first + i)
         dx, dy, server = canvas.x[u] - x, canvas.y[u] - y, canvas.serving[u]
-        free = (server == np.int32(HAP)) | (server == np.int32(m))
+        free = (server <= np.int32(HAP)) | (server == np.int32(m))
         on_map[u] = free & (abs(dx) < _MAP_EDGE_M) & (abs(dy) < _MAP_EDGE_M)
         sector = 4 * (dy < _f32(0)) + 2 * (dx < _f32(0)) + (abs(dy) > abs(dx))
-        one, squared_m2 = _u64(free) << _u64(8 * sector), dx * dx + dy * dy
+        one, squared_m2 = _u64(server == np.int32(_LONELY)) << _u64(8 * sector), dx * dx + dy * dy
         past_0 += one if squared_m2 >= edges[0] else _u64(0)
         past_1 += one if squared_m2 >= edges[1] else _u64(0)
         past_2 += one if squared_m2 >= edges[2] else _u64(0)

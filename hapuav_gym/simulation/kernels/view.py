@@ -14,6 +14,7 @@ from .selection import Selection, new_selection, select
 from .simd import to_bits
 
 NEIGHBOURS, NEIGHBOUR_VALUES, NEIGHBOUR_SCALE_M = 4, 4, 200.0
+HALF_CAPACITY = 20.0
 
 ALTITUDE, LOAD, GAIN, CHARGE, CAPACITY, PULL_X, PULL_Y, HAP_X, HAP_Y, NEIGHBOURS_AT = range(10)
 MAP_AT = NEIGHBOURS_AT + NEIGHBOURS * NEIGHBOUR_VALUES
@@ -57,7 +58,7 @@ def _sum_served(
     """Each UAV's users, their gain, and their pull: the sum of offset / distance²."""
     serving, sums = desk.canvas.serving, desk.sums
     for u in range(len(serving)):
-        desk.selection.flags[u] = serving[u] != np.int32(HAP)
+        desk.selection.flags[u] = serving[u] > np.int32(HAP)
     for m in range(len(sums)):
         sums[m, 0] = sums[m, 1] = sums[m, 2] = sums[m, 3] = 0
     for i in range(select(desk.selection)):
@@ -78,7 +79,7 @@ def _describe(uav: Floats, sums: Floats, energy_j: float, scales: Scales, block:
     block[LOAD] = min(sums[0] / scales.capacity, 1.0)
     block[GAIN] = sums[1] / (abs(sums[1]) + 4 * scales.band_mhz * scales.capacity)
     block[CHARGE] = energy_j / scales.battery_j if energy_j < math.inf else 1.0
-    block[CAPACITY] = scales.capacity / (scales.capacity + 20)
+    block[CAPACITY] = scales.capacity / (scales.capacity + HALF_CAPACITY)
     block[PULL_X], block[PULL_Y], _ = _squash(sums[2], sums[3], 0.005 * scales.capacity)
     block[HAP_X], block[HAP_Y], _ = _squash(scales.hap_x_m - uav[0], scales.hap_y_m - uav[1], 1e3)
 
@@ -126,6 +127,9 @@ def _observe_each(
     for w in range(len(out)):
         maps.load_users(users[w], serving[w], desk.canvas)
         _sum_served(users[w], uavs[w], rates_mbps[w], direct_mbps[w], desk)
+        for m in range(uavs.shape[1]):
+            if energy_j[w, m] > 0:
+                maps.cover(desk.canvas, uavs[w, m])
         for m in range(uavs.shape[1]):
             _describe(uavs[w, m], desk.sums[m], energy_j[w, m], scales, out[w, m])
             maps.draw(desk.canvas, desk.selection, need[w], m, uavs[w, m], out[w, m, MAP_AT:])
