@@ -46,12 +46,14 @@ _OFF_POLICY = {
 RECIPES: dict[str, dict[str, Any]] = {
     "ppo": {
         "n_worlds": 64,
-        "learning_rate": 1e-3,
+        "net_arch": (64, 64),
+        "noise": 0.25,
+        "learning_rate": 2e-3,
         "gamma": 0.97,
         "gae_lambda": 0.85,
         "n_steps": 32,
-        "batch_size": 1024,
-        "n_epochs": 4,
+        "batch_size": 2048,
+        "n_epochs": 3,
         "clip_range": 0.2,
         "ent_coef": 0.0,
     },

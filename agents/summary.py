@@ -151,7 +151,8 @@ def _copy_state(block: Floats32, out: Floats32) -> None:
     for i in range(view.PULL_X):
         out[_OWN + i] = block[i]
     for axis in range(2):
-        out[_PULL + axis], out[_HAP + axis] = zoom * block[view.PULL_X + axis], block[view.HAP_X + axis]
+        out[_PULL + axis] = zoom * block[view.PULL_X + axis]
+        out[_HAP + axis] = block[view.HAP_X + axis]
         for rank in range(view.NEIGHBOURS):
             at = view.NEIGHBOURS_AT + rank * view.NEIGHBOUR_VALUES + axis
             out[_NEIGHBOURS + 2 * rank + axis] = block[at]

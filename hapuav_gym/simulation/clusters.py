@@ -1,5 +1,6 @@
 """K-means on the users' ground positions."""
 
+import random
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -17,10 +18,14 @@ class Clusters(NamedTuple):
 
 
 @cache
-def _thread_pools() -> Any:
+def _scikit_learn() -> tuple[Any, Any]:
+    """``KMeans`` and its thread pools. The import draws from ``random``, whose state is put back."""
+    state = random.getstate()
+    from sklearn.cluster import KMeans
     from threadpoolctl import ThreadpoolController
 
-    return ThreadpoolController()
+    random.setstate(state)
+    return KMeans, ThreadpoolController()
 
 
 def find_clusters(users: Floats, count: int, *, guess_m: Floats | None = None) -> Clusters:
@@ -28,18 +33,17 @@ def find_clusters(users: Floats, count: int, *, guess_m: Floats | None = None) -
 
     With ``guess_m``, K-means runs once from those ``count`` points.
     """
-    from sklearn.cluster import KMeans
-
+    k_means, thread_pools = _scikit_learn()
     points = np.ascontiguousarray(users[:, :2])
     spots, spot_of = np.unique(points, axis=0, return_inverse=True)
     if len(spots) <= count:
         return Clusters(spot_of.ravel().astype(np.int64), spots)
     if guess_m is None:
-        model = KMeans(count, n_init=10 if len(points) * count < 1e6 else 1, random_state=0)
+        model = k_means(count, n_init=10 if len(points) * count < 1e6 else 1, random_state=0)
     else:
-        model = KMeans(count, n_init=1, init=guess_m[:, :2], random_state=0)
+        model = k_means(count, n_init=1, init=guess_m[:, :2], random_state=0)
     # One thread: an OpenMP pool hangs a forked worker, and makes the sums' order vary.
-    with _thread_pools().limit(limits=1):
+    with thread_pools.limit(limits=1):
         labels = np.unique(model.fit_predict(points), return_inverse=True)[1].astype(np.int64)
     return Clusters(labels, centroids_m(points, labels))
 
