@@ -46,13 +46,13 @@ class Actor:
     def act(self, observation: Floats32) -> Floats32:
         """(N, 3) the action of each UAV in any number of observations."""
         network, relu = self.network, self.design.activation == "relu"
-        values, mirrors = network.encode(observation)
+        values, cues = network.encode(observation)
         for weights, biases in self.layers[:-1]:
             values = np.dot(values, weights) + biases
             values = np.maximum(values, 0) if relu else np.tanh(values)
         values = np.dot(values, self.layers[-1][0]) + self.layers[-1][1]
         values = np.tanh(values) if self.design.output == "tanh" else values.clip(-1, 1)
-        return network.decode(values, mirrors).reshape(-1, 3)
+        return network.decode(values, cues).reshape(-1, 3)
 
 
 def save_actor(actor: Actor, path: Path) -> None:
@@ -99,5 +99,5 @@ def _check_shapes(actor: Actor) -> None:
         if not (np.isfinite(weights).all() and np.isfinite(biases).all()):
             raise ValueError("its weights are not finite")
         width = len(biases)
-    if width != 3 * actor.design.n_uavs:
+    if width != actor.network.n_outputs:
         raise ValueError("its last layer gives no action")

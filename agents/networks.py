@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from hapuav_gym.arrays import Floats32, Ints
+from hapuav_gym.arrays import Floats32
 from hapuav_gym.simulation.kernels.view import BLOCK
 
 from . import summary
@@ -13,9 +13,9 @@ Kind = Literal["shared", "plain", "central"]
 
 @dataclass(frozen=True)
 class Network:
-    """``shared`` steers one UAV from a summary of its block, and ``plain`` from the block itself.
+    """``shared`` steers one UAV by weighting the cues in a summary of its block.
 
-    ``central`` steers all of its ``n_uavs`` from the whole observation.
+    ``plain`` gives its velocity from the block itself. ``central`` steers all of its ``n_uavs`` from the whole observation.
     """
 
     kind: Kind
@@ -26,14 +26,19 @@ class Network:
         """The length of an input row."""
         return summary.SIZE if self.kind == "shared" else BLOCK * self.n_uavs
 
-    def encode(self, observation: Floats32) -> tuple[Floats32, Ints | None]:
+    @property
+    def n_outputs(self) -> int:
+        """The length of an output row."""
+        return summary.CUES + 1 if self.kind == "shared" else 3 * self.n_uavs
+
+    def encode(self, observation: Floats32) -> tuple[Floats32, Floats32 | None]:
         """Input rows for any number of observations, and what ``decode`` needs to know of them."""
         rows = observation.reshape(-1, BLOCK * self.n_uavs)
         return summary.summarise(rows) if self.kind == "shared" else (rows, None)
 
-    def decode(self, outputs: Floats32, mirrors: Ints | None) -> Floats32:
+    def decode(self, outputs: Floats32, cues: Floats32 | None) -> Floats32:
         """The actions that output rows stand for."""
-        return outputs if mirrors is None else summary.unmirror(outputs, mirrors)
+        return outputs if cues is None else summary.steer(outputs, cues)
 
 
 def network_for(kind: Kind, n_uavs: int) -> Network:

@@ -15,12 +15,12 @@ class Recipe(BaseModel):
     model_config = ConfigDict(frozen=True, extra="allow", allow_inf_nan=False)
 
     n_worlds: PositiveInt
-    episode_steps: PositiveInt = 30
-    net_arch: tuple[PositiveInt, ...] = (128, 128)
+    episode_steps: PositiveInt = 15
+    net_arch: tuple[PositiveInt, ...] = (64, 64)
     activation: Literal["relu", "tanh"] = "relu"
     learning_rate: PositiveFloat
     final_learning_rate: Annotated[float, Field(ge=0)] = 0.0
-    noise: PositiveFloat = 0.4
+    noise: PositiveFloat = 0.3
     reward_scale: PositiveFloat = 0.05
     validation_layouts: PositiveInt = 16
     validations: PositiveInt = 20
@@ -45,14 +45,12 @@ _OFF_POLICY = {
 }
 RECIPES: dict[str, dict[str, Any]] = {
     "ppo": {
-        "n_worlds": 64,
-        "net_arch": (64, 64),
-        "noise": 0.25,
+        "n_worlds": 128,
         "learning_rate": 2e-3,
-        "gamma": 0.97,
-        "gae_lambda": 0.85,
-        "n_steps": 32,
-        "batch_size": 2048,
+        "gamma": 0.99,
+        "gae_lambda": 1.0,
+        "n_steps": 15,
+        "batch_size": 1920,
         "n_epochs": 3,
         "clip_range": 0.2,
         "ent_coef": 0.0,

@@ -1,5 +1,6 @@
 """The ``VecEnv`` that training sees: a slot for each pass of the network, with its own reward."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,6 @@ from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvS
 
 from hapuav_gym.arrays import Floats, Floats32
 from hapuav_gym.envs.access import worlds_behind
-from hapuav_gym.envs.interface import action_space
 from hapuav_gym.envs.sb3 import Sb3VecEnv
 from hapuav_gym.envs.task import Task
 from hapuav_gym.simulation.equations import user_band_mhz
@@ -60,7 +60,8 @@ class Slots(VecEnv):
         sizes = [each * task.scenario.n_uavs // network.n_uavs for task in tasks]
         self._ends = np.cumsum(sizes)
         inputs = spaces.Box(-1.0, 1.0, (network.n_inputs,), np.float32)
-        super().__init__(sum(sizes), inputs, action_space(network.n_uavs))
+        outputs = spaces.Box(-1.0, 1.0, (network.n_outputs,), np.float32)
+        super().__init__(sum(sizes), inputs, outputs)
 
     def seed(self, seed: int | None = None) -> list[int | None]:
         """Seeds below 2⁶⁰, so never those of validation or evaluation, and unlike another run's."""
@@ -71,29 +72,21 @@ class Slots(VecEnv):
         return self._encode([group.reset() for group in self._groups])
 
     def step_async(self, actions: Any) -> None:
-        decoded = self._network.decode(np.asarray(actions, np.float32, "C"), self._mirrors)
+        decoded = self._network.decode(np.asarray(actions, np.float32, "C"), self._cues)
         for group, part in zip(self._groups, np.split(decoded, self._ends[:-1]), strict=True):
             group.step_async(part.reshape(group.num_envs, -1))
 
     def step_wait(self) -> VecEnvStepReturn:
-        observations, rewards = [], []
-        ended = np.zeros(self.num_envs, bool)
-        infos: list[dict[str, Any]] = [{} for _ in range(self.num_envs)]
-        for group, end in zip(self._groups, self._ends, strict=True):
-            observation, reward, done, world_infos = group.step_wait()
-            observations.append(observation)
-            rewards.append(reward)
-            if done[0]:
-                last = np.array([info["terminal_observation"] for info in world_infos])
-                for slot, row in enumerate(self._network.encode(last)[0], end - len(reward)):
-                    ended[slot] = True
-                    infos[slot] = {"terminal_observation": row, "TimeLimit.truncated": True}
+        """An episode's end counts as final: little change is left to come, and SB3 would estimate
+        it with one pass of the critic for each slot, which costs a third of the training time."""
+        observations, rewards, dones, _ = zip(*(g.step_wait() for g in self._groups), strict=True)
         scaled = np.concatenate(rewards) * np.float32(self._reward_scale)
-        return self._encode(observations), scaled, ended, infos
+        ended = np.repeat([done[0] for done in dones], [len(reward) for reward in rewards])
+        return self._encode(observations), scaled, ended, [{} for _ in range(self.num_envs)]
 
-    def _encode(self, observations: list[Any]) -> Floats32:
+    def _encode(self, observations: Sequence[Any]) -> Floats32:
         flat = np.concatenate([observation.ravel() for observation in observations])
-        rows, self._mirrors = self._network.encode(flat)
+        rows, self._cues = self._network.encode(flat)
         return rows
 
     def close(self) -> None:

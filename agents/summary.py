@@ -3,7 +3,11 @@
 The map is smoothed at three scales, and each gives its best peak and its slope under the UAV. The
 two finer ones count only as many of the nearest users as the UAV has room for.
 All is then mirrored so that the main peak lies between east and north-east: the eight mirror images
-of a situation look the same, and are learned once. Stored agents depend on every number here.
+of a situation look the same, and are learned once.
+
+The network steers by weighting five cues: the pull of the UAV's users, the radar's crowd and the
+three peaks. So a small error in its outputs leaves a UAV that has arrived where it is.
+Stored agents depend on every number here.
 """
 
 import math
@@ -44,11 +48,13 @@ def _rings() -> tuple[Ints, Ints, Floats32]:
 
 _OFFSETS, _RING_ENDS, _WEIGHTS = _rings()
 
-# The summary: vectors as (x, y) pairs, then numbers that no mirror changes, then the radar.
-_PULL, _HAP, _CROWD, _NEIGHBOURS = 0, 2, 4, 6
-_PEAKS = _NEIGHBOURS + 2 * view.NEIGHBOURS
+# The summary: (x, y) vectors, the cues first; then numbers that no mirror changes, then the radar.
+_PULL, _CROWD, _PEAKS = 0, 2, 4
 _SLOPES = _PEAKS + 2 * _SCALES
-_OWN = _SLOPES + 2 * _SCALES
+_HAP = _SLOPES + 2 * _SCALES
+_NEIGHBOURS = _HAP + 2
+_OWN = _NEIGHBOURS + 2 * view.NEIGHBOURS
+CUES = _SLOPES // 2
 _ABOUT_NEIGHBOURS = _OWN + view.PULL_X
 _HEIGHTS = _ABOUT_NEIGHBOURS + 2 * view.NEIGHBOURS
 _RADAR = _HEIGHTS + 2 * _SCALES
@@ -147,11 +153,10 @@ def _survey(heights: Floats32, scale: int, out: Floats32) -> None:
 
 @part
 def _copy_state(block: Floats32, out: Floats32) -> None:
-    zoom = 1 / (0.85 * math.hypot(block[view.PULL_X], block[view.PULL_Y]) + 0.15)  # on weak pulls
     for i in range(view.PULL_X):
         out[_OWN + i] = block[i]
     for axis in range(2):
-        out[_PULL + axis] = zoom * block[view.PULL_X + axis]
+        out[_PULL + axis] = block[view.PULL_X + axis]
         out[_HAP + axis] = block[view.HAP_X + axis]
         for rank in range(view.NEIGHBOURS):
             at = view.NEIGHBOURS_AT + rank * view.NEIGHBOUR_VALUES + axis
@@ -172,8 +177,8 @@ def _find_crowd(radar: Floats32, out: Floats32) -> None:
 
 
 @part
-def _orient(radar: Floats32, out: Floats32) -> int:
-    """Mirror the vectors, add the mirrored radar, and return the mirror."""
+def _orient(radar: Floats32, out: Floats32) -> None:
+    """Mirror the vectors, and add the mirrored radar."""
     peak = _PEAKS + 2 * _MAIN_SCALE
     lead = peak if out[peak] or out[peak + 1] else _CROWD
     mirror = _sector(out[lead], out[lead + 1])
@@ -184,13 +189,13 @@ def _orient(radar: Floats32, out: Floats32) -> int:
         x, y = _mirror(x, y, mirror)
         for ring in range(0, RADAR_SIZE, SECTORS):
             out[_RADAR + ring + _sector(x, y)] = radar[ring + sector]
-    return mirror
 
 
 @kernel
-def summarise(blocks: Floats32) -> tuple[Floats32, Ints]:
-    """The (N, SIZE) summaries of (N, BLOCK) blocks, and the mirror of each."""
-    out, mirrors = np.empty((len(blocks), SIZE), np.float32), np.empty(len(blocks), np.int64)
+def summarise(blocks: Floats32) -> tuple[Floats32, Floats32]:
+    """The (N, SIZE) summaries of (N, BLOCK) blocks, and their (N, 2 · CUES) cues, unmirrored."""
+    out = np.empty((len(blocks), SIZE), np.float32)
+    cues = np.empty((len(blocks), 2 * CUES), np.float32)
     counts, work = np.zeros(_WIDTH * _WIDTH, np.float32), np.empty((2, _SPAN), np.float32)
     heights = np.empty((_SCALES, _SPAN), np.float32)
     for n in range(len(blocks)):
@@ -206,14 +211,19 @@ def summarise(blocks: Floats32) -> tuple[Floats32, Ints]:
             _survey(heights[scale], scale, summary)
         _copy_state(block, summary)
         _find_crowd(block[view.RADAR_AT :], summary)
-        mirrors[n] = _orient(block[view.RADAR_AT :], summary)
-    return out, mirrors
+        cues[n] = summary[: 2 * CUES]
+        _orient(block[view.RADAR_AT :], summary)
+    return out, cues
 
 
 @kernel
-def unmirror(actions: Floats32, mirrors: Ints) -> Floats32:
-    """(N, 3) actions in the world, from those chosen for the mirrored summaries."""
-    out = actions.copy()
-    for n in range(len(out)):
-        out[n, 0], out[n, 1] = _unmirror(actions[n, 0], actions[n, 1], mirrors[n])
-    return out
+def steer(outputs: Floats32, cues: Floats32) -> Floats32:
+    """(N, 3) actions, from (N, CUES + 1) outputs: a weight for each cue, and then the climb."""
+    actions = np.zeros((len(outputs), 3), np.float32)
+    for n in range(len(outputs)):
+        for cue in range(CUES):
+            for axis in range(2):
+                actions[n, axis] += outputs[n, cue] * cues[n, 2 * cue + axis]
+        actions[n, :2] /= max(math.hypot(actions[n, 0], actions[n, 1]), 1)
+        actions[n, 2] = outputs[n, CUES]
+    return actions
