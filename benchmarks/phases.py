@@ -1,0 +1,41 @@
+"""Where a step's time goes, by Python's profiler. A kernel counts as one call."""
+
+import cProfile
+import pstats
+
+import gymnasium as gym
+
+from hapuav_gym.envs.ids import IDS
+
+from .steps import WORLDS
+from .timing import episodes, print_table
+
+_PHASES = {
+    "Observation": ("worlds.py", "observe"),
+    "Relayed links and association": ("radio.py", "serve"),
+    "Direct links": ("radio.py", "update_direct"),
+    "Users' movement": ("mobility.py", "advance"),
+    "Flight": ("flight.py", "fly"),
+    "New layouts": ("layouts.py", "draw_layout"),
+}
+
+
+def _microseconds(env_id: str) -> list[float]:
+    play, profile = episodes(gym.make_vec(env_id, WORLDS)), cProfile.Profile()
+    play()
+    steps = sum(profile.runcall(play) for _ in range(5))
+    calls = pstats.Stats(profile).stats  # type: ignore[attr-defined]
+    spent_s = [
+        sum(row[3] for (path, _, name), row in calls.items() if path.endswith(file) and name == call)
+        for file, call in _PHASES.values()
+    ]
+    rest_s = sum(row[2] for row in calls.values()) - sum(spent_s)
+    return [1e6 * seconds / steps for seconds in (*spent_s, rest_s)]
+
+
+def phases() -> None:
+    """Microseconds for each world and step."""
+    columns = [[f"{value:.2f}" for value in _microseconds(env_id)] for env_id in IDS]
+    rows = zip([*_PHASES, "The rest"], *columns, strict=True)
+    header = ["µs a world", *(f"`{env_id}`" for env_id in IDS)]
+    print_table(f"Where a step's time goes, in {WORLDS} worlds", header, rows)
