@@ -83,7 +83,7 @@ def train(
             network=_choice("--network", network, Kind),
             vary=vary,
             seeds=_seeds(seeds),
-            recipe=recipe_for(chosen, parse_assignments(hyper or [])),
+            recipe=recipe_for(chosen, parse_assignments(hyper or []), task.users_move),
             task=task.record(),
             users_file=None if users is None else f"users{users.suffix}",
             users_options=users_options or [],

@@ -22,7 +22,7 @@ class Recipe(BaseModel):
     final_learning_rate: Annotated[float, Field(ge=0)] = 0.0
     noise: PositiveFloat = 0.3
     reward_scale: PositiveFloat = 0.05
-    validation_layouts: PositiveInt = 16
+    validation_layouts: PositiveInt = 32
     validations: PositiveInt = 20
 
     @property
@@ -59,10 +59,16 @@ RECIPES: dict[str, dict[str, Any]] = {
     "td3": {**_OFF_POLICY, "noise": 0.2},
 }
 
+# Where users move, later rewards are mostly their doing, so a short horizon learns faster. And one
+# episode says more of an agent, while its baselines take longer.
+_MOVING = {"gamma": 0.6, "validation_layouts": 8}
+_MOVING_PPO = {"gae_lambda": 0.6, "noise": 0.5}
 
-def recipe_for(algo: Algo, overrides: dict[str, Any]) -> Recipe:
+
+def recipe_for(algo: Algo, overrides: dict[str, Any], users_move: bool = False) -> Recipe:
     """The algorithm's recipe with a user's values on top."""
-    values = RECIPES[algo] | overrides
+    moving = _MOVING | (_MOVING_PPO if algo == "ppo" else {}) if users_move else {}
+    values = RECIPES[algo] | moving | overrides
     try:
         return Recipe(**values)
     except ValidationError as error:

@@ -24,7 +24,7 @@ from .policy import Agent
 from .runs import References, Run, Status
 from .slots import Slots
 from .validation import validate
-from .variety import training_steps, variations
+from .variety import settles, variations
 
 _CHECKPOINT_EVERY_S = 5.0
 
@@ -46,17 +46,14 @@ class Trainer:
     def __init__(self, run: Run, task: Task, seed: int) -> None:
         self._run, self._seed, self._seconds = run, seed, 0.0
         self._network = network_for(run.network, task.scenario.n_uavs)
-        self._tasks = [
-            each
+        self._task, recipe = task, run.recipe
+        short = min(recipe.episode_steps, task.max_episode_steps)
+        tasks = [
+            each.replace(max_episode_steps=short) if settles(each) else each
             for each in (variations(task) if run.vary else [task])
             if run.network != "central" or each.scenario.n_uavs == task.scenario.n_uavs
         ]
-        recipe = run.recipe
-        shortened = [
-            each.replace(max_episode_steps=training_steps(each, recipe.episode_steps))
-            for each in self._tasks
-        ]
-        env = Slots(shortened, recipe.n_worlds, self._network, recipe.reward_scale)
+        env = Slots(tasks, recipe.n_worlds, self._network, recipe.reward_scale)
         self.model = algorithms.build_model(run.algo, recipe, env, self._share_done, seed)
         self._best: dict[str, Any] = {"score": -math.inf}
 
@@ -92,13 +89,12 @@ class Trainer:
         self.model.set_random_seed(int(fresh[0]))
 
     def _validate(self, references: References, folder: Path, board: Board) -> None:
-        """Log the present agent, and keep it if it has the best return over all the tasks."""
+        """Log the present agent, and keep it if it is the best so far."""
         steps, layouts = self.model.num_timesteps, self._run.recipe.validation_layouts
         make = partial(Agent, self._actor({}))
-        measures, worlds = validate(self._tasks[0], make, layouts, references.upper_bounds_mbps)
+        measures, worlds = validate(self._task, make, layouts, references.upper_bounds_mbps)
         board.log(steps, measures, worlds, self.model.logger.name_to_value)
-        others = [validate(task, make, layouts)[0]["return"] for task in self._tasks[1:]]
-        score = measures["return"] + sum(others)
+        score = measures["throughput_mbps" if settles(self._task) else "return"]
         if score > self._best["score"]:
             run = self._run.model_dump(
                 mode="json", exclude={"seeds", "users_file", "users_options"}
@@ -108,7 +104,7 @@ class Trainer:
             save_actor(self._actor(self._best), folder / runs.AGENT)
 
     def _actor(self, origin: dict[str, Any]) -> Actor:
-        s = self._tasks[0].scenario
+        s = self._task.scenario
         design = Design(
             network=self._network.kind,
             n_uavs=self._network.n_uavs,

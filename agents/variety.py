@@ -20,12 +20,11 @@ def variations(task: Task) -> list[Task]:
         task.replace(cluster_radius_m=2 * s.cluster_radius_m),
         task.replace(**larger),
         scattered,
-        scattered.replace(cluster_centres_m=(), n_clusters=s.n_clusters or s.n_uavs),
     ]
 
 
-def training_steps(task: Task, settling_steps: int) -> int:
-    """A training episode's length. Where nothing is left to learn once UAVs settle, it is short."""
+def settles(task: Task) -> bool:
+    """Whether the UAVs start near their places, and have nothing to do but to stay there."""
     s = task.scenario
-    eventful = task.users_move or s.start == "random" or s.battery_wh is not None
-    return task.max_episode_steps if eventful else min(settling_steps, task.max_episode_steps)
+    energy_counts = s.battery_wh is not None or s.energy_weight_mbps_per_w > 0
+    return not (task.users_move or s.start == "random" or energy_counts)
