@@ -14,7 +14,9 @@ arguments = parser.parse_args()
 
 found = 0
 for page in arguments.pages:
-    for language, block in re.findall(r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S):
+    for language, block in re.findall(
+        r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S
+    ):
         commands = [[sys.executable, "-c", block]] if language == "python" else []
         if language == "sh" and arguments.commands:
             lines = (shlex.split(line, comments=True) for line in block.splitlines())

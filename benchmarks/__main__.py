@@ -27,6 +27,8 @@ if unknown := set(chosen) - set(PARTS):
     parser.error(f"no part named {', '.join(sorted(unknown))}; choose from {', '.join(PARTS)}")
 
 packages = ", ".join(f"{name} {version(name)}" for name in ("gymnasium", "numpy", "numba"))
-print(f"{platform.machine()}, {os.cpu_count()} CPUs, Python {platform.python_version()}, {packages}")
+print(
+    f"{platform.machine()}, {os.cpu_count()} CPUs, Python {platform.python_version()}, {packages}"
+)
 for part in chosen:
     PARTS[part]()

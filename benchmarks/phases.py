@@ -26,7 +26,9 @@ def _microseconds(env_id: str) -> list[float]:
     steps = sum(profile.runcall(play) for _ in range(5))
     calls = pstats.Stats(profile).stats  # type: ignore[attr-defined]
     spent_s = [
-        sum(row[3] for (path, _, name), row in calls.items() if path.endswith(file) and name == call)
+        sum(
+            row[3] for (path, _, name), row in calls.items() if path.endswith(file) and name == call
+        )
         for file, call in _PHASES.values()
     ]
     rest_s = sum(row[2] for row in calls.values()) - sum(spent_s)

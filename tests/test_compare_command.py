@@ -7,10 +7,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hapuav_gym import evaluate, make_policy
+from hapuav_gym import Results, evaluate, make_policy
 from hapuav_gym.cli.main import main
 from hapuav_gym.errors import InputError
-from hapuav_gym import Results
 from hapuav_gym.evaluation import contenders
 from hapuav_gym.evaluation.preparation import Piece
 

@@ -79,7 +79,7 @@ def prepare(
     cases, pieces = [], []
     first_actions: dict[str, list[float]] = {}
     for number, varied in enumerate(tasks):
-        if varied.users is not None:
+        entries = []
         for row, contender in enumerate(contenders):
             players, plans = zip(*_players(contender, varied, seed), strict=True)
             entries.append(_entry(contender, varied, players))
