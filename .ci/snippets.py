@@ -14,9 +14,7 @@ arguments = parser.parse_args()
 
 found = 0
 for page in arguments.pages:
-    for language, block in re.findall(
-        r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S
-    ):
+    for language, block in re.findall(r"(?ms)^```(\w*)\n(.*?)^```", page.read_text("utf-8")):
         commands = [[sys.executable, "-c", block]] if language == "python" else []
         if language == "sh" and arguments.commands:
             lines = (shlex.split(line, comments=True) for line in block.splitlines())

@@ -19,7 +19,7 @@ class Board:
         self._name, self._baselines = run.algo, references.baselines
         purge_step = resumed_at + 1 if resumed_at else None
         self._writers: dict[str, Any] = {
-            name: SummaryWriter(folder / name, purge_step=purge_step)  # type: ignore[no-untyped-call]
+            name: SummaryWriter(folder / name, purge_step=purge_step)
             for name in (run.algo, *self._baselines)
         }
         if not resumed_at:

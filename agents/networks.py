@@ -15,7 +15,8 @@ Kind = Literal["shared", "plain", "central"]
 class Network:
     """``shared`` steers one UAV by weighting the cues in a summary of its block.
 
-    ``plain`` gives its velocity from the block itself. ``central`` steers all of its ``n_uavs`` from the whole observation.
+    ``plain`` gives its velocity from the block itself. ``central`` steers all of its ``n_uavs``
+    from the whole observation.
     """
 
     kind: Kind

@@ -52,7 +52,7 @@ def _shipped_actor(name: str) -> Actor:
 
 
 def shipped(env: Any, seed: int) -> Policy:
-    """The shipped agent for the nearest id: Urban's on a standard channel, Mobile's if users move."""
+    """The agent of the nearest id: Urban's on a standard channel, Mobile's if users move."""
     worlds = worlds_behind(env)[0]
     if isinstance(worlds.scenario.channel, str) and worlds.scenario.channel != "paper":
         return Agent(_shipped_actor("HapUavUrban-v0"), env)

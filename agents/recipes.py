@@ -68,7 +68,7 @@ _MOVING_PPO = {"gae_lambda": 0.6, "noise": 0.5}
 def recipe_for(algo: Algo, overrides: dict[str, Any], users_move: bool = False) -> Recipe:
     """The algorithm's recipe with a user's values on top."""
     moving = _MOVING | (_MOVING_PPO if algo == "ppo" else {}) if users_move else {}
-    values = RECIPES[algo] | moving | overrides
+    values: dict[str, Any] = RECIPES[algo] | moving | overrides
     try:
         return Recipe(**values)
     except ValidationError as error:

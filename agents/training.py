@@ -30,7 +30,7 @@ _CHECKPOINT_EVERY_S = 5.0
 
 
 def train_seed(run: Run, task: Task, references: References, seed: int, folder: Path) -> None:
-    """Use up the seed's budget. It runs on one thread, so that a budget of steps fixes the result."""
+    """Use up the seed's budget, on one thread, so that a budget of steps fixes the result."""
     folder.mkdir(exist_ok=True)
     torch.set_num_threads(1)
     try:

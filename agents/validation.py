@@ -59,8 +59,9 @@ def measure_references(task: Task, layouts: int, jobs: int, scheduler: str | Non
     return References(baselines=baselines, upper_bounds_mbps=bounds)
 
 
-def _bound(problem: Problem) -> float | None:
+def _bound(problem: Problem) -> float:
     best = solve_optimum(problem, time_limit_s=_BOUND_TIME_LIMIT_S, gap_percent=_BOUND_GAP_PERCENT)
+    assert best.upper_bound_mbps is not None
     return best.upper_bound_mbps
 
 

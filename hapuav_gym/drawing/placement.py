@@ -32,12 +32,19 @@ def draw_placement(
     users, uavs, relayed = placement.users, placement.uavs, placement.serving >= 0
     colours = np.resize(PALETTE, len(uavs))
     size = float(np.clip(2000 / len(users), 1, 10))
-    axes.scatter(*users[~relayed, :2].T, s=size * 0.7, color=HAP_COLOUR, linewidths=0)
+    x_m, y_m, (hap_x_m, hap_y_m, _) = users[:, 0], users[:, 1], scenario.hap_position_m
+    axes.scatter(x_m[~relayed], y_m[~relayed], s=size * 0.7, color=HAP_COLOUR, linewidths=0)
     served_by = colours[placement.serving[relayed]].tolist()
-    axes.scatter(*users[relayed, :2].T, s=max(size, 5), color=served_by, linewidths=0)
-    axes.scatter(*scenario.hap_position_m[:2], s=140, marker="*", color="black", linewidths=0)
+    axes.scatter(x_m[relayed], y_m[relayed], s=max(size, 5), color=served_by, linewidths=0)
+    axes.scatter(hap_x_m, hap_y_m, s=140, marker="*", color="black", linewidths=0)
     axes.scatter(
-        *uavs[:, :2].T, s=48, marker="^", color=colours.tolist(), edgecolors="black", zorder=3
+        uavs[:, 0],
+        uavs[:, 1],
+        s=48,
+        marker="^",
+        color=colours.tolist(),
+        edgecolors="black",
+        zorder=3,
     )
     for m, (x, y, altitude_m) in enumerate(uavs):
         if trails is not None:

@@ -3,6 +3,8 @@
 Each takes (M, U) rates and gives every user's UAV, or -1 for the HAP.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ..arrays import Floats, Ints
@@ -79,7 +81,7 @@ def _transport(gain_mbps: Floats, capacity: int) -> tuple[Ints, Ints]:
     floor = np.partition(gain_mbps, skipped, axis=1)[:, skipped, None]
     uavs, users = np.nonzero((gain_mbps > 0) & (gain_mbps >= floor))
     links, gains = np.tile(np.arange(len(uavs)), 2), gain_mbps[uavs, users]
-    uses = coo_array(
+    uses: Any = coo_array(
         (np.ones(len(links)), (np.concatenate([uavs, n_uavs + users]), links)),
         shape=(n_uavs + n_users, len(uavs)),
     )

@@ -19,7 +19,7 @@ class Clusters(NamedTuple):
 
 @cache
 def _scikit_learn() -> tuple[Any, Any]:
-    """``KMeans`` and its thread pools. The import draws from ``random``, whose state is put back."""
+    """``KMeans`` and its thread pools. The import draws from ``random``, which is undone."""
     state = random.getstate()
     from sklearn.cluster import KMeans
     from threadpoolctl import ThreadpoolController

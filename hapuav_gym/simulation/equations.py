@@ -108,7 +108,7 @@ def tr38811_loss_db(
         return np.asarray((1 - los_percent / 100) * clutter_db)
     uniform, normal = draws
     los = uniform < los_percent / 100
-    return np.where(los, los_sigma_db * normal, clutter_db + nlos_sigma_db * normal)
+    return np.asarray(np.where(los, los_sigma_db * normal, clutter_db + nlos_sigma_db * normal))
 
 
 def standard_direct_snr(

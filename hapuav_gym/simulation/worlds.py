@@ -107,7 +107,7 @@ class Worlds:
         """(B, M) the share of each battery that is left; 1 where there is none."""
         if self.scenario.battery_wh is None:
             return np.ones_like(self.energy_j)
-        return self.energy_j / self._battery_j
+        return np.asarray(self.energy_j / self._battery_j)
 
     def contributions(self) -> Floats:
         """(B, M) the reward that would be lost without each UAV, under the same fading."""
