@@ -1,4 +1,7 @@
-"""One seed's TensorBoard logs: its own curves, and a flat line for each baseline."""
+"""One seed's TensorBoard logs: its own curves, and a flat line for each baseline.
+
+Validations go under ``results/``, which TensorBoard shows before SB3's ``train/``.
+"""
 
 from pathlib import Path
 from typing import Any
@@ -28,7 +31,7 @@ class Board:
     def _describe(self, run: Run) -> None:
         chosen = run.model_dump(include={"algo", "network", "vary"}) | run.recipe.model_dump()
         plain = {k: v if isinstance(v, int | float | str) else str(v) for k, v in chosen.items()}
-        metrics = {f"validation/{name}": 0 for name in self._baselines["ga"]}
+        metrics = {f"results/{name}": 0 for name in self._baselines["ga"]}
         for summary in hparams(plain, metrics):  # type: ignore[no-untyped-call]
             self._writers[self._name].file_writer.add_summary(summary)
 
@@ -36,13 +39,13 @@ class Board:
         """One validation, the first of its final placements, and SB3's figures of learning."""
         for name, values in {self._name: measures, **self._baselines}.items():
             for measure, value in values.items():
-                self._writers[name].add_scalar(f"validation/{measure}", value, steps)
+                self._writers[name].add_scalar(f"results/{measure}", value, steps)
         own = self._writers[self._name]
         for tag, value in learning.items():
             own.add_scalar(tag, value, steps)
         area_m, caption = float(worlds.area_m[0]), f"{steps:,} steps"
         image = picture(worlds.snapshot(0), worlds.scenario, area_m=area_m, caption=caption)
-        own.add_image("validation/placement", image, steps, dataformats="HWC")
+        own.add_image("results/placement", image, steps, dataformats="HWC")
         for writer in self._writers.values():
             writer.flush()
 

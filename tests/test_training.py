@@ -51,7 +51,7 @@ def events(folder):
     return EventAccumulator(str(folder)).Reload()
 
 
-def curve(folder, tag="validation/throughput_mbps"):
+def curve(folder, tag="results/throughput_mbps"):
     return [(event.step, event.value) for event in events(folder).Scalars(tag)]
 
 
@@ -84,10 +84,10 @@ def test_tensorboard_gets_curves_references_a_picture_and_hyperparameters(traine
         "fairness",
         "percent_of_optimum",
     ]
-    assert {f"validation/{name}" for name in names} <= set(own.Tags()["scalars"])
-    assert own.Tags()["images"] == ["validation/placement"]
+    assert {f"results/{name}" for name in names} <= set(own.Tags()["scalars"])
+    assert own.Tags()["images"] == ["results/placement"]
     assert b"batch_size" in b"".join(own.PluginTagToContent("hparams").values())
-    assert curve(logs / "hap-only", "validation/gain_percent") == [(0, 0), (6000, 0), (12000, 0)]
+    assert curve(logs / "hap-only", "results/gain_percent") == [(0, 0), (6000, 0), (12000, 0)]
 
 
 def test_the_kept_agent_is_the_best_on_the_validation_layouts(trained):
