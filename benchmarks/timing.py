@@ -9,7 +9,7 @@ from typing import Any
 Work = Callable[[], float]
 """Does some work, and returns how many units of it."""
 
-ROUNDS, ROUND_S = 9, 0.3
+ROUNDS, ROUND_S = 31, 0.15
 
 
 def episodes(env: Any) -> Work:

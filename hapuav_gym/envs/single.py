@@ -116,8 +116,13 @@ class HapUavEnv(gym.Env[Any, Any]):
             if self.render_mode == "human":
                 self._viewer.show()
         throughput, hap_only, uav_users, fairness = worlds.service.totals.tolist()[0]
-        values = (throughput, hap_only, int(uav_users), fairness, worlds.total_power_w.item())
-        info = dict(zip(interface.INFO_KEYS, values, strict=True))
+        info = {
+            "throughput_mbps": throughput,
+            "hap_only_mbps": hap_only,
+            "uav_users": int(uav_users),
+            "fairness": fairness,
+            "propulsion_power_w": worlds.total_power_w.item(),
+        }
         if worlds.scenario.observation == "raw":
             return {name: v[0] for name, v in interface.raw_observation(worlds).items()}, info
         blocks = np.empty((1, BLOCK * worlds.scenario.n_uavs), np.float32)

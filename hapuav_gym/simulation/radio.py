@@ -152,7 +152,7 @@ class Radio:
         s = self.scenario
         if self._by_distance:
             inputs = (ground.users, ground.limits, ground.direct_mbps, uavs, active)
-            service.serve_paper(*inputs, self.paper, self.band_mhz, s.uav_capacity, *out)
+            service.serve_paper(*inputs, tuple(self.paper), self.band_mhz, s.uav_capacity, *out)
             return
         size = max(_LINKS_AT_ONCE // (uavs.shape[1] * s.n_users), 1)
         for first in range(0, len(uavs), size):

@@ -94,14 +94,14 @@ class Worlds:
         if self.mobility is not None or self.scenario.hap_fading != "none":
             self._radio.update_direct(ground)
         energy = (self.energy_j, self.active, self.power_w, self.total_power_w)
-        flight.fly(actions, self._envelope, self.area_m, self.uavs, *energy)
+        flight.fly(actions, tuple(self._envelope), self.area_m, self.uavs, *energy)
         self._radio.serve(ground, self.uavs, self.active, self.service)
 
     def observe(self, out: Floats32) -> None:
         """Write the (B, M · BLOCK) local views."""
         ground, (serving, rates_mbps, _) = self.ground, self.service
-        users = (ground.users, ground.need, ground.direct_mbps)
-        view.observe(*users, self.uavs, self.energy_j, serving, rates_mbps, self._scales, out)
+        users, scales = (ground.users, ground.need, ground.direct_mbps), tuple(self._scales)
+        view.observe(*users, self.uavs, self.energy_j, serving, rates_mbps, scales, out)
 
     def charge(self) -> Floats:
         """(B, M) the share of each battery that is left; 1 where there is none."""

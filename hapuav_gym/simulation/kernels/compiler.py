@@ -24,6 +24,9 @@ def kernel(function: Function) -> Function:
     Numba notices a change to a kernel's own file but not to the files of its callees, so the cache
     folder is named after all of them. Where that folder is read-only, Numba uses the user's cache
     folder; where that is too, every process compiles for itself.
+
+    A named tuple among the arguments costs over a microsecond a call, so the kernels of every step
+    take plain ones.
     """
     configured = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = os.path.join(configured or _FOLDER / "__pycache__", _DIGEST[:12])

@@ -57,7 +57,7 @@ def _move(uav: Floats, action: Floats, area_m: float, envelope: Envelope) -> flo
 @kernel
 def fly(
     actions: Floats,  # (B, 3·M)
-    envelope: Envelope,
+    limits: tuple[float, ...],  # an Envelope's values
     area_m: Floats,  # (B,)
     uavs: Floats,  # (B, M, 3), updated
     energy_j: Floats,  # (B, M), updated
@@ -66,6 +66,7 @@ def fly(
     total_power_w: Floats,  # (B,), written
 ) -> None:
     """One step of flight. A UAV whose battery is empty stays where it is and draws nothing."""
+    envelope = Envelope(*limits)
     for world in range(uavs.shape[0]):
         total_power_w[world] = 0.0
         for m in range(uavs.shape[1]):

@@ -4,6 +4,7 @@ Inputs that describe the users may have one row, which then serves the whole bat
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -90,7 +91,7 @@ def serve_paper(
     direct_mbps: Floats,  # (B, U)
     uavs: Floats,  # (B, M, 3)
     active: Bools,  # (B, M)
-    budget: PaperBudget,
+    budget: tuple[Any, ...],  # a PaperBudget's values
     band_mhz: float,
     capacity: int,
     serving: Ints,  # (B, U), written
@@ -100,7 +101,7 @@ def serve_paper(
     """The paper's channel: links are ranked by distance, and only the chosen ones get a rate."""
     seats = new_seats(uavs.shape[1], users.shape[2], capacity)
     ground, out = (users, limits, direct_mbps), (serving, rates_mbps, totals)
-    _serve_each_by_distance(ground, uavs, active, budget, band_mhz, seats, out)
+    _serve_each_by_distance(ground, uavs, active, PaperBudget(*budget), band_mhz, seats, out)
 
 
 @kernel

@@ -146,11 +146,11 @@ def observe(
     energy_j: Floats,  # (B, M)
     serving: Ints,  # (B, U)
     rates_mbps: Floats,  # (B, U)
-    scales: Scales,
+    scales: tuple[float, ...],  # the values of Scales
     out: Floats32,  # (B, M · BLOCK), written
 ) -> None:
     """Write every UAV's block."""
     n_uavs, n_users = uavs.shape[1], users.shape[2]
     desk = _Desk(maps.new_canvas(n_users), new_selection(n_users), np.empty((n_uavs, 4)))
     ground, blocks = (users, need, direct_mbps), out.reshape(len(uavs), n_uavs, BLOCK)
-    _observe_each(ground, (uavs, energy_j), (serving, rates_mbps), scales, desk, blocks)
+    _observe_each(ground, (uavs, energy_j), (serving, rates_mbps), Scales(*scales), desk, blocks)
