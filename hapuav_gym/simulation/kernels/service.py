@@ -12,6 +12,7 @@ from ...arrays import Bools, Floats, Ints
 from .channel import PaperBudget, paper_costs
 from .compiler import kernel, part, summing
 from .greedy import HAP, Seats, associate, new_seats
+from .prefetching import prefetch
 from .selection import Indices
 from .simd import log2, power
 
@@ -69,12 +70,18 @@ def _serve_each_by_distance(
     (users, limits, direct_mbps), (serving, rates_mbps, totals) = ground, out
     for world in range(len(uavs)):
         layout = world if len(users) > 1 else 0
+        prefetch(limits[layout])
+        prefetch(serving[world])
         for m in range(uavs.shape[1]):
             if active[world, m]:
                 paper_costs(users[layout], uavs[world, m], budget, seats.cost[m])
             else:
                 seats.cost[m] = math.inf
+        prefetch(direct_mbps[layout])
+        prefetch(rates_mbps[world])
         associate(seats, limits[layout], serving[world])
+        if layout + 1 < len(users):
+            prefetch(users[layout + 1])
         snr = seats.lowest[: _gather_seated(seats)]
         for i in range(len(snr)):
             snr[i] = power(snr[i], -budget.exponent / 2)

@@ -10,6 +10,7 @@ from ...limits import MAX_UAVS
 from . import maps
 from .compiler import inline, kernel, part
 from .greedy import HAP
+from .prefetching import prefetch
 from .selection import Selection, new_selection, select
 from .simd import to_bits
 
@@ -126,13 +127,19 @@ def _observe_each(
     (users, need, direct_mbps), (uavs, energy_j), (serving, rates_mbps) = ground, fleet, service
     for w in range(len(out)):
         maps.load_users(users[w], serving[w], desk.canvas)
+        following = min(w + 1, len(out) - 1)
+        prefetch(users[following])
         _sum_served(users[w], uavs[w], rates_mbps[w], direct_mbps[w], desk)
+        prefetch(need[w])
         for m in range(uavs.shape[1]):
             if energy_j[w, m] > 0:
                 maps.cover(desk.canvas, uavs[w, m])
         for m in range(uavs.shape[1]):
+            prefetch(out[w, m])
             _describe(uavs[w, m], desk.sums[m], energy_j[w, m], scales, out[w, m])
             maps.draw(desk.canvas, desk.selection, need[w], m, uavs[w, m], out[w, m, MAP_AT:])
+        prefetch(serving[following])
+        prefetch(rates_mbps[following])
         for m in range(uavs.shape[1]):
             _list_neighbours(uavs[w], energy_j[w], m, out[w])
 
