@@ -14,7 +14,7 @@ from hapuav_gym.errors import InputError
 from hapuav_gym.files import atomic, check_format
 from hapuav_gym.limits import MAX_FILE_BYTES
 
-from .networks import Kind, Network
+from .networks import Cues, Kind, Network
 
 FORMAT_VERSION = 1
 
@@ -24,6 +24,7 @@ class Design(BaseModel, frozen=True):
 
     network: Kind
     n_uavs: PositiveInt  # that one pass steers
+    cues: Cues = 5
     activation: Literal["relu", "tanh"]
     output: Literal["clip", "tanh"]
     speed_mps: PositiveFloat  # what an output of 1 meant in training
@@ -41,7 +42,7 @@ class Actor:
     @property
     def network(self) -> Network:
         """What it reads and steers."""
-        return Network(self.design.network, self.design.n_uavs)
+        return Network(self.design.network, self.design.n_uavs, self.design.cues)
 
     def act(self, observation: Floats32) -> Floats32:
         """(N, 3) the action of each UAV in any number of observations."""

@@ -1,7 +1,9 @@
 """What a network reads and what it steers: the same in training and in use."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Annotated, Literal
+
+from pydantic import Field
 
 from hapuav_gym.arrays import Floats32
 from hapuav_gym.simulation.kernels.view import BLOCK
@@ -9,6 +11,7 @@ from hapuav_gym.simulation.kernels.view import BLOCK
 from . import summary
 
 Kind = Literal["shared", "plain", "central"]
+Cues = Annotated[int, Field(ge=1, le=summary.MAX_CUES)]
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,7 @@ class Network:
 
     kind: Kind
     n_uavs: int  # that one pass steers
+    cues: int = 5  # that ``shared`` weights
 
     @property
     def n_inputs(self) -> int:
@@ -30,7 +34,7 @@ class Network:
     @property
     def n_outputs(self) -> int:
         """The length of an output row."""
-        return summary.CUES + 1 if self.kind == "shared" else 3 * self.n_uavs
+        return self.cues + 1 if self.kind == "shared" else 3 * self.n_uavs
 
     def encode(self, observation: Floats32) -> tuple[Floats32, Floats32 | None]:
         """Input rows for any number of observations, and what ``decode`` needs to know of them."""
@@ -42,6 +46,6 @@ class Network:
         return outputs if cues is None else summary.steer(outputs, cues)
 
 
-def network_for(kind: Kind, n_uavs: int) -> Network:
+def network_for(kind: Kind, n_uavs: int, cues: int) -> Network:
     """The network of this kind for a fleet of this size."""
-    return Network(kind, n_uavs if kind == "central" else 1)
+    return Network(kind, n_uavs if kind == "central" else 1, cues)

@@ -6,6 +6,8 @@ from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, PositiveInt, V
 
 from hapuav_gym.errors import InputError
 
+from .networks import Cues
+
 Algo = Literal["ppo", "sac", "td3"]
 
 
@@ -18,9 +20,11 @@ class Recipe(BaseModel):
     episode_steps: PositiveInt = 15
     net_arch: tuple[PositiveInt, ...] = (64, 64)
     activation: Literal["relu", "tanh"] = "relu"
+    cues: Cues = 5
     learning_rate: PositiveFloat
     final_learning_rate: Annotated[float, Field(ge=0)] = 0.0
     noise: PositiveFloat = 0.3
+    credit: Literal["change", "move"] = "change"
     reward_scale: PositiveFloat = 0.05
     validation_layouts: PositiveInt = 32
     validations: PositiveInt = 20
@@ -61,8 +65,8 @@ RECIPES: dict[str, dict[str, Any]] = {
 
 # Where users move, later rewards are mostly their doing, so a short horizon learns faster. And one
 # episode says more of an agent, while its baselines take longer.
-_MOVING = {"gamma": 0.6, "validation_layouts": 8}
-_MOVING_PPO = {"gae_lambda": 0.6, "noise": 0.5}
+_MOVING = {"gamma": 0.6, "credit": "move", "cues": 11, "validation_layouts": 8}
+_MOVING_PPO = {"gae_lambda": 0.8, "noise": 0.35, "batch_size": 4800}
 
 
 def recipe_for(algo: Algo, overrides: dict[str, Any], users_move: bool = False) -> Recipe:

@@ -9,7 +9,7 @@ from gymnasium.vector import AutoresetMode
 from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
-from hapuav_gym.arrays import Floats, Floats32
+from hapuav_gym.arrays import Bools, Floats, Floats32
 from hapuav_gym.envs.access import worlds_behind
 from hapuav_gym.envs.sb3 import Sb3VecEnv
 from hapuav_gym.envs.task import Task
@@ -17,6 +17,7 @@ from hapuav_gym.simulation.equations import user_band_mhz
 from hapuav_gym.simulation.kernels.service import THROUGHPUT
 
 from .networks import Network
+from .recipes import Recipe
 
 
 class _Progress(Sb3VecEnv):
@@ -48,15 +49,31 @@ class _Progress(Sb3VecEnv):
         return self._before - before
 
 
+class _Moves(_Progress):
+    """Rewards a UAV with what its move gained over staying, for the same users, fleet and fading.
+
+    That leaves out the noise of all else that moves, and pays nothing for making others worse.
+    """
+
+    def _worth(self) -> Floats:
+        worlds, s = self._worlds, self._worlds.scenario
+        gained_mbps = np.zeros(worlds.active.shape)
+        if worlds.ground.step:
+            gained_mbps = self._gained_mbps + worlds.lost_mbps(*self._fleet)
+        self._gained_mbps: Floats = gained_mbps
+        self._fleet: tuple[Floats, Bools] = (worlds.uavs.copy(), worlds.active.copy())
+        cost_mbps = s.energy_weight_mbps_per_w * worlds.power_w
+        return (gained_mbps - cost_mbps).ravel() / user_band_mhz(s)
+
+
 class Slots(VecEnv):
     """Batches of worlds, each of its own task, as the network's input rows."""
 
-    def __init__(
-        self, tasks: list[Task], n_worlds: int, network: Network, reward_scale: float
-    ) -> None:
-        self._network, self._reward_scale = network, reward_scale
-        each = max(n_worlds // len(tasks), 1)
-        self._groups = [_Progress(task, each, network.kind == "central") for task in tasks]
+    def __init__(self, tasks: list[Task], network: Network, recipe: Recipe) -> None:
+        self._network, self._reward_scale = network, recipe.reward_scale
+        each, central = max(recipe.n_worlds // len(tasks), 1), network.kind == "central"
+        kind = _Moves if recipe.credit == "move" and not central else _Progress
+        self._groups = [kind(task, each, central) for task in tasks]
         sizes = [each * task.scenario.n_uavs // network.n_uavs for task in tasks]
         self._ends = np.cumsum(sizes)
         inputs = spaces.Box(-1.0, 1.0, (network.n_inputs,), np.float32)

@@ -5,8 +5,9 @@ two finer ones count only as many of the nearest users as the UAV has room for.
 All is then mirrored so that the main peak lies between east and north-east: the eight mirror images
 of a situation look the same, and are learned once.
 
-The network steers by weighting five cues: the pull of the UAV's users, the radar's crowd and the
-three peaks. So a small error in its outputs leaves a UAV that has arrived where it is.
+The network steers by weighting the first few cues: the pull of the UAV's users, the radar's crowd,
+the peaks, the slopes, the HAP and the neighbours. The first five vanish once a UAV has arrived, so
+small errors in their weights do not move it.
 Stored agents depend on every number here.
 """
 
@@ -48,13 +49,13 @@ def _rings() -> tuple[Ints, Ints, Floats32]:
 
 _OFFSETS, _RING_ENDS, _WEIGHTS = _rings()
 
-# The summary: (x, y) vectors, the cues first; then numbers that no mirror changes, then the radar.
+# The summary: (x, y) vectors, which are the cues; then numbers that no mirror changes, then the radar.
 _PULL, _CROWD, _PEAKS = 0, 2, 4
 _SLOPES = _PEAKS + 2 * _SCALES
 _HAP = _SLOPES + 2 * _SCALES
 _NEIGHBOURS = _HAP + 2
 _OWN = _NEIGHBOURS + 2 * view.NEIGHBOURS
-CUES = _SLOPES // 2
+MAX_CUES = _OWN // 2
 _ABOUT_NEIGHBOURS = _OWN + view.PULL_X
 _HEIGHTS = _ABOUT_NEIGHBOURS + 2 * view.NEIGHBOURS
 _RADAR = _HEIGHTS + 2 * _SCALES
@@ -193,9 +194,9 @@ def _orient(radar: Floats32, out: Floats32) -> None:
 
 @kernel
 def summarise(blocks: Floats32) -> tuple[Floats32, Floats32]:
-    """The (N, SIZE) summaries of (N, BLOCK) blocks, and their (N, 2 · CUES) cues, unmirrored."""
+    """The (N, SIZE) summaries of (N, BLOCK) blocks, and their cues before the mirror."""
     out = np.empty((len(blocks), SIZE), np.float32)
-    cues = np.empty((len(blocks), 2 * CUES), np.float32)
+    cues = np.empty((len(blocks), _OWN), np.float32)
     counts, work = np.zeros(_WIDTH * _WIDTH, np.float32), np.empty((2, _SPAN), np.float32)
     heights = np.empty((_SCALES, _SPAN), np.float32)
     for n in range(len(blocks)):
@@ -211,19 +212,19 @@ def summarise(blocks: Floats32) -> tuple[Floats32, Floats32]:
             _survey(heights[scale], scale, summary)
         _copy_state(block, summary)
         _find_crowd(block[view.RADAR_AT :], summary)
-        cues[n] = summary[: 2 * CUES]
+        cues[n] = summary[:_OWN]
         _orient(block[view.RADAR_AT :], summary)
     return out, cues
 
 
 @kernel
 def steer(outputs: Floats32, cues: Floats32) -> Floats32:
-    """(N, 3) actions, from (N, CUES + 1) outputs: a weight for each cue, and then the climb."""
+    """(N, 3) actions, from rows of outputs: a weight for each cue, and then the climb."""
     actions = np.zeros((len(outputs), 3), np.float32)
     for n in range(len(outputs)):
-        for cue in range(CUES):
+        for cue in range(outputs.shape[1] - 1):
             for axis in range(2):
                 actions[n, axis] += outputs[n, cue] * cues[n, 2 * cue + axis]
         actions[n, :2] /= max(math.hypot(actions[n, 0], actions[n, 1]), 1)
-        actions[n, 2] = outputs[n, CUES]
+        actions[n, 2] = outputs[n, -1]
     return actions

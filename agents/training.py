@@ -45,7 +45,7 @@ class Trainer:
 
     def __init__(self, run: Run, task: Task, seed: int) -> None:
         self._run, self._seed, self._seconds = run, seed, 0.0
-        self._network = network_for(run.network, task.scenario.n_uavs)
+        self._network = network_for(run.network, task.scenario.n_uavs, run.recipe.cues)
         self._task, recipe = task, run.recipe
         short = min(recipe.episode_steps, task.max_episode_steps)
         tasks = [
@@ -53,7 +53,7 @@ class Trainer:
             for each in (variations(task) if run.vary else [task])
             if run.network != "central" or each.scenario.n_uavs == task.scenario.n_uavs
         ]
-        env = Slots(tasks, recipe.n_worlds, self._network, recipe.reward_scale)
+        env = Slots(tasks, self._network, recipe)
         self.model = algorithms.build_model(run.algo, recipe, env, self._share_done, seed)
         self._best: dict[str, Any] = {"score": -math.inf}
 
@@ -108,6 +108,7 @@ class Trainer:
         design = Design(
             network=self._network.kind,
             n_uavs=self._network.n_uavs,
+            cues=self._network.cues,
             activation=self._run.recipe.activation,
             output="tanh" if self.model.policy.squash_output else "clip",
             speed_mps=s.speed_mps,

@@ -77,9 +77,8 @@ def test_an_agent_keeps_its_speed_in_metres_a_second(tmp_path):
 
 @pytest.mark.parametrize("algo", ["ppo", "sac", "td3"])
 def test_the_numpy_actor_acts_as_sb3s_model(algo):
-    network = Network("plain", 1)
-    slots = Slots([Task.of()], 2, network, 1.0)
-    recipe = recipe_for(algo, {} if algo == "ppo" else {"buffer_size": 100})
+    recipe = recipe_for(algo, {"n_worlds": 2} | ({} if algo == "ppo" else {"buffer_size": 100}))
+    slots = Slots([Task.of()], Network("plain", 1), recipe)
     model, rows = algorithms.build_model(algo, recipe, slots, lambda: 0, 0), slots.reset()
     actor = actor_of(
         "plain", 1, "clip" if algo == "ppo" else "tanh", algorithms.actor_layers(model)
@@ -87,10 +86,25 @@ def test_the_numpy_actor_acts_as_sb3s_model(algo):
     assert_allclose(actor.act(rows), model.predict(rows, deterministic=True)[0], atol=1e-6)
 
 
-def test_a_slots_rewards_add_up_to_the_change_in_its_uavs_gain():
+def one_world(task, credit):
+    recipe = recipe_for("ppo", {"n_worlds": 1, "reward_scale": 1, "credit": credit})
+    return Slots([task], Network("plain", 1), recipe)
+
+
+def test_a_uav_that_stays_earns_nothing_for_its_move_whatever_else_happens():
+    slots = one_world(Task.of("HapUavUrban-v0", n_uavs=2), "move")
+    slots.seed(0)
+    slots.reset()
+    for _ in range(3):
+        still, moving = slots.step([[0, 0, 0], [1, 0, 0]])[1]
+        assert still == 0 != moving
+
+
+@pytest.mark.parametrize("credit", ["change", "move"])
+def test_a_slots_rewards_add_up_to_the_change_in_its_uavs_gain(credit):
     users = np.random.default_rng(0).uniform((-40, -40, 2), (40, 40, 2), (30, 3))
     task = Task.of(users=users, n_uavs=1, max_episode_steps=4)
-    slots, env, descend = Slots([task], 1, Network("plain", 1), 1.0), task.make(), [0.1, 0, -1]
+    slots, env, descend = one_world(task, credit), task.make(), [0.1, 0, -1]
     slots.reset()
     rewards, ends = zip(*(slots.step([descend])[1:3] for _ in range(4)), strict=True)
     before = env.reset(seed=0)[1]["throughput_mbps"]

@@ -16,6 +16,7 @@ from numpy.testing import assert_allclose
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 from hapuav_agents.networks import Network
+from hapuav_agents.recipes import recipe_for
 from hapuav_agents.slots import Slots
 from hapuav_gym import evaluate, make_policy
 from hapuav_gym.cli.main import main
@@ -100,7 +101,7 @@ def test_the_kept_agent_is_the_best_on_the_validation_layouts(trained):
 
 
 def test_training_draws_no_validation_or_evaluation_layout():
-    slots = Slots([Task.of()], 4, Network("plain", 1), 1.0)
+    slots = Slots([Task.of()], Network("plain", 1), recipe_for("ppo", {"n_worlds": 4}))
     assert max(max(slots.seed(seed)) for seed in range(200)) < VALIDATION_SEED < EVALUATION_SEED
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Floats32, Keys
+from ..arrays import Bools, Floats, Floats32, Keys
 from ..errors import InputError, did_you_mean
 from ..limits import check_memory
 from ..scenario import Scenario
@@ -111,14 +111,19 @@ class Worlds:
 
     def contributions(self) -> Floats:
         """(B, M) the reward that would be lost without each UAV, under the same fading."""
-        without = new_service(self.n_worlds, self.scenario.n_users)
+        lost_mbps = self.lost_mbps(self.uavs, np.zeros_like(self.active))
+        return lost_mbps - self.scenario.energy_weight_mbps_per_w * self.power_w
+
+    def lost_mbps(self, uavs: Floats, active: Bools) -> Floats:
+        """(B, M) the throughput that would be lost now if one UAV alone were as these have it."""
+        other = new_service(self.n_worlds, self.scenario.n_users)
         lost_mbps = np.empty(self.active.shape)
         for m in range(self.scenario.n_uavs):
-            active = self.active.copy()
-            active[:, m] = False
-            self._radio.serve(self.ground, self.uavs, active, without)
-            lost_mbps[:, m] = self.service.totals[:, THROUGHPUT] - without.totals[:, THROUGHPUT]
-        return lost_mbps - self.scenario.energy_weight_mbps_per_w * self.power_w
+            fleet, flying = self.uavs.copy(), self.active.copy()
+            fleet[:, m], flying[:, m] = uavs[:, m], active[:, m]
+            self._radio.serve(self.ground, fleet, flying, other)
+            lost_mbps[:, m] = self.service.totals[:, THROUGHPUT] - other.totals[:, THROUGHPUT]
+        return lost_mbps
 
     def snapshot(self, world: int) -> Placement:
         """A copy of one world's state."""
