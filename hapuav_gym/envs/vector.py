@@ -57,6 +57,7 @@ class HapUavVectorEnv(VectorEnv[Any, Any, Any]):
         render_mode: str | None = None,
         **settings: Any,
     ) -> None:
+        self._crew = Crew(1)  # Gymnasium may close an environment that was refused.
         s, given = interface.configure(scenario, users, settings)
         interface.check_render_mode(render_mode, self.metadata["render_modes"])
         self.num_envs = check_count("num_envs", num_envs)
