@@ -10,22 +10,23 @@ from statistics import median
 from .timing import print_table
 
 _SCRIPT = """
+import time
 import gymnasium as gym
 env = gym.make({!r})
 env.reset(seed=0)
 env.step(env.action_space.sample())
+print(time.time())
 """
 
 
 def _seconds(env_id: str, **variables: str) -> float:
-    started = time.perf_counter()
+    started = time.time()
     command = [sys.executable, "-c", _SCRIPT.format(env_id)]
-    subprocess.run(command, check=True, env=os.environ | variables)
-    return time.perf_counter() - started
+    return float(subprocess.check_output(command, env=os.environ | variables)) - started
 
 
 def startup() -> None:
-    """The whole life of the process, Python's own start and exit included."""
+    """Until the first step has returned, Python's own start included."""
     ours = "hapuav_gym:HapUav-v0"
     with tempfile.TemporaryDirectory() as cache:
         cold_s = _seconds(ours, NUMBA_CACHE_DIR=cache)
