@@ -49,7 +49,7 @@ def _rings() -> tuple[Ints, Ints, Floats32]:
 
 _OFFSETS, _RING_ENDS, _WEIGHTS = _rings()
 
-# The summary: (x, y) vectors, which are the cues; then numbers that no mirror changes, then the radar.
+# The summary: the cues as (x, y) pairs, then numbers that no mirror changes, then the radar.
 _PULL, _CROWD, _PEAKS = 0, 2, 4
 _SLOPES = _PEAKS + 2 * _SCALES
 _HAP = _SLOPES + 2 * _SCALES
