@@ -142,6 +142,7 @@ def test_a_stopped_run_goes_on_with_its_optimiser_and_its_curve(blow):
     steps = torch.load("a/seed-0/checkpoint.pt", weights_only=True)["steps"]
     updates, before = adam_steps("a/seed-0"), curve("a/seed-0/tensorboard/ppo")
     rollout = 8 * 2 * 15
+    time.sleep(1)  # TensorBoard orders its files by the second in which they were made.
     assert main(["train", "--resume=a", f"--steps={steps + rollout}"]) == 0
     assert adam_steps("a/seed-0") == updates + 3  # one batch in each of three epochs
     kept = [point for point in before if point[0] <= steps]

@@ -43,11 +43,6 @@ def part(function: Function) -> Function:
     return _compile(function, fastmath=False, _nrt=False, no_cpython_wrapper=True)
 
 
-def summing(function: Function) -> Function:
-    """Like ``part``, but its sums may be reordered, which lets them use SIMD."""
-    return _compile(function, fastmath={"reassoc", "nsz"}, _nrt=False, no_cpython_wrapper=True)
-
-
 def inline(function: Function) -> Function:
     """Like ``part``, for a small function in an inner loop. It may use fused multiply-adds."""
     return _compile(

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints
 from .channel import PaperBudget, paper_costs
-from .compiler import kernel, part, summing
+from .compiler import kernel, part
 from .greedy import HAP, Seats, associate, new_seats
 from .prefetching import prefetch
 from .selection import Indices
@@ -20,8 +20,9 @@ THROUGHPUT, HAP_ONLY, UAV_USERS, FAIRNESS = range(4)
 """The columns of the totals."""
 
 
-@summing
+@part
 def _tally(serving: Ints, rates_mbps: Floats, direct_mbps: Floats, totals: Floats) -> None:
+    """In the users' order. Sums that the compiler may reorder differ from process to process."""
     total, squares, direct, relayed = 0.0, 0.0, 0.0, 0
     for u in range(len(serving)):
         total += rates_mbps[u]
