@@ -75,7 +75,7 @@ def _width_beside_labels(source: Table) -> int:
 def fold(label: str, width: int) -> str:
     """Break a long label after its punctuation and spaces, and indent the rest."""
     lines = [""]
-    for part in re.findall(r"[^:=,/ ]+(?: \*$)?[:=,/ ]*|[:=,/ ]+", label):
+    for part in re.findall(r"[^-:=,/ ]+(?: \*$)?[-:=,/ ]*|[-:=,/ ]+", label):
         if lines[-1] and len(lines[-1] + part.rstrip()) > width:
             lines.append(" ")
         lines[-1] += part
