@@ -95,7 +95,7 @@ class Slots(VecEnv):
 
     def step_wait(self) -> VecEnvStepReturn:
         """An episode's end counts as final: little change is left to come, and SB3 would estimate
-        it with one pass of the critic for each slot, which costs a third of the training time."""
+        it with one pass of the critic for each slot, which slows training markedly."""
         observations, rewards, dones, _ = zip(*(g.step_wait() for g in self._groups), strict=True)
         scaled = np.concatenate(rewards) * np.float32(self._reward_scale)
         ended = np.repeat([done[0] for done in dones], [len(reward) for reward in rewards])

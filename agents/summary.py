@@ -6,8 +6,8 @@ All is then mirrored so that the main peak lies between east and north-east: the
 of a situation look the same, and are learned once.
 
 The network steers by weighting the first few cues: the pull of the UAV's users, the radar's crowd,
-the peaks, the slopes, the HAP and the neighbours. The first five vanish once a UAV has arrived, so
-small errors in their weights do not move it.
+the peaks, the slopes, the HAP and the neighbours. The pull and a peak's cue shrink to nothing as
+the UAV arrives there, so an error in their weights matters less and less.
 Stored agents depend on every number here.
 """
 
