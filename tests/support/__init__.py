@@ -1,0 +1,1 @@
+"""What several tests share: slow reference models, made-up users and recordings."""
