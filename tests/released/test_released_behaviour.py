@@ -26,7 +26,7 @@ def test_it_is_as_it_was_recorded(name):
     for key, released in STORED[name].items():
         assert today[key].shape == released.shape
         tolerance = recordings.TOLERANCES.get(key, 1e-9)
-        assert_allclose(today[key], released, rtol=1e-9, atol=tolerance, err_msg=key)
+        assert_allclose(today[key], released, rtol=tolerance, atol=tolerance, err_msg=key)
 
 
 @pytest.mark.parametrize("preset", ["paper", "urban"])

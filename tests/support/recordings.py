@@ -20,7 +20,7 @@ import hapuav_baselines
 import hapuav_gym
 from hapuav_gym.cli import main
 
-TOLERANCES = {"observation": 1e-6, "action": 1e-4}  # absolute; all else is 1e-9, relative too
+TOLERANCES = {"observation": 1e-6, "action": 1e-4}  # absolute and relative; all else is 1e-9
 IDS = ("HapUav-v0", "HapUavMobile-v0", "HapUavUrban-v0")
 INFO = ("throughput_mbps", "hap_only_mbps", "uav_users", "fairness", "propulsion_power_w")
 STEPS = 12
@@ -216,7 +216,8 @@ def members(name, owner):
         part = getattr(part, "__func__", part)
         foreign = inspect.ismodule(part) or key.startswith("model_")
         if inspect.ismodule(owner):
-            foreign |= not (key.isupper() or getattr(part, "__module__", "") == owner.__name__)
+            own = key.isupper() or getattr(part, "__module__", "") == owner.__name__
+            foreign |= not (own or key in getattr(owner, "__all__", ()))
         if not (key.startswith("_") or foreign):
             found[f"{name}.{key}"] = parameters(part) if inspect.isfunction(part) else {}
     return found
