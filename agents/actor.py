@@ -9,12 +9,9 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import BaseModel, PositiveFloat, PositiveInt
 
-from hapuav_gym.arrays import Floats32
-from hapuav_gym.errors import InputError
-from hapuav_gym.files import atomic, check_format
-from hapuav_gym.limits import MAX_FILE_BYTES
+from hapuav_gym.common import MAX_FILE_BYTES, Floats32, InputError, atomic, check_format
 
-from .networks import Cues, Kind, Network
+from .networks import DEFAULT_CUES, Cues, Kind, Network
 
 FORMAT_VERSION = 1
 
@@ -24,7 +21,7 @@ class Design(BaseModel, frozen=True):
 
     network: Kind
     n_uavs: PositiveInt  # that one pass steers
-    cues: Cues = 5
+    cues: Cues = DEFAULT_CUES
     activation: Literal["relu", "tanh"]
     output: Literal["clip", "tanh"]
     speed_mps: PositiveFloat  # what an output of 1 meant in training

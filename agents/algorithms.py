@@ -14,9 +14,7 @@ from stable_baselines3.common.noise import NormalActionNoise
 from stable_baselines3.common.vec_env import VecEnv
 from torch import nn
 
-from hapuav_gym.arrays import Floats32
-from hapuav_gym.errors import InputError, did_you_mean
-from hapuav_gym.limits import check_memory
+from hapuav_gym.common import Floats32, InputError, check_memory, did_you_mean
 
 from .recipes import Algo, Recipe, wrong_value
 

@@ -9,8 +9,8 @@ from typing import Any
 from torch.utils.tensorboard.summary import hparams
 from torch.utils.tensorboard.writer import SummaryWriter
 
-from hapuav_gym.drawing.placement import picture
-from hapuav_gym.simulation.worlds import Worlds
+from hapuav_gym.drawing import picture
+from hapuav_gym.simulation import Worlds
 
 from .runs import Measures, References, Run
 
@@ -43,7 +43,7 @@ class Board:
         own = self._writers[self._name]
         for tag, value in learning.items():
             own.add_scalar(tag, value, steps)
-        area_m, caption = float(worlds.area_m[0]), f"{steps:,} steps"
+        area_m, caption = float(worlds.state.area_m[0]), f"{steps:,} steps"
         image = picture(worlds.snapshot(0), worlds.scenario, area_m=area_m, caption=caption)
         own.add_image("results/placement", image, steps, dataformats="HWC")
         for writer in self._writers.values():

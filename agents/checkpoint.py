@@ -6,8 +6,7 @@ from typing import Any
 
 import torch
 
-from hapuav_gym.errors import InputError
-from hapuav_gym.files import atomic, check_format
+from hapuav_gym.common import InputError, atomic, check_format
 
 FORMAT_VERSION = 1
 

@@ -8,16 +8,21 @@ from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 from typer import Context, Option
 
-from hapuav_gym.assignments import parse_assignments, parse_value, split_list
-from hapuav_gym.cli import options
-from hapuav_gym.cli.terminal import print_json, progress, say
-from hapuav_gym.errors import InputError, did_you_mean
-from hapuav_gym.files import new_folder, package_versions
-from hapuav_gym.seeds import check_seed
-from hapuav_gym.workers import check_workers
+from hapuav_gym.cli import options, print_json, progress, say
+from hapuav_gym.common import (
+    InputError,
+    check_seed,
+    check_workers,
+    did_you_mean,
+    new_folder,
+    package_versions,
+    parse_assignments,
+    parse_value,
+    split_list,
+)
 
 if TYPE_CHECKING:
-    from hapuav_gym.envs.task import Task
+    from hapuav_gym.envs import Task
 
     from .runs import References, Run, Status
 
@@ -143,7 +148,7 @@ def _begin(run: "Run", task: "Task", users: Path | None, out: Path | None) -> Pa
 
 
 def _reopen(folder: Path, budget: dict[str, Any]) -> "Task":
-    from hapuav_gym.envs.task import Task
+    from hapuav_gym.envs import Task
 
     from . import runs
 

@@ -5,13 +5,14 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from hapuav_gym.arrays import Floats32
-from hapuav_gym.simulation.kernels.view import BLOCK
+from hapuav_gym.common import Floats32
+from hapuav_gym.envs import LOCAL_VIEW
 
 from . import summary
 
 Kind = Literal["shared", "plain", "central"]
 Cues = Annotated[int, Field(ge=1, le=summary.MAX_CUES)]
+DEFAULT_CUES = 5  # also that of a stored agent that names none
 
 
 @dataclass(frozen=True)
@@ -24,12 +25,12 @@ class Network:
 
     kind: Kind
     n_uavs: int  # that one pass steers
-    cues: int = 5  # that ``shared`` weights
+    cues: int = DEFAULT_CUES  # that ``shared`` weights
 
     @property
     def n_inputs(self) -> int:
         """The length of an input row."""
-        return summary.SIZE if self.kind == "shared" else BLOCK * self.n_uavs
+        return summary.SIZE if self.kind == "shared" else LOCAL_VIEW.size * self.n_uavs
 
     @property
     def n_outputs(self) -> int:
@@ -38,7 +39,7 @@ class Network:
 
     def encode(self, observation: Floats32) -> tuple[Floats32, Floats32 | None]:
         """Input rows for any number of observations, and what ``decode`` needs to know of them."""
-        rows = observation.reshape(-1, BLOCK * self.n_uavs)
+        rows = observation.reshape(-1, LOCAL_VIEW.size * self.n_uavs)
         return summary.summarise(rows) if self.kind == "shared" else (rows, None)
 
     def decode(self, outputs: Floats32, cues: Floats32 | None) -> Floats32:

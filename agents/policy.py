@@ -8,12 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from hapuav_gym.arrays import Floats32
-from hapuav_gym.envs.access import worlds_behind
-from hapuav_gym.errors import InputError
-from hapuav_gym.evaluation.models import check_spaces, declared_settings, factory_of
+from hapuav_gym.common import Floats32, InputError
+from hapuav_gym.envs import LOCAL_VIEW, worlds_behind
+from hapuav_gym.evaluation import check_spaces, declared_settings, factory_of
 from hapuav_gym.policies import Policy, PolicyFactory
-from hapuav_gym.simulation.kernels.view import BLOCK
 
 from .actor import Actor, load_actor
 from .runs import agent_files
@@ -39,7 +37,10 @@ class Agent(Policy):
         self._scale = None if level == climb == 1 else np.array([level, level, climb], np.float32)
 
     def _act(self, observation: Any) -> Floats32:
-        blocks, needed = np.asarray(observation, np.float32, "C"), BLOCK * self._scenario.n_uavs
+        blocks, needed = (
+            np.asarray(observation, np.float32, "C"),
+            LOCAL_VIEW.size * self._scenario.n_uavs,
+        )
         if blocks.shape[-1:] != (needed,):
             raise InputError(f"the observation has shape {blocks.shape}, not (..., {needed})")
         actions = self._actor.act(blocks)
@@ -54,7 +55,7 @@ def _shipped_actor(name: str) -> Actor:
 def shipped(env: Any, seed: int) -> Policy:
     """The agent of the nearest id: Urban's on a standard channel, Mobile's if users move."""
     worlds = worlds_behind(env)[0]
-    if isinstance(worlds.scenario.channel, str) and worlds.scenario.channel != "paper":
+    if (law := worlds.radio.channel.law) and law.sight:  # Altitude is a real choice there.
         return Agent(_shipped_actor("HapUavUrban-v0"), env)
     return Agent(_shipped_actor("HapUavMobile-v0" if worlds.users_move else "HapUav-v0"), env)
 

@@ -4,9 +4,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, PositiveInt, ValidationError
 
-from hapuav_gym.errors import InputError
+from hapuav_gym.common import InputError
 
-from .networks import Cues
+from .networks import DEFAULT_CUES, Cues
 
 Algo = Literal["ppo", "sac", "td3"]
 
@@ -20,7 +20,7 @@ class Recipe(BaseModel):
     episode_steps: PositiveInt = 15
     net_arch: tuple[PositiveInt, ...] = (64, 64)
     activation: Literal["relu", "tanh"] = "relu"
-    cues: Cues = 5
+    cues: Cues = DEFAULT_CUES
     learning_rate: PositiveFloat
     final_learning_rate: Annotated[float, Field(ge=0)] = 0.0
     noise: PositiveFloat = 0.3

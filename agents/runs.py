@@ -3,10 +3,9 @@
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 
-from hapuav_gym.errors import InputError
-from hapuav_gym.files import read_json, write_json
+from hapuav_gym.common import InputError, read_model, write_json
 
 from .networks import Kind
 from .recipes import Algo, Recipe
@@ -63,12 +62,7 @@ def store(path: Path, content: BaseModel) -> None:
 
 def fetch(path: Path, kind: type[Stored]) -> Stored:
     """Read what ``store`` wrote."""
-    try:
-        return kind(**read_json(path, FORMAT_VERSION))
-    except ValidationError as error:
-        first = error.errors()[0]
-        where = ".".join(map(str, first["loc"]))
-        raise InputError(f"{path} is damaged: {where}: {first['msg']}") from None
+    return read_model(kind, path, FORMAT_VERSION)
 
 
 def seed_folder(folder: Path, seed: int) -> Path:

@@ -7,9 +7,8 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from hapuav_gym.envs.task import Task
-from hapuav_gym.files import atomic
-from hapuav_gym.workers import run_tasks
+from hapuav_gym.common import atomic, run_tasks
+from hapuav_gym.envs import Task
 
 from . import runs
 from .runs import References, Run, Status
@@ -35,16 +34,12 @@ def train_seeds(
     homes = {seed: runs.seed_folder(folder, seed).absolute() for seed in run.seeds}
     with _watching(run, list(homes.values()), report):
         if scheduler is None:
-            list(run_tasks(partial(_at_home, train), homes.items(), jobs=min(jobs, len(homes))))
+            list(run_tasks(lambda place: train(*place), homes.items(), jobs=min(jobs, len(homes))))
         else:
             parcels = [(seed, _pack(home)) for seed, home in homes.items()]
             for index, files in run_tasks(partial(_away, train), parcels, scheduler=scheduler):
                 _unpack(files, homes[run.seeds[index]])
     return [runs.fetch(home / runs.STATUS, Status) for home in homes.values()]
-
-
-def _at_home(train: _Train, place: tuple[int, Path]) -> None:
-    train(*place)
 
 
 def _away(train: _Train, parcel: tuple[int, Files]) -> Files:

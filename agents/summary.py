@@ -15,17 +15,11 @@ import math
 
 import numpy as np
 
-from hapuav_gym.arrays import Floats32, Ints
-from hapuav_gym.simulation.kernels import view
-from hapuav_gym.simulation.kernels.compiler import inline, kernel, part
-from hapuav_gym.simulation.kernels.maps import (
-    MAP_CELL_M,
-    MAP_CELLS,
-    MAP_HALF_COUNT,
-    RADAR_SIZE,
-    SECTORS,
-)
+from hapuav_gym.common import Floats32, Ints
+from hapuav_gym.compiling import inline, kernel, part
+from hapuav_gym.envs import LOCAL_VIEW as VIEW
 
+MAP_CELLS, SECTORS, RADAR_SIZE = VIEW.map_cells, VIEW.sectors, VIEW.size - VIEW.radar
 _SCALES, _MAIN_SCALE = 3, 1
 _FALL_PER_CELL = 0.003  # A peak counts this much less a cell away, so that a choice sticks.
 
@@ -40,7 +34,7 @@ def _rings() -> tuple[Ints, Ints, Floats32]:
     rows, columns = np.mgrid[: 2 * _PAD + 1, : 2 * _PAD + 1].reshape(2, -1)
     squares = (rows - _PAD) ** 2 + (columns - _PAD) ** 2
     ring_squares, sizes = np.unique(squares[squares < (_PAD + 1) ** 2], return_counts=True)
-    ring_m = MAP_CELL_M * np.sqrt(ring_squares)
+    ring_m = VIEW.map_cell_m * np.sqrt(ring_squares)
     narrow, wide = (np.maximum(1 - ring_m / reach_m, 0) ** 1.3 for reach_m in (50, 100))
     bits = np.maximum(np.log2(1 + (64 / np.hypot(ring_m, 16)) ** 3.7) - 0.6, 0)
     weights = np.stack([narrow, bits / bits[0], wide], axis=1).astype(np.float32)
@@ -54,10 +48,10 @@ _PULL, _CROWD, _PEAKS = 0, 2, 4
 _SLOPES = _PEAKS + 2 * _SCALES
 _HAP = _SLOPES + 2 * _SCALES
 _NEIGHBOURS = _HAP + 2
-_OWN = _NEIGHBOURS + 2 * view.NEIGHBOURS
+_OWN = _NEIGHBOURS + 2 * VIEW.n_neighbours
 MAX_CUES = _OWN // 2
-_ABOUT_NEIGHBOURS = _OWN + view.PULL_X
-_HEIGHTS = _ABOUT_NEIGHBOURS + 2 * view.NEIGHBOURS
+_ABOUT_NEIGHBOURS = _OWN + VIEW.pull
+_HEIGHTS = _ABOUT_NEIGHBOURS + 2 * VIEW.n_neighbours
 _RADAR = _HEIGHTS + 2 * _SCALES
 SIZE = _RADAR + RADAR_SIZE
 
@@ -154,13 +148,13 @@ def _survey(heights: Floats32, scale: int, out: Floats32) -> None:
 
 @part
 def _copy_state(block: Floats32, out: Floats32) -> None:
-    for i in range(view.PULL_X):
+    for i in range(VIEW.pull):
         out[_OWN + i] = block[i]
     for axis in range(2):
-        out[_PULL + axis] = block[view.PULL_X + axis]
-        out[_HAP + axis] = block[view.HAP_X + axis]
-        for rank in range(view.NEIGHBOURS):
-            at = view.NEIGHBOURS_AT + rank * view.NEIGHBOUR_VALUES + axis
+        out[_PULL + axis] = block[VIEW.pull + axis]
+        out[_HAP + axis] = block[VIEW.hap + axis]
+        for rank in range(VIEW.n_neighbours):
+            at = VIEW.neighbours + rank * VIEW.neighbour_values + axis
             out[_NEIGHBOURS + 2 * rank + axis] = block[at]
             out[_ABOUT_NEIGHBOURS + 2 * rank + axis] = block[at + 2]
 
@@ -194,7 +188,7 @@ def _orient(radar: Floats32, out: Floats32) -> None:
 
 @kernel
 def summarise(blocks: Floats32) -> tuple[Floats32, Floats32]:
-    """The (N, SIZE) summaries of (N, BLOCK) blocks, and their cues before the mirror."""
+    """The (N, SIZE) summaries of N blocks, and their cues before the mirror."""
     out = np.empty((len(blocks), SIZE), np.float32)
     cues = np.empty((len(blocks), _OWN), np.float32)
     counts, work = np.zeros(_WIDTH * _WIDTH, np.float32), np.empty((2, _SPAN), np.float32)
@@ -203,17 +197,17 @@ def summarise(blocks: Floats32) -> tuple[Floats32, Floats32]:
         block, summary = blocks[n], out[n]
         for row in range(MAP_CELLS):
             for column in range(MAP_CELLS):
-                share = block[view.MAP_AT + row * MAP_CELLS + column]
-                count = MAP_HALF_COUNT * share / max(1 - share, 1e-7)
+                share = block[VIEW.map + row * MAP_CELLS + column]
+                count = VIEW.map_half_count * share / max(1 - share, 1e-7)
                 counts[(row + _PAD) * _WIDTH + column + _PAD] = count
-        share = block[view.CAPACITY]
-        _smooth(counts, view.HALF_CAPACITY * share / max(1 - share, 1e-7), work, heights)
+        share = block[VIEW.capacity]
+        _smooth(counts, VIEW.half_capacity * share / max(1 - share, 1e-7), work, heights)
         for scale in range(_SCALES):
             _survey(heights[scale], scale, summary)
         _copy_state(block, summary)
-        _find_crowd(block[view.RADAR_AT :], summary)
+        _find_crowd(block[VIEW.radar :], summary)
         cues[n] = summary[:_OWN]
-        _orient(block[view.RADAR_AT :], summary)
+        _orient(block[VIEW.radar :], summary)
     return out, cues
 
 

@@ -12,8 +12,8 @@ import torch
 from filelock import FileLock, Timeout
 from threadpoolctl import threadpool_limits
 
-from hapuav_gym.envs.task import Task
-from hapuav_gym.errors import InputError
+from hapuav_gym.common import InputError
+from hapuav_gym.envs import Task
 
 from . import algorithms, runs
 from .actor import Actor, Design, load_actor, save_actor
@@ -22,7 +22,7 @@ from .checkpoint import load_checkpoint, save_checkpoint
 from .networks import network_for
 from .policy import Agent
 from .runs import References, Run, Status
-from .slots import Slots
+from .training_env import TrainingEnv
 from .validation import validate
 from .variety import settles, variations
 
@@ -53,7 +53,7 @@ class Trainer:
             for each in (variations(task) if run.vary else [task])
             if run.network != "central" or each.scenario.n_uavs == task.scenario.n_uavs
         ]
-        env = Slots(tasks, self._network, recipe)
+        env = TrainingEnv(tasks, self._network, recipe)
         self.model = algorithms.build_model(run.algo, recipe, env, self._share_done, seed)
         self._best: dict[str, Any] = {"score": -math.inf}
 

@@ -6,14 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from hapuav_gym.envs.access import worlds_behind
-from hapuav_gym.envs.task import Task
-from hapuav_gym.optimum import solve_optimum, why_no_bound
+from hapuav_gym import solve_optimum
+from hapuav_gym.common import VALIDATION_SEED, run_tasks
+from hapuav_gym.envs import Task, worlds_behind
+from hapuav_gym.evaluation import MEASURES, measure, play, why_no_bound, with_percents
 from hapuav_gym.policies import make_policy
-from hapuav_gym.seeds import VALIDATION_SEED
-from hapuav_gym.simulation.problem import Problem
-from hapuav_gym.simulation.worlds import Worlds
-from hapuav_gym.workers import run_tasks
+from hapuav_gym.simulation import Problem, Worlds
 
 from .runs import Measures, References
 
@@ -27,22 +25,13 @@ def validate(
 ) -> tuple[Measures, Worlds]:
     """The mean measures of the policy that ``make`` gives, and the worlds as they end."""
     envs = task.make_vec(layouts)
-    policy, returns = make(envs), np.zeros(layouts)
-    observation, info = envs.reset(seed=VALIDATION_SEED)
-    for _ in range(task.max_episode_steps):
-        observation, rewards, _, _, info = envs.step(policy.predict(observation)[0])
-        returns += rewards
-    final_mbps = info["throughput_mbps"]
-    values = {
-        "return": returns,
-        "throughput_mbps": final_mbps,
-        "gain_percent": 100 * (final_mbps / info["hap_only_mbps"] - 1),
-        "uav_users": info["uav_users"],
-        "fairness": info["fairness"],
-    }
-    if bounds_mbps is not None:
-        values["percent_of_optimum"] = 100 * final_mbps / bounds_mbps
-    return {name: float(value.mean()) for name, value in values.items()}, worlds_behind(envs)[0]
+    episodes = play(envs, make(envs), VALIDATION_SEED, task.max_episode_steps)
+    values = with_percents(measure(episodes) | {"upper_bound_mbps": np.array(bounds_mbps or 0.0)})
+    means = {"return": float(episodes.rewards.sum(axis=0).mean())}
+    for key, value in values.items():
+        if (curve := MEASURES[key].curve) is not None:
+            means[curve or key] = float(value.mean())
+    return means, worlds_behind(envs)[0]
 
 
 def measure_references(task: Task, layouts: int, jobs: int, scheduler: str | None) -> References:

@@ -1,7 +1,7 @@
 """The tasks that a run trains on."""
 
-from hapuav_gym.envs.task import Task
-from hapuav_gym.limits import MAX_UAVS, MAX_USERS
+from hapuav_gym.common import MAX_UAVS, MAX_USERS
+from hapuav_gym.envs import Task
 
 
 def variations(task: Task) -> list[Task]:

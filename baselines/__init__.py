@@ -3,44 +3,27 @@
 Each name loads on first use, so that ``hapuav --help`` pays for none of them.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from hapuav_gym.common import lazy_names
 
 if TYPE_CHECKING:
-    from .centroids import best_snr, hap_only, kmeans, random_association
-    from .climbing import local_search
-    from .genetic import ga
-    from .grid import exhaustive
-    from .swarm import pso
+    from .centroids import best_snr as best_snr
+    from .centroids import hap_only as hap_only
+    from .centroids import kmeans as kmeans
+    from .centroids import random_association as random_association
+    from .climbing import local_search as local_search
+    from .genetic import ga as ga
+    from .grid import exhaustive as exhaustive
+    from .swarm import pso as pso
 
-__all__ = [
-    "best_snr",
-    "exhaustive",
-    "ga",
-    "hap_only",
-    "kmeans",
-    "local_search",
-    "pso",
-    "random_association",
-]
-
-_HOMES = {
-    "best_snr": "centroids",
-    "exhaustive": "grid",
-    "ga": "genetic",
-    "hap_only": "centroids",
-    "kmeans": "centroids",
-    "local_search": "climbing",
-    "pso": "swarm",
-    "random_association": "centroids",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
-
-
-def __dir__() -> list[str]:
-    return __all__
+__all__, __getattr__, __dir__ = lazy_names(
+    __name__,
+    {
+        "centroids": "best_snr hap_only kmeans random_association",
+        "climbing": "local_search",
+        "genetic": "ga",
+        "grid": "exhaustive",
+        "swarm": "pso",
+    },
+)

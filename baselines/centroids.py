@@ -4,13 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from hapuav_gym.arrays import Floats
-from hapuav_gym.scenario import ScenarioLike
-from hapuav_gym.seeds import check_seed
-from hapuav_gym.simulation.clusters import find_clusters
-from hapuav_gym.simulation.layouts import over_centres
-from hapuav_gym.simulation.placement import Placement
-from hapuav_gym.simulation.problem import Problem
+from hapuav_gym import Placement
+from hapuav_gym.common import Floats, check_seed
+from hapuav_gym.simulation import Problem, ScenarioLike, find_clusters, over_centres
 
 
 def over_centroids(problem: Problem, present: Floats | None = None) -> Floats:

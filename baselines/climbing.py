@@ -4,13 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from hapuav_gym.arrays import Floats
-from hapuav_gym.errors import check_count
-from hapuav_gym.scenario import ScenarioLike
-from hapuav_gym.seeds import check_seed
-from hapuav_gym.simulation.layouts import polar
-from hapuav_gym.simulation.placement import Placement
-from hapuav_gym.simulation.problem import Problem
+from hapuav_gym import Placement
+from hapuav_gym.common import Floats, check_count, check_seed
+from hapuav_gym.simulation import Problem, ScenarioLike, polar
 
 from .centroids import over_centroids
 
@@ -32,9 +28,7 @@ def local_search(
     """Climb from the K-means placement by small moves, under the scenario's association rule.
 
     Args:
-        users: (U, 3) metres, a file of users, or the result of ``read_users``.
-        scenario: A preset's name, a TOML path or a ``Scenario``. The default is ``paper``.
-        seed: Fixes shadowing and the directions that are tried.
+        users, scenario, seed: As for ``kmeans``.
         steps: How many moves each UAV may make.
     """
     check_count("steps", steps)
@@ -70,10 +64,10 @@ def _try(
     """The placements in which UAV m has these coordinates, and their throughputs."""
     fleets = np.repeat(uavs[None], len(values_m), axis=0)
     fleets[:, m, axes] = np.clip(values_m, problem.low_m[axes], problem.high_m[axes])
-    return fleets, problem.throughputs_mbps(fleets)
+    return fleets, problem.values_mbps(fleets)
 
 
 def _without_mbps(problem: Problem, uavs: Floats, m: int) -> float:
     if len(uavs) == 1:
         return float(problem.direct_mbps.sum())
-    return float(problem.throughputs_mbps(np.delete(uavs, m, axis=0)[None])[0])
+    return float(problem.values_mbps(np.delete(uavs, m, axis=0)[None])[0])

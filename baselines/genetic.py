@@ -5,10 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from hapuav_gym.arrays import Floats
-from hapuav_gym.scenario import ScenarioLike
-from hapuav_gym.seeds import check_seed
-from hapuav_gym.simulation.problem import Problem
+from hapuav_gym.common import Floats, check_seed
+from hapuav_gym.simulation import Problem, ScenarioLike
 
 from .population import GENERATIONS, POPULATION, RANGE_M, Budget, Evolved, Space
 
@@ -31,9 +29,7 @@ def ga(
     """Algorithm 4: evolve placements from the K-means one, under the scenario's association rule.
 
     Args:
-        users: (U, 3) metres, a file of users, or the result of ``read_users``.
-        scenario: A preset's name, a TOML path or a ``Scenario``. The default is ``paper``.
-        seed: Fixes shadowing and every random choice.
+        users, scenario, seed: As for ``kmeans``.
         population: Placements in each generation.
         generations: Generations after the first.
         range_m: How far from its centroid a UAV may be, in x and in y.

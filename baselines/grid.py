@@ -6,18 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from hapuav_gym.arrays import Floats, Ints
-from hapuav_gym.errors import InputError, did_you_mean
-from hapuav_gym.limits import MAX_COORDINATE_M, check_memory
-from hapuav_gym.scenario import Scenario, ScenarioLike
-from hapuav_gym.seeds import check_seed
-from hapuav_gym.simulation.association import share_count
-from hapuav_gym.simulation.clusters import centroids_m
-from hapuav_gym.simulation.placement import Placement
-from hapuav_gym.simulation.problem import Problem
+from hapuav_gym import Placement, Scenario
+from hapuav_gym.common import (
+    MAX_COORDINATE_M,
+    Floats,
+    InputError,
+    Ints,
+    check_memory,
+    check_number,
+    check_seed,
+    did_you_mean,
+)
+from hapuav_gym.simulation import Problem, ScenarioLike, centroids_m, share_count
 
 from .blocks import rate_range_mbps
-from .checks import check_number
 
 RANGE_M, STEP_M, ALTITUDE_STEP_M = 50.0, 1.0, 0.28
 """The grid of Section 5."""
@@ -79,9 +81,7 @@ def exhaustive(
     """Algorithm 3: each UAV takes the best grid point for its cluster, whatever its capacity.
 
     Args:
-        users: (U, 3) metres, a file of users, or the result of ``read_users``.
-        scenario: A preset's name, a TOML path or a ``Scenario``. The default is ``paper``.
-        seed: Fixes shadowing and the random rule.
+        users, scenario, seed: As for ``kmeans``.
         share: The share of each cluster that its UAV serves; by default ``uav_share``.
         rule: Which users those are: ``best-snr`` or ``random``.
         range_m: How far the grid reaches from the centroid, in x and in y.
@@ -98,7 +98,7 @@ def search_clusters(problem: Problem, grid: Grid, *, prune: bool = True) -> Floa
     s = problem.scenario
     shape, labels = grid.shape(s), problem.labels()
     alone = problem.replace(interference=False)  # The algorithm looks at one UAV at a time.
-    prune = prune and not callable(s.channel)  # A user's channel has no bound.
+    prune = prune and problem.radio.channel.law is not None
     best = [
         _Cluster(alone, np.flatnonzero(labels == label), grid, centre_m).best_point_m(shape, prune)
         for label, centre_m in enumerate(centroids_m(problem.users, labels))
@@ -167,10 +167,9 @@ class _Cluster:
         A user whose greatest rate is below the least rates of ``count`` others is served nowhere in
         the block. The served gain at most what the best ``count`` of the rest can.
         """
-        s, corners_m = self._problem.scenario, self._points_m(blocks)
-        users = self._problem.users[self._members]
-        least, most = rate_range_mbps(s, users, corners_m[:, 0], corners_m[:, 1])
-        most += _ROUNDING * (most + self._direct_mbps + self._problem.radio.band_mhz)
+        users, corners_m = self._problem.users[self._members], self._points_m(blocks)
+        least, most = rate_range_mbps(self._problem, users, corners_m[:, 0], corners_m[:, 1])
+        most += _ROUNDING * (most + self._direct_mbps + self._problem.radio.bands.relay_mhz)
         bar = np.sort(least, axis=1)[:, -self._count, None]
         gains_mbps = np.where(most >= bar, most - self._direct_mbps, -np.inf)
         return np.asarray(np.sort(gains_mbps, axis=1)[:, -self._count :].sum(axis=1))

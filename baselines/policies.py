@@ -2,27 +2,24 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
-import gymnasium as gym
 import numpy as np
 
-from hapuav_gym.arrays import Floats
-from hapuav_gym.envs.access import worlds_behind
-from hapuav_gym.policies import Planner, Policy
-from hapuav_gym.policies.planner import steer
-from hapuav_gym.simulation.problem import Problem
-from hapuav_gym.simulation.worlds import Worlds
+import hapuav_gym
+from hapuav_gym.common import Floats, check_number
+from hapuav_gym.envs import worlds_behind
+from hapuav_gym.policies import Course, Navigator, Planner, Policy
+from hapuav_gym.simulation import Problem, Worlds
 
 from . import grid
 from .centroids import over_centroids
-from .checks import check_number
 from .climbing import improve
 from .genetic import evolve
 from .population import GENERATIONS, POPULATION, RANGE_M, Budget, Evolved
 from .swarm import swarm
 
-_Search = Callable[[Problem, Floats | None, int, Budget], Evolved]
+_Search = Callable[..., Evolved]
 
 
 def hover(env: Any, seed: int) -> Policy:
@@ -37,17 +34,17 @@ def hap_only(env: Any, seed: int) -> Policy:
 
 def kmeans(env: Any, seed: int) -> Policy:
     """A UAV over each K-means centroid."""
-    return Planner(env, _plan_centroids, seed)
+    return Planner(env, _over_centroids, seed)
 
 
 def best_snr(env: Any, seed: int) -> Policy:
     """Algorithm 1."""
-    return Planner(env, _plan_centroids, seed, {"association": "best-snr"})
+    return Planner(env, _over_centroids, seed, {"association": "best-snr"})
 
 
 def random(env: Any, seed: int) -> Policy:
     """Algorithm 2."""
-    return Planner(env, _plan_centroids, seed, {"association": "random"})
+    return Planner(env, _over_centroids, seed, {"association": "random"})
 
 
 def exhaustive(
@@ -63,7 +60,8 @@ def exhaustive(
     """Algorithm 3."""
     points = grid.Grid(range_m, step_m, altitude_step_m)
     points.shape(worlds_behind(env)[0].scenario)
-    return Planner(env, partial(_plan_grid, points), seed, grid.cluster_settings(share, rule))
+    settings = grid.cluster_settings(share, rule)
+    return Planner(env, partial(_on_grid, points), seed, settings)
 
 
 def ga(
@@ -100,34 +98,28 @@ def optimum(env: Any, seed: int, *, time_limit_s: float | None = None) -> Policy
     options = {}
     if time_limit_s is not None:
         options["time_limit_s"] = check_number("time_limit_s", time_limit_s, 1e-3, 1e9)
-    return Planner(env, partial(_plan_optimum, options), seed, {"association": "optimal"})
+    return Planner(env, partial(_solved, options), seed, {"association": "optimal"})
 
 
 def _searcher(env: Any, seed: int, search: _Search, budget: Budget) -> Policy:
     budget.check_size(worlds_behind(env)[0].scenario.n_uavs)
-    return Planner(env, partial(_plan_search, search, budget), seed)
+    return Planner(env, partial(_searched, search, budget), seed)
 
 
-def _plan_centroids(problem: Problem, present: Floats | None, seed: int) -> Floats:
+def _over_centroids(problem: Problem, present: Floats | None, seed: int) -> Floats:
     return over_centroids(problem, present)
 
 
-def _plan_grid(points: grid.Grid, problem: Problem, present: Floats | None, seed: int) -> Floats:
+def _on_grid(points: grid.Grid, problem: Problem, *_: Any) -> Floats:
     return grid.search_clusters(problem, points)
 
 
-def _plan_search(
-    search: _Search, budget: Budget, problem: Problem, present: Floats | None, seed: int
-) -> Floats:
-    return search(problem, present, seed, budget).uavs
+def _searched(search: _Search, budget: Budget, *given: Any) -> Floats:
+    return search(*given, budget).uavs
 
 
-def _plan_optimum(
-    options: dict[str, Any], problem: Problem, present: Floats | None, seed: int
-) -> Floats:
-    from hapuav_gym.optimum import solve_optimum
-
-    return solve_optimum(problem, **options).uavs
+def _solved(options: dict[str, Any], problem: Problem, *_: Any) -> Floats:
+    return hapuav_gym.solve_optimum(problem, **options).uavs
 
 
 class _Hover(Policy):
@@ -135,33 +127,18 @@ class _Hover(Policy):
         return np.zeros((sum(batch.n_worlds for batch in self._batches), self._scenario.n_uavs, 3))
 
 
-class _Goals(NamedTuple):
-    episode: int
-    step: int
-    points_m: Floats  # (M, 3)
-
-
-class _LocalSearch(Policy):
+class _LocalSearch(Navigator):
     """Improves each UAV's goal once a step, and flies towards it."""
 
     def __init__(self, env: Any, seed: int) -> None:
         super().__init__(env)
         self._seed = seed
-        self._members = [(worlds, i) for worlds in self._batches for i in range(worlds.n_worlds)]
-        self._goals: dict[int, _Goals] = {}
 
-    def _act(self, observation: Any) -> Floats:
-        return np.array([self._move(n, *member) for n, member in enumerate(self._members)])
-
-    def _move(self, number: int, worlds: Worlds, index: int) -> Floats:
-        if not worlds.episode:
-            raise gym.error.ResetNeeded("reset the policy's environment first")
-        uavs, step, last = worlds.uavs[index], worlds.ground.step, self._goals.get(number)
-        if last is None or last.episode != worlds.episode:
-            last = _Goals(worlds.episode, -1, uavs.copy())
-        flying = np.flatnonzero(worlds.active[index])
-        if last.step != step and len(flying):
+    def _chart(self, worlds: Worlds, index: int, course: Course | None) -> Course:
+        step, fleet = worlds.state.users.step, worlds.state.fleet
+        flying = np.flatnonzero(fleet.in_service[index])
+        last_step, _, goals = course or (-1, flying, fleet.positions_m[index].copy())
+        if last_step != step and len(flying):
             problem = worlds.problem(index, n_uavs=len(flying))
-            last.points_m[flying] = improve(problem, last.points_m[flying], self._seed, step)
-        self._goals[number] = last._replace(step=step)
-        return steer(uavs, last.points_m, self._scenario)
+            goals[flying] = improve(problem, goals[flying], self._seed, step)
+        return Course(step, flying, goals)

@@ -4,15 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hapuav_gym.arrays import Floats
-from hapuav_gym.errors import check_count
-from hapuav_gym.limits import MAX_COORDINATE_M, check_memory
-from hapuav_gym.simulation.clusters import pair_up
-from hapuav_gym.simulation.placement import Placement
-from hapuav_gym.simulation.problem import Problem
+from hapuav_gym import Placement
+from hapuav_gym.common import MAX_COORDINATE_M, Floats, check_count, check_memory, check_number
+from hapuav_gym.simulation import Problem, pair_up
 
 from .centroids import over_centroids
-from .checks import check_number
 
 POPULATION, GENERATIONS, RANGE_M = 200, 20, 300.0
 """The paper's N_p, N_g and rng_g."""
@@ -86,7 +82,7 @@ class Space:
 
     def fitness_mbps(self, genes: Floats) -> Floats:
         """Lines 8 to 25 of Algorithm 4, for each row."""
-        return self._problem.throughputs_mbps(self.clip(genes).reshape(len(genes), -1, 3))
+        return self._problem.values_mbps(self.clip(genes).reshape(len(genes), -1, 3))
 
     def result(self, best: Floats, history_mbps: list[Floats]) -> Evolved:
         """The outcome of the best genes, given every generation's fitness."""

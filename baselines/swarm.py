@@ -4,10 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from hapuav_gym.arrays import Floats
-from hapuav_gym.scenario import ScenarioLike
-from hapuav_gym.seeds import check_seed
-from hapuav_gym.simulation.problem import Problem
+from hapuav_gym.common import Floats, check_seed
+from hapuav_gym.simulation import Problem, ScenarioLike
 
 from .population import GENERATIONS, POPULATION, RANGE_M, Budget, Evolved, Space
 

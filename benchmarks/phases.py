@@ -5,7 +5,7 @@ import pstats
 
 import gymnasium as gym
 
-from hapuav_gym.envs.ids import IDS
+from hapuav_gym.ids import IDS
 
 from .steps import WORLDS
 from .timing import episodes, print_table
@@ -15,7 +15,7 @@ _PHASES = {
     "Relayed links and association": ("radio.py", "serve"),
     "Direct links": ("radio.py", "update_direct"),
     "Users' movement": ("mobility.py", "advance"),
-    "Flight": ("flight.py", "fly"),
+    "Flight": ("flight.py", "advance"),
     "New layouts": ("layouts.py", "draw_layout"),
 }
 

@@ -1,8 +1,9 @@
-"""The error for a user's mistake, and the wording that such errors share."""
+"""The error for a user's mistake, and the checks and wording that such errors share."""
 
+import math
 from collections.abc import Iterable
 from difflib import get_close_matches
-from numbers import Integral
+from numbers import Integral, Real
 
 
 class InputError(ValueError):
@@ -20,3 +21,21 @@ def check_count(name: str, value: object, least: int = 1) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name}={value!r} should be a whole number of at least {least}")
     return int(value)
+
+
+def check_positive(name: str, value: object) -> None:
+    """Refuse anything but a finite number above zero."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
+        raise InputError(f"{name}={value!r} should be a finite number above 0")
+
+
+def check_number(name: str, value: object, least: float, most: float) -> float:
+    """``value`` as a float, if it is a number in this range."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not least <= float(value) <= most:
+        raise InputError(f"{name}={value!r} should be a number from {least:g} to {most:g}")
+    return float(value)
+
+
+def one_line(text: str) -> str:
+    """The text without line breaks and control characters."""
+    return "".join(c if c.isprintable() else " " for c in text)

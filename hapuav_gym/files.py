@@ -10,9 +10,13 @@ from contextlib import contextmanager
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
 
 from .errors import InputError
+
+Model = TypeVar("Model", bound=BaseModel)
 
 RUNS = Path("runs")
 _RECORDED_PACKAGES = (
@@ -44,14 +48,19 @@ def write_json(path: Path, content: Any) -> None:
     write_text(path, json.dumps(content, indent=2, allow_nan=False) + "\n")
 
 
-def read_json(path: Path, newest_format: int) -> dict[str, Any]:
-    """Read a JSON object of ours whose ``format_version`` this release understands."""
+def read_model(model: type[Model], path: Path, newest_format: int) -> Model:
+    """Read and check a JSON object of ours whose ``format_version`` this release understands."""
     try:
         content = json.loads(path.read_bytes())
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {path}: {error}") from error
     check_format(content, newest_format, path)
-    return dict(content)
+    try:
+        return model.model_validate(content)
+    except ValidationError as error:
+        first = error.errors()[0]
+        where = ".".join(map(str, first["loc"]))
+        raise InputError(f"{path} is damaged: {where}: {first['msg']}") from None
 
 
 def check_format(content: Any, newest_format: int, path: Path) -> None:

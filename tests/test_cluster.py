@@ -43,7 +43,7 @@ class Cluster:
             node.communicate()
 
     def _start_node(self, *arguments):
-        command = [sys.executable, Path(__file__).with_name("dask_node.py"), *arguments]
+        command = [sys.executable, Path(__file__).parent / "support" / "dask_node.py", *arguments]
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         self._nodes.append(subprocess.Popen(command, cwd=self._folders.mktemp("node"), **pipes))
         address = self._nodes[-1].stdout.readline().strip()

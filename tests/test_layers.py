@@ -10,18 +10,21 @@ import hapuav_gym
 
 ROOT = Path(__file__).parents[1]
 LAYERS = [
-    ["arrays", "errors"],
-    ["assignments", "files", "limits", "seeds", "workers"],
-    ["scenario", "userdata"],
+    ["arrays", "errors", "ids", "lazy", "local_view"],
+    ["assignments", "compiling", "files", "limits", "seeds", "workers"],
+    ["common", "kernels", "userdata"],
+    ["models"],
+    ["scenario"],
     ["simulation"],
-    ["drawing", "optimum"],
+    ["drawing", "optimum", "scoring"],
     ["envs"],
     ["policies"],
-    ["evaluation"],
     ["planning"],
     ["reports"],
+    ["evaluation"],
     ["cli"],
 ]
+DOORS = "cli common compiling drawing envs evaluation policies reports simulation"
 HEIGHT = {name: height for height, names in enumerate(LAYERS) for name in names}
 
 
@@ -50,6 +53,19 @@ def test_nothing_imports_the_agents_or_the_baselines_by_name(folder):
     used = {name.split(".")[0] for file in (ROOT / folder).rglob("*.py") for name in imports(file)}
     assert "numpy" in used
     assert not used & ({"hapuav_agents", "hapuav_baselines", "agents", "baselines"} - {folder})
+
+
+@pytest.mark.parametrize("folder", ["agents", "baselines"])
+def test_other_packages_import_only_the_ten_modules_that_the_manual_names(folder):
+    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    doors = {f"hapuav_gym.{door}" for door in DOORS.split()}
+    names = {name for file in (ROOT / folder).rglob("*.py") for name in imports(file)}
+    ours = {name for name in names if name.startswith("hapuav_gym.")}
+    assert len(ours) > 20
+    for name in ours - doors:
+        module, member = name.rsplit(".", 1)
+        assert module in doors or member in hapuav_gym.__all__, name
+    assert [door for door in doors if f"`{door}`" not in page] == []
 
 
 def test_every_public_name_loads_and_is_in_the_manual():

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hapuav_gym.arrays import Floats
+from hapuav_gym.common import Floats
 
 from .experiments import Case, Outcome, Outcomes, throughput_mbps, values
 from .figures import FIGURES, fine_sweep, radius_sweep, share_sweep

@@ -1,15 +1,11 @@
 """``hapuav reproduce``. Every run of ``hapuav`` imports this module, so it loads little."""
 
-import shutil
 from typing import Annotated
 
 from typer import Argument, Option
 
-from hapuav_gym.assignments import parse_assignments
-from hapuav_gym.cli import options
-from hapuav_gym.cli.terminal import print_json, progress, say
-from hapuav_gym.errors import InputError
-from hapuav_gym.files import new_folder
+from hapuav_gym.cli import options, print_json, progress, say
+from hapuav_gym.common import InputError, new_folder
 
 _LAYOUTS, _QUICK_LAYOUTS, _MOST_LAYOUTS = 40, 2, 1000
 _MOST_DEFAULT_JOBS = 8
@@ -58,15 +54,13 @@ def reproduce(
     """
     from joblib import cpu_count
 
-    from hapuav_gym.envs.interface import configure
-
     from .figures import FIGURES
     from .study import Study
 
     if quick and layouts is not None:
         raise InputError("choose either --quick or --layouts")
     study = Study(
-        configure(scenario, None, parse_assignments(settings or []))[0],
+        options.task_from(options.DEFAULT_ENV, scenario, settings, None, None).scenario,
         sorted(set(figures or FIGURES)),
         layouts or (_QUICK_LAYOUTS if quick else _LAYOUTS),
     )
@@ -76,7 +70,7 @@ def reproduce(
     if json:
         print_json(study.record(findings) | {"folder": str(folder)})
         return
-    print(study.text(findings, max(shutil.get_terminal_size().columns, 80)), flush=True)
+    print(study.text(findings), flush=True)
     if findings and study.layouts < _LAYOUTS:
         say(f"note: {study.layouts} layouts give only a rough spread, and so rough verdicts")
     say(f"Figures and data: {folder}")

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from hapuav_gym.scenario import Scenario
+from hapuav_gym import Scenario
 
 from ..population import GENERATIONS, POPULATION
 from .experiments import PAPER_GRID

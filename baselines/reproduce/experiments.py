@@ -9,15 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hapuav_gym.arrays import Floats
-from hapuav_gym.errors import InputError
-from hapuav_gym.scenario import Scenario
-from hapuav_gym.seeds import EVALUATION_SEED
-from hapuav_gym.simulation.clusters import pair_up
-from hapuav_gym.simulation.placement import Placement
-from hapuav_gym.simulation.problem import Problem, episode_keys
-from hapuav_gym.simulation.worlds import Worlds
-from hapuav_gym.workers import run_tasks
+from hapuav_gym import Placement, Scenario
+from hapuav_gym.common import EVALUATION_SEED, Floats, InputError, run_tasks
+from hapuav_gym.simulation import Problem, Worlds, episode_keys, pair_up
 
 from .. import grid
 from ..centroids import kmeans
@@ -114,7 +108,7 @@ def run_case(s: Scenario, task: tuple[Case, int]) -> Outcome:
     cpu_s = time.process_time() - began_s
     if case.algorithm == "exhaustive:unpruned":  # Every point costs the same.
         cpu_s *= math.prod(PAPER_GRID.shape(s)) / math.prod(_SAMPLE_GRID.shape(s))
-    return Outcome(_numbered_as(world.uavs[0], placement), cpu_s)
+    return Outcome(_numbered_as(world.snapshot(0).uavs, placement), cpu_s)
 
 
 def _numbered_as(starts_m: Floats, placement: Placement) -> Placement:

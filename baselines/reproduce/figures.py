@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from hapuav_gym.drawing.style import save_figure
-from hapuav_gym.reports.cells import write_csv
-from hapuav_gym.scenario import Scenario
+from hapuav_gym import Scenario
+from hapuav_gym.drawing import save_figure
+from hapuav_gym.reports import write_csv
 
+from .base import PaperFigure
 from .experiments import Case, Outcomes
 from .maps import CapacityMaps, GeneticMaps, SearchMaps
-from .plates import Plate
 from .rates import Rates
 from .sweeps import RADIUS, SEATS, SHARE, THROUGHPUT, TIME, Line, Sweep
 
@@ -41,7 +41,7 @@ _SEARCHES = (
     Line("Particle swarm", radius_sweep("pso"), _DASHED | {"markersize": 3}),
 )
 
-FIGURES: dict[int, Plate] = {
+FIGURES: dict[int, PaperFigure] = {
     3: Rates("Best-SNR association, UAVs 1 and 4", ("best-snr",), _THREE_RADII_M, _UAVS_1_AND_4),
     4: Rates("Best-SNR association, every UAV", ("best-snr",), _TWO_RADII_M, _ALL_UAVS),
     5: Rates("Random association, every UAV", ("random",), _TWO_RADII_M, _ALL_UAVS),

@@ -6,20 +6,27 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hapuav_gym.drawing.placement import draw_placement, headline, legend_handles
-from hapuav_gym.drawing.style import HAP_COLOUR, PALETTE, new_figure, policy_style, tidy
-from hapuav_gym.scenario import Scenario
-from hapuav_gym.simulation.placement import Placement
+from hapuav_gym import Placement, Scenario
+from hapuav_gym.drawing import (
+    HAP_COLOUR,
+    PALETTE,
+    draw_placement,
+    headline,
+    legend_handles,
+    new_figure,
+    policy_style,
+    tidy,
+)
 
 from ..population import Evolved
+from .base import PaperFigure, Row, server_name
 from .experiments import Case, Outcomes
-from .plates import Plate, Row, server_name
 
 _AXES = ("x_m", "y_m", "z_m")
 
 
 @dataclass(frozen=True)
-class SearchMaps(Plate):
+class SearchMaps(PaperFigure):
     """The exhaustive search's start and end under each of its two rules."""
 
     share: float
@@ -45,7 +52,7 @@ class SearchMaps(Plate):
 
 
 @dataclass(frozen=True)
-class GeneticMaps(Plate):
+class GeneticMaps(PaperFigure):
     """The genetic algorithm's start, end, association matrix and convergence."""
 
     radius_m: float
@@ -63,7 +70,7 @@ class GeneticMaps(Plate):
 
 
 @dataclass(frozen=True)
-class CapacityMaps(Plate):
+class CapacityMaps(PaperFigure):
     """The genetic algorithm's placement and association matrix at two capacities."""
 
     radius_m: float

@@ -9,14 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from hapuav_gym.arrays import Ints
-from hapuav_gym.drawing.style import PALETTE, new_figure, policy_style, tidy
-from hapuav_gym.scenario import Scenario
-from hapuav_gym.simulation.equations import distance_m
-from hapuav_gym.simulation.placement import Placement
+from hapuav_gym import Placement, Scenario, equations
+from hapuav_gym.common import Ints
+from hapuav_gym.drawing import PALETTE, new_figure, policy_style, tidy
 
+from .base import PaperFigure, Row, server_name
 from .experiments import Case, Outcomes
-from .plates import Plate, Row, server_name
 
 _TIGHT: dict[str, Any] = {"handletextpad": 0, "columnspacing": 0.8, "markerscale": 1.5}
 _UAV_MARKERS = "osD^v"
@@ -24,7 +22,7 @@ _RULE_LABELS = {"best-snr": "Through the UAVs (best SNR)", "hap-only": "From the
 
 
 @dataclass(frozen=True)
-class Rates(Plate):
+class Rates(PaperFigure):
     """A panel for each radius, with a series for each of ``uavs``, or else for each rule."""
 
     rules: tuple[str, ...]
@@ -54,7 +52,10 @@ class Rates(Plate):
 
     def _scatter(self, axes: Axes, s: Scenario, case: Case, placement: Placement) -> list[Row]:
         servers_m = np.vstack([placement.uavs, s.hap_position_m])[placement.serving]
-        distances_m, rates_mbps = distance_m(servers_m, placement.users), placement.rates_mbps
+        distances_m, rates_mbps = (
+            equations.distance_m(servers_m, placement.users),
+            placement.rates_mbps,
+        )
         rows: list[Row] = []
         for users, style in self._series(case, placement):
             axes.scatter(distances_m[users], rates_mbps[users], s=16, lw=0, alpha=0.8, **style)

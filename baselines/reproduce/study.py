@@ -6,12 +6,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from hapuav_gym.errors import InputError
-from hapuav_gym.files import package_versions, write_json, write_text
-from hapuav_gym.reports.cells import write_csv
-from hapuav_gym.reports.tables import Table, as_markdown, as_text
-from hapuav_gym.scenario import Scenario, to_record
-from hapuav_gym.workers import run_tasks
+from hapuav_gym import Scenario
+from hapuav_gym.common import InputError, package_versions, run_tasks, write_json, write_text
+from hapuav_gym.reports import Table, as_markdown, as_text, write_csv
+from hapuav_gym.simulation import to_record
 
 from .claims import CLAIMS, RULE, Finding, judge
 from .counts import operation_counts
@@ -41,10 +39,10 @@ class Study:
 
     def run(self, folder: Path, jobs: int, report: Callable[[float, str], None]) -> list[Finding]:
         """Measure, and write every file."""
-        s, plates = self.scenario, {number: FIGURES[number] for number in self.figures}
-        claims = [claim for claim in CLAIMS if claim.figure in plates]
-        layouts = {case: 1 for plate in plates.values() for case in plate.cases()}
-        averaged = [plate.cases() for plate in plates.values() if plate.averaged]
+        s, figures = self.scenario, {number: FIGURES[number] for number in self.figures}
+        claims = [claim for claim in CLAIMS if claim.figure in figures]
+        layouts = {case: 1 for figure in figures.values() for case in figure.cases()}
+        averaged = [figure.cases() for figure in figures.values() if figure.averaged]
         for cases in averaged + [claim.cases for claim in claims]:
             layouts |= dict.fromkeys(cases, self.layouts)
         outcomes = measure(s, layouts, jobs, lambda done, at: report(_MEASURING_SHARE * done, at))
@@ -54,7 +52,7 @@ class Study:
         write_text(folder / "claims.md", as_markdown(*self._tables(findings)))
         write_json(folder / "results.json", self.record(findings))
 
-        tasks = [(n, {case: outcomes[case] for case in p.cases()}) for n, p in plates.items()]
+        tasks = [(n, {case: outcomes[case] for case in p.cases()}) for n, p in figures.items()]
         drawn = run_tasks(partial(write_figure, s, folder.absolute()), tasks, jobs=jobs)
         for count, _ in enumerate(drawn, 1):
             report(_MEASURING_SHARE + (1 - _MEASURING_SHARE) * count / len(tasks), "drawing")
@@ -73,9 +71,9 @@ class Study:
             "versions": package_versions(),
         }
 
-    def text(self, findings: list[Finding], width: int) -> str:
+    def text(self, findings: list[Finding]) -> str:
         """The tables for a terminal."""
-        return as_text(*self._tables(findings), width)
+        return as_text(*self._tables(findings))
 
     def _tables(self, findings: list[Finding]) -> tuple[list[Table], list[str]]:
         counts = Table(

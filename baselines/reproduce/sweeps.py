@@ -6,11 +6,11 @@ from typing import Any, ClassVar, NamedTuple
 
 from matplotlib.figure import Figure
 
-from hapuav_gym.drawing.style import new_figure, policy_style, tidy
-from hapuav_gym.scenario import Scenario
+from hapuav_gym import Scenario
+from hapuav_gym.drawing import new_figure, policy_style, tidy
 
+from .base import PaperFigure, Row
 from .experiments import Case, Outcome, Outcomes, throughput_mbps, values
-from .plates import Plate, Row
 
 
 class Axis(NamedTuple):
@@ -43,7 +43,7 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Sweep(Plate):
+class Sweep(PaperFigure):
     """Lines of means, in bands of one standard deviation over the layouts."""
 
     x: Axis

@@ -58,10 +58,10 @@ def compare(
 
     Example: hapuav compare ppo ga kmeans --episodes 20 --sweep cluster_radius_m=60,100,200
     """
+    from ..evaluation.comparing import begin, complete
     from ..evaluation.preparation import prepare
     from ..evaluation.progress import UsersFile
-    from ..reports.comparing import begin, complete
-    from ..reports.results import stored_form
+    from ..evaluation.results import stored_form
     from ..workers import check_workers
 
     check_workers(jobs, scheduler)

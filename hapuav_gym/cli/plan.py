@@ -1,18 +1,15 @@
 """``hapuav plan``."""
 
-import shutil
 from typing import Annotated
 
 from typer import Argument, Option
 
 from ..assignments import split_assignment
-from ..errors import InputError
+from ..errors import InputError, check_positive
 from ..files import new_folder
 from ..limits import MAX_UAVS
 from . import options
 from .terminal import print_json, progress, say
-
-_LEAST_WIDTH = 80
 
 
 def plan(
@@ -40,7 +37,7 @@ def plan(
 
     Example: hapuav plan --users examples/crowd.csv --target-mbps 70
     """
-    from ..optimum.solver import GAP_PERCENT, check_positive
+    from ..optimum.solver import GAP_PERCENT
     from ..planning.plan import Plan
     from ..planning.site import Site
     from ..planning.sizing import find_fewest
@@ -72,6 +69,5 @@ def plan(
     if json:
         print_json(record | {"folder": str(folder)})
     else:
-        width = max(shutil.get_terminal_size().columns, _LEAST_WIDTH)
-        print(as_text([uav_table(result)], findings(result), width), flush=True)
+        print(as_text([uav_table(result)], findings(result)), flush=True)
         say(f"Report: {folder / 'plan.html'}")

@@ -10,6 +10,8 @@ from typing import Any
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
+from ..errors import one_line
+
 _LOG_EVERY_S = 15
 
 Report = Callable[[float, str], None]
@@ -18,7 +20,7 @@ Report = Callable[[float, str], None]
 
 def say(message: str) -> None:
     """One line on stderr, without the control characters that a user's file might hold."""
-    print("".join(c if c.isprintable() else " " for c in message), file=sys.stderr, flush=True)
+    print(one_line(message), file=sys.stderr, flush=True)
 
 
 def print_json(result: Any) -> None:

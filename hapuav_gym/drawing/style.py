@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from ..errors import one_line
 from ..files import atomic
 
 # Okabe and Ito's palette, then Tol's muted one: both are safe for colour-blind readers.
@@ -54,7 +55,7 @@ def policy_style(name: str) -> dict[str, Any]:
 
 def plain(text: str) -> str:
     """A user's text, which Matplotlib must not read as mathematics."""
-    return "".join(c if c.isprintable() else " " for c in text).replace("$", r"\$")
+    return one_line(text).replace("$", r"\$")
 
 
 def new_figure(width_in: float, height_in: float) -> Figure:

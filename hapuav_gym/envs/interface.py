@@ -8,16 +8,15 @@ from gymnasium import spaces
 
 from ..arrays import Floats
 from ..errors import InputError
+from ..kernels.flight import all_finite
 from ..limits import MAX_COORDINATE_M
+from ..local_view import LOCAL_VIEW
+from ..models.channels import make_channel
+from ..models.layouts import check_users
 from ..scenario import Scenario, ScenarioLike, load_scenario
-from ..simulation.kernels import view
-from ..simulation.kernels.flight import all_finite
-from ..simulation.layouts import check_users
-from ..simulation.radio import relays_are_useless
 from ..simulation.worlds import Worlds
 from ..userdata import Users, as_users
 
-INFO_KEYS = ("throughput_mbps", "hap_only_mbps", "uav_users", "fairness", "propulsion_power_w")
 RENDER_FPS = 10
 
 
@@ -31,12 +30,8 @@ def configure(
     s = load_scenario(scenario, **settings)
     if given is not None:
         check_users(s, given)
-    if relays_are_useless(s):
-        warnings.warn(
-            "in this scenario UAVs never serve anyone: every direct link beats every relayed one, "
-            "so the throughput does not depend on the action. The 'paper' preset avoids this.",
-            stacklevel=2,
-        )
+    for caution in make_channel(s).cautions():
+        warnings.warn(caution, stacklevel=2)
     return s, given
 
 
@@ -53,7 +48,7 @@ def action_space(n_uavs: int) -> spaces.Box:
 
 def blocks_space(n_uavs: int) -> spaces.Box:
     """One block of the local view for each UAV."""
-    return spaces.Box(-1.0, 1.0, (view.BLOCK * n_uavs,), np.float32)
+    return spaces.Box(-1.0, 1.0, (LOCAL_VIEW.size * n_uavs,), np.float32)
 
 
 def observation_space(s: Scenario) -> spaces.Space[Any]:
@@ -71,11 +66,26 @@ def observation_space(s: Scenario) -> spaces.Space[Any]:
 def raw_observation(worlds: Worlds) -> dict[str, Any]:
     """All positions in metres, and the charges, with a leading axis of worlds."""
     parts = {
-        "users": worlds.ground.users.swapaxes(1, 2),
-        "uavs": worlds.uavs,
-        "charge": worlds.charge(),
+        "users": worlds.state.users.positions_m.swapaxes(1, 2),
+        "uavs": worlds.state.fleet.positions_m,
+        "charge": worlds.flight.charge(worlds.state.fleet),
     }
     return {name: p.astype(np.float32).reshape(worlds.n_worlds, -1) for name, p in parts.items()}
+
+
+def as_info(totals: Any, power_w: Any, whole: Any = int) -> dict[str, Any]:
+    """The ``info`` of a service's totals and a fleet's power: numbers, or arrays of them."""
+    throughput_mbps, hap_only_mbps, uav_users, fairness = totals
+    return {
+        "throughput_mbps": throughput_mbps,
+        "hap_only_mbps": hap_only_mbps,
+        "uav_users": whole(uav_users),
+        "fairness": fairness,
+        "propulsion_power_w": power_w,
+    }
+
+
+INFO_KEYS = tuple(as_info([0] * 4, 0))
 
 
 def checked_actions(actions: Any, shape: tuple[int, ...]) -> Floats:

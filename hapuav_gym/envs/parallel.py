@@ -96,7 +96,7 @@ class HapUavParallelEnv(ParallelEnv):  # type: ignore[misc]
         self._state, reward, _, _, info = self._env.step(np.concatenate(joint))
         (worlds,) = worlds_behind(self._env)
         rewards = worlds.contributions()[0].tolist() if self._own_reward else [reward] * len(agents)
-        truncated = worlds.ground.step >= self._horizon
+        truncated = worlds.state.users.step >= self._horizon
         self.agents = [] if truncated else agents
         return (
             self._observations(),

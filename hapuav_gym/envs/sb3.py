@@ -10,7 +10,6 @@ from gymnasium.vector.utils import iterate
 from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
-from ..arrays import Floats
 from ..errors import InputError
 from .interface import INFO_KEYS
 from .task import Task
@@ -71,7 +70,7 @@ class Sb3VecEnv(VecEnv):
 
     def step_wait(self) -> VecEnvStepReturn:
         observation, rewards, _, ended, info = self.envs.step(self._actions)
-        rewards, infos = self._reward(rewards), _split(info)
+        infos = _split(info)
         for each, truncated in zip(infos, ended.tolist(), strict=True):
             each["TimeLimit.truncated"] = truncated
         if ended[0]:
@@ -111,10 +110,6 @@ class Sb3VecEnv(VecEnv):
         observation, info = self.envs.reset(seed=seeds, options=options)
         self.reset_infos = _split(info)
         return observation
-
-    def _reward(self, rewards: Floats) -> Floats:
-        """A trainer's chance to shape a step's rewards, before any reset."""
-        return rewards
 
     def _check_all(self, indices: VecEnvIndices) -> None:
         if set(self._get_indices(indices)) != set(range(self.num_envs)):

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 import gymnasium as gym
 import numpy as np
 
+from ..local_view import LOCAL_VIEW
 from ..scenario import Scenario, ScenarioLike
-from ..simulation.kernels.view import BLOCK
 from ..simulation.placement import Placement
 from ..simulation.problem import episode_keys
 from ..simulation.worlds import Worlds, check_batch_size
@@ -54,6 +54,7 @@ class HapUavEnv(gym.Env[Any, Any]):
         check_batch_size(s, 1)
         self.render_mode = render_mode
         self.action_space = interface.action_space(s.n_uavs)
+        self._action_shape = (3 * s.n_uavs,)
         self.observation_space = interface.observation_space(s)
         self._worlds = Worlds(s, 1, given)
         self._viewer: Viewer | None = None
@@ -78,10 +79,8 @@ class HapUavEnv(gym.Env[Any, Any]):
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
         """Fly for one second."""
         worlds = self._started()
-        s = worlds.scenario
-        worlds.step(interface.checked_actions(action, (3 * s.n_uavs,)))
+        reward = worlds.step(interface.checked_actions(action, self._action_shape)).item()
         observation, info = self._report()
-        reward = info["throughput_mbps"] - s.energy_weight_mbps_per_w * info["propulsion_power_w"]
         return observation, reward, False, False, info
 
     def snapshot(self) -> Placement:
@@ -115,16 +114,10 @@ class HapUavEnv(gym.Env[Any, Any]):
             self._viewer.follow()
             if self.render_mode == "human":
                 self._viewer.show()
-        throughput, hap_only, uav_users, fairness = worlds.service.totals.tolist()[0]
-        info = {
-            "throughput_mbps": throughput,
-            "hap_only_mbps": hap_only,
-            "uav_users": int(uav_users),
-            "fairness": fairness,
-            "propulsion_power_w": worlds.total_power_w.item(),
-        }
+        _, _, fleet, service, _ = worlds.state
+        info = interface.as_info(service.totals.tolist()[0], fleet.total_power_w.item())
         if worlds.scenario.observation == "raw":
             return {name: v[0] for name, v in interface.raw_observation(worlds).items()}, info
-        blocks = np.empty((1, BLOCK * worlds.scenario.n_uavs), np.float32)
+        blocks = np.empty((1, LOCAL_VIEW.size * worlds.scenario.n_uavs), np.float32)
         worlds.observe(blocks)
         return blocks[0], info

@@ -6,10 +6,10 @@ from typing import Any, Self
 import gymnasium as gym
 
 from ..errors import InputError, check_count, did_you_mean
+from ..ids import IDS
+from ..models.mobility import users_move
 from ..scenario import Scenario, ScenarioLike, to_record
-from ..simulation.mobility import users_move
 from ..userdata import Users
-from .ids import IDS
 from .interface import configure
 from .vector import HapUavVectorEnv
 

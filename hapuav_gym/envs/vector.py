@@ -10,14 +10,14 @@ from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space, iterate
 
 from ..errors import InputError, check_count
+from ..local_view import LOCAL_VIEW
+from ..models.geometry import even_shares
 from ..scenario import Scenario, ScenarioLike
-from ..simulation.kernels.view import BLOCK
-from ..simulation.layouts import even_shares
 from ..simulation.placement import Placement
 from ..simulation.problem import episode_keys
 from ..simulation.worlds import Worlds, check_batch_size
 from . import interface
-from .crew import Crew
+from .threads import Threads
 
 if TYPE_CHECKING:
     from .viewer import Viewer
@@ -57,7 +57,7 @@ class HapUavVectorEnv(VectorEnv[Any, Any, Any]):
         render_mode: str | None = None,
         **settings: Any,
     ) -> None:
-        self._crew = Crew(1)  # Gymnasium may close an environment that was refused.
+        self._threads = Threads(1)  # Gymnasium may close an environment that was refused.
         s, given = interface.configure(scenario, users, settings)
         interface.check_render_mode(render_mode, self.metadata["render_modes"])
         self.num_envs = check_count("num_envs", num_envs)
@@ -79,7 +79,7 @@ class HapUavVectorEnv(VectorEnv[Any, Any, Any]):
         self._shards = [Worlds(s, size, given) for size in sizes]
         self._spans = [slice(end - size, end) for size, end in zip(sizes, ends, strict=True)]
         self._members = [(shard, i) for shard in self._shards for i in range(shard.n_worlds)]
-        self._crew = Crew(len(sizes))
+        self._threads = Threads(len(sizes))
         self._rngs: list[np.random.Generator] = []
         self._viewers: list[Viewer] = []
         if render_mode is not None:
@@ -111,7 +111,7 @@ class HapUavVectorEnv(VectorEnv[Any, Any, Any]):
 
     def step(self, actions: Any) -> tuple[Any, Any, Any, Any, Info]:
         """Fly for one second in every world."""
-        s, steps = self.scenario, self._started().ground.step
+        s, steps = self.scenario, self._started().state.users.step
         checked = interface.checked_actions(actions, (self.num_envs, 3 * s.n_uavs))
         terminated = np.zeros(self.num_envs, bool)
         if steps >= self._horizon:
@@ -120,8 +120,12 @@ class HapUavVectorEnv(VectorEnv[Any, Any, Any]):
             observation, info = self.reset()
             return observation, np.zeros(self.num_envs), terminated, terminated.copy(), info
 
-        observation, info = self._advance(lambda shard, span: shard.step(checked[span]))
-        rewards = info["throughput_mbps"] - s.energy_weight_mbps_per_w * info["propulsion_power_w"]
+        rewards = np.empty(self.num_envs)
+
+        def play(shard: Worlds, span: slice) -> None:
+            rewards[span] = shard.step(checked[span])
+
+        observation, info = self._advance(play)
         truncated = np.full(self.num_envs, steps + 1 >= self._horizon)
         if truncated[0] and self._mode is AutoresetMode.SAME_STEP:
             final_obs = np.fromiter(iterate(self.observation_space, observation), object)
@@ -143,7 +147,7 @@ class HapUavVectorEnv(VectorEnv[Any, Any, Any]):
 
     def close_extras(self, **kwargs: Any) -> None:
         """Let the threads end."""
-        self._crew.close()
+        self._threads.close()
 
     def _started(self) -> Worlds:
         if not self._shards[0].episode:
@@ -169,26 +173,24 @@ class HapUavVectorEnv(VectorEnv[Any, Any, Any]):
         """Change every shard of worlds on its thread, and report on the result."""
         s = self.scenario
         local = s.observation == "local"
-        observation: Any = np.empty((self.num_envs, BLOCK * s.n_uavs * local), np.float32)
-        values = np.empty((len(interface.INFO_KEYS), self.num_envs))
+        observation: Any = np.empty((self.num_envs, LOCAL_VIEW.size * s.n_uavs * local), np.float32)
+        totals, power_w = np.empty((4, self.num_envs)), np.empty(self.num_envs)
 
         def job(index: int) -> None:
             shard, span = self._shards[index], self._spans[index]
             change(shard, span)
-            values[:-1, span] = shard.service.totals.T
-            values[-1, span] = shard.total_power_w
+            totals[:, span] = shard.state.service.totals.T
+            power_w[span] = shard.state.fleet.total_power_w
             if local:
                 shard.observe(observation[span])
 
-        self._crew.run(job)
+        self._threads.run(job)
         for viewer in self._viewers:
             viewer.follow()
         if not local:
             parts = [interface.raw_observation(shard) for shard in self._shards]
             observation = {name: np.concatenate([p[name] for p in parts]) for name in parts[0]}
-        info = dict(zip(interface.INFO_KEYS, values, strict=True))
-        info["uav_users"] = info["uav_users"].astype(np.int64)
-        return observation, self._with_masks(info)
+        return observation, self._with_masks(interface.as_info(totals, power_w, np.int64))
 
     def _with_masks(self, info: Info) -> Info:
         masks = np.ones((len(info), self.num_envs), bool)

@@ -28,9 +28,9 @@ class Viewer:
 
     def follow(self) -> None:
         """Note where the UAVs are, after every reset and step."""
-        if self._worlds.ground.step == 0:
+        if self._worlds.state.users.step == 0:
             self._trail.clear()
-        self._trail.append(self._worlds.uavs[self._index].copy())
+        self._trail.append(self._worlds.state.fleet.positions_m[self._index].copy())
 
     def frame(self) -> NDArray[np.uint8]:
         """The present state as an RGB array."""
@@ -38,9 +38,9 @@ class Viewer:
         return picture(
             worlds.snapshot(self._index),
             worlds.scenario,
-            area_m=float(worlds.area_m[self._index]),
+            area_m=float(worlds.state.area_m[self._index]),
             trails=np.array(self._trail),
-            caption=f"{worlds.ground.step} s",
+            caption=f"{worlds.state.users.step} s",
         )
 
     def show(self) -> None:

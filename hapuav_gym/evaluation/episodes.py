@@ -3,21 +3,22 @@
 import inspect
 import time
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from statistics import fmean
 from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ..envs.access import worlds_behind
+from ..envs.interface import INFO_KEYS
 from ..envs.task import Task
 from ..errors import InputError
+from ..scoring.measures import Episodes, measure
+from ..scoring.records import BOUNDS
 from ..seeds import EVALUATION_SEED
 from .contenders import Factory, blaming
 from .models import check_spaces
-from .records import BOUNDS, MEASURES
 
 BOUND_TIME_LIMIT_S = 30.0
 
@@ -59,6 +60,23 @@ def _actor(model: Any) -> Callable[[Any], Any]:
     return act
 
 
+def play(env: Any, model: Any, seed: int, steps: int) -> Episodes:
+    """An episode in a single environment, or one in each world of a vector one."""
+    act, observation = _actor(model), env.reset(seed=seed)[0]
+    infos, rewards, deciding_s = [], [], 0.0
+    for _ in range(steps):
+        started_s = time.perf_counter()
+        action = act(observation)
+        deciding_s += time.perf_counter() - started_s
+        observation, reward, _, _, info = env.step(action)
+        infos.append(info)
+        rewards.append(reward)
+    ends = [worlds.snapshot(i) for worlds in worlds_behind(env) for i in range(worlds.n_worlds)]
+    info = {key: np.reshape([each[key] for each in infos], (steps, -1)) for key in INFO_KEYS}
+    decision_ms = np.full(len(ends), 1e3 * deciding_s / steps / len(ends))
+    return Episodes(info, np.reshape(rewards, (steps, -1)), ends, decision_ms)
+
+
 @dataclass(frozen=True)
 class Player:
     """One seed of a policy, in the task that it runs under."""
@@ -83,23 +101,12 @@ class Player:
         """An episode on each of these layouts, on one thread so that machines agree."""
         if self.token not in _warm:
             self.try_out()
+        found, steps = [], self.task.max_episode_steps
         with blaming(self.label), make_quietly(self.task) as env, threadpool_limits(1):
-            episodes = [self._episode(env, layout) for layout in layouts]
-        return _by_name(MEASURES, episodes)
-
-    def _episode(self, env: Any, layout: int) -> tuple[float, ...]:
-        act = _actor(make_model(self.factory, env, (self.seed + layout) % 2**32))
-        observation, info = env.reset(seed=EVALUATION_SEED + layout)
-        throughputs_mbps, deciding_s = [], 0.0
-        for _ in range(self.task.max_episode_steps):
-            started_s = time.perf_counter()
-            action = act(observation)
-            deciding_s += time.perf_counter() - started_s
-            observation, _, _, _, info = env.step(action)
-            throughputs_mbps.append(info["throughput_mbps"])
-        last = (float(info[name]) for name in ("hap_only_mbps", "uav_users", "fairness"))
-        decision_ms = 1e3 * deciding_s / len(throughputs_mbps)
-        return throughputs_mbps[-1], fmean(throughputs_mbps), *last, decision_ms
+            for layout in layouts:
+                model = make_model(self.factory, env, (self.seed + layout) % 2**32)
+                found.append(measure(play(env, model, EVALUATION_SEED + layout, steps)))
+        return {key: [float(values[key][0]) for values in found] for key in found[0]}
 
 
 def prove_bounds(task: Task, layouts: range) -> Values:
@@ -116,9 +123,4 @@ def prove_bounds(task: Task, layouts: range) -> Values:
             best = solve_optimum(worlds.problem(0), time_limit_s=BOUND_TIME_LIMIT_S)
             assert best.upper_bound_mbps is not None, "only cases with a bound come here"
             proofs.append((best.upper_bound_mbps, best.throughput_mbps))
-    return _by_name(BOUNDS, proofs)
-
-
-def _by_name(names: tuple[str, ...], layouts: Sequence[tuple[float, ...]]) -> Values:
-    columns = zip(names, zip(*layouts, strict=True), strict=True)
-    return {name: [float(value) for value in column] for name, column in columns}
+    return dict(zip(BOUNDS, np.transpose(proofs).tolist(), strict=True))

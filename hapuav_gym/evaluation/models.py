@@ -3,8 +3,8 @@
 import io
 import pickle
 import sys
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import cloudpickle  # type: ignore[import-untyped]
@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..simulation.worlds import Worlds
 
 
-def factory_of(model: Any) -> "_Copies":
+def factory_of(model: Any) -> Callable[[Any, int], Any]:
     """A factory of fresh copies, so that no episode depends on those that ran before it."""
     if _is_sb3_algorithm(model):
         model = _Network(model)
@@ -25,7 +25,7 @@ def factory_of(model: Any) -> "_Copies":
         raise InputError(
             f"it cannot be copied ({error}); pass a function (env, seed) that makes it"
         ) from error
-    return _Copies(stream.getvalue())
+    return partial(_copy, stream.getvalue())
 
 
 def declared_settings(model: Any, env: Any) -> dict[str, Any]:
@@ -96,9 +96,5 @@ class _UnboundPickler(cloudpickle.Pickler):  # type: ignore[misc]
         return super().reducer_override(part)
 
 
-@dataclass(frozen=True)
-class _Copies:
-    pickled: bytes
-
-    def __call__(self, env: Any, seed: int) -> Any:
-        return pickle.loads(self.pickled)
+def _copy(pickled: bytes, env: Any, seed: int) -> Any:
+    return pickle.loads(pickled)

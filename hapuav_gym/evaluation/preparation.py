@@ -10,13 +10,14 @@ from typing import Any
 from ..envs.task import Task
 from ..errors import InputError, check_count, did_you_mean
 from ..files import package_versions
+from ..models.association import ignores_capacity
+from ..optimum import why_no_bound
 from ..policies import Planner
+from ..scoring.records import Case, Entry, Record, settings_of
 from ..seeds import check_seed
-from ..simulation.association import ignores_capacity
 from .contenders import Contender, blaming, find_contenders
 from .episodes import Player, Values, make_model, make_quietly, prove_bounds
 from .models import declared_settings
-from .records import Case, Entry, Record, settings_of
 
 _LAYOUTS_A_PIECE = 5  # stored progress relies on it
 _SEED_STRIDE = 1_000_000  # so that pooled copies of one policy make different random choices
@@ -93,7 +94,7 @@ def prepare(
             task=varied.record(),
             users_sha256=_users_sha256(varied),
             users_move=varied.users_move,
-            no_bound=_why_no_bound(varied) if optimum else "it was not asked for",
+            no_bound=why_no_bound(varied.scenario) if optimum else "it was not asked for",
             entries=entries,
         )
         cases.append(case)
@@ -179,12 +180,6 @@ def _entry(contender: Contender, task: Task, players: Iterable[Player]) -> Entry
         rule=own["association"],
         ignores_capacity=ignores_capacity(own["association"]),
     )
-
-
-def _why_no_bound(task: Task) -> str | None:
-    from ..optimum import why_no_bound
-
-    return why_no_bound(task.scenario)
 
 
 def _users_sha256(task: Task) -> str | None:

@@ -9,10 +9,16 @@ import numpy as np
 from pydantic import BaseModel
 
 from ..errors import InputError
-from ..files import write_json
+from ..files import read_model, write_json
+from ..scoring.records import (
+    BOUNDS,
+    FIRST_MEASURES,
+    FORMAT_VERSION,
+    Record,
+    settings_of,
+)
 from .episodes import Values
 from .preparation import Comparison, Piece
-from .records import BOUNDS, FORMAT_VERSION, MEASURES, Record, read_model, settings_of
 
 _FOLDER, _PLAN = "progress", "plan.json"
 _SAME_ACTION = 1e-5
@@ -61,7 +67,7 @@ class Progress:
         """The stored plan."""
         if not (self._home / _PLAN).is_file():
             raise InputError(f"{self._folder} holds no unfinished comparison to resume")
-        return read_model(Plan, self._home / _PLAN)
+        return read_model(Plan, self._home / _PLAN, FORMAT_VERSION)
 
     def finished(self, comparison: Comparison) -> dict[str, Values]:
         """The values of the finished pieces, by key, if this is the comparison that began."""
@@ -88,9 +94,9 @@ class Progress:
 
 
 def _read_values(path: Path, piece: Piece) -> Values:
-    values = read_model(_Finished, path).values
-    names = BOUNDS if piece.player is None else MEASURES
-    if any(len(values.get(name, [])) != len(piece.layouts) for name in names):
+    values = read_model(_Finished, path, FORMAT_VERSION).values
+    names = BOUNDS if piece.player is None else FIRST_MEASURES
+    if any(len(values.get(name, [])) != len(piece.layouts) for name in {*names, *values}):
         raise InputError(f"{path} lacks some values; delete it, and its work is done again")
     return values
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
+from ..scoring.records import Record
 from ..workers import run_tasks
 from .episodes import Values
 from .preparation import Comparison, Piece
-from .records import MEASURES, Record
 
 
 def run_pieces(
@@ -26,9 +26,12 @@ def run_pieces(
 
 def _assemble(comparison: Comparison, finished: dict[str, Values]) -> Record:
     record = comparison.record.model_copy(deep=True)
+    played = [finished[piece.key] for piece in comparison.pieces if piece.player is not None]
+    # A piece that an earlier release finished may lack some measures.
+    keys = [key for key in played[0] if all(key in values for values in played)]
     for case in record.cases:
         for entry in case.entries:
-            entry.episodes = {measure: [[] for _ in entry.sources] for measure in MEASURES}
+            entry.episodes = {key: [[] for _ in entry.sources] for key in keys}
     for piece in comparison.pieces:
         case, values = record.cases[piece.case], finished[piece.key]
         if piece.player is None:
@@ -36,8 +39,8 @@ def _assemble(comparison: Comparison, finished: dict[str, Values]) -> Record:
             case.best_found_mbps += values["best_found_mbps"]
         else:
             row, seed = piece.player
-            for measure in MEASURES:
-                case.entries[row].episodes[measure][seed] += values[measure]
+            for key in keys:
+                case.entries[row].episodes[key][seed] += values[key]
     for case in record.cases:
         if len(case.upper_bounds_mbps) == 1:  # the same users in every episode
             case.upper_bounds_mbps *= record.episodes

@@ -5,8 +5,8 @@ import time
 import numpy as np
 
 from ..arrays import Floats
-from ..simulation.association import optimal
-from ..simulation.kernels.greedy import HAP
+from ..kernels.greedy import HAP
+from ..models.association import optimal
 from ..simulation.placement import Placement
 from .pricing import Column, Pricing
 

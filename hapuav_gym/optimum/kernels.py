@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..simulation.kernels.channel import Point
-from ..simulation.kernels.compiler import inline, kernel, part
-from ..simulation.kernels.simd import elevation_deg, exp2, log2
+from ..compiling import inline, kernel, part
+from ..kernels.simd import elevation_deg, exp2, log2
+from ..models.channels.base import LinkLaw
 
 _LOG2_E = 1 / math.log(2)
 _DEGREES = 180 / math.pi
@@ -22,25 +22,19 @@ _SCRATCH_ROWS = 7
 
 
 class Link(NamedTuple):
-    """Any built-in channel: ``level − exponent · log2(distance) + sight · P_los(elevation)``."""
+    """A channel's law, and what a UAV has to give."""
 
-    hap_m: Point
-    level: float
-    exponent: float
-    sight: float  # 0 in the paper's channel
-    a: float  # Al-Hourani's a and b
-    b: float
-    backhaul_level: float  # the cap of decode-and-forward, at 1 m; infinite in the paper's channel
+    law: LinkLaw
     band_mhz: float
     capacity: int
 
 
 @inline
-def _los(link: Link, ground_m2: float, height: float) -> float:
-    if link.sight == 0:
+def _los(law: LinkLaw, ground_m2: float, height: float) -> float:
+    if law.sight == 0:
         return 0.0
     elevation = elevation_deg(math.sqrt(ground_m2), height, math.sqrt(ground_m2 + height**2))
-    return 1 / (1 + link.a * exp2(-link.b * _LOG2_E * (elevation - link.a)))
+    return 1 / (1 + law.a * exp2(-law.b * _LOG2_E * (elevation - law.a)))
 
 
 @inline
@@ -49,11 +43,11 @@ def _rate(link: Link, level: float) -> float:
 
 
 @inline
-def _first_hop(link: Link, hap_m2: float) -> tuple[float, float]:
+def _first_hop(law: LinkLaw, hap_m2: float) -> tuple[float, float]:
     """The level at 1 m from a UAV at this squared distance from the HAP, and the cap on levels."""
-    if link.backhaul_level == math.inf:
-        return link.level - log2(hap_m2), math.inf
-    return link.level, link.backhaul_level - log2(hap_m2)
+    if law.backhaul_level == math.inf:
+        return law.level - log2(hap_m2), math.inf
+    return law.level, law.backhaul_level - log2(hap_m2)
 
 
 @inline
@@ -67,23 +61,25 @@ def _span_m2(box: Floats, x: float, y: float, side: float) -> float:
 @part
 def _extremes(link: Link, crowd: Floats, n: int, box: Floats, side: float, out: Floats) -> None:
     """Write each user's highest (``side`` −1) or lowest (+1) possible earning over a box."""
+    law = link.law
     away, up = (box[0, 2], box[1, 2]) if side < 0 else (box[1, 2], box[0, 2])
-    hap_m2 = _span_m2(box, link.hap_m[0], link.hap_m[1], side) + (link.hap_m[2] - up) ** 2
-    at_1m, cap = _first_hop(link, hap_m2)
+    hap_m2 = _span_m2(box, law.hap_m[0], law.hap_m[1], side) + (law.hap_m[2] - up) ** 2
+    at_1m, cap = _first_hop(law, hap_m2)
     for u in range(n):
         ground_m2 = _span_m2(box, crowd[0, u], crowd[1, u], side)
-        level = at_1m - link.exponent / 2 * log2(ground_m2 + (away - crowd[2, u]) ** 2)
-        level += link.sight * _los(link, ground_m2, up - crowd[2, u])
+        level = at_1m - law.exponent / 2 * log2(ground_m2 + (away - crowd[2, u]) ** 2)
+        level += law.sight * _los(law, ground_m2, up - crowd[2, u])
         out[u] = _rate(link, min(level, cap)) - crowd[3, u]
 
 
 @part
 def _planes(link: Link, crowd: Floats, n: int, box: Floats, ceilings: Floats, out: Floats) -> None:
     """Write (4, N) a plane above each earning: its middle, and its rise to each face of the box."""
-    hap_m2 = _span_m2(box, link.hap_m[0], link.hap_m[1], -1.0) + (link.hap_m[2] - box[1, 2]) ** 2
-    at_1m, _ = _first_hop(link, hap_m2)
+    law = link.law
+    hap_m2 = _span_m2(box, law.hap_m[0], law.hap_m[1], -1.0) + (law.hap_m[2] - box[1, 2]) ** 2
+    at_1m, _ = _first_hop(law, hap_m2)
     half_x, half_y = (box[1, 0] - box[0, 0]) / 2, (box[1, 1] - box[0, 1]) / 2
-    half_z, b = (box[1, 2] - box[0, 2]) / 2, link.b * _DEGREES
+    half_z, b = (box[1, 2] - box[0, 2]) / 2, law.b * _DEGREES
     for u in range(n):
         x, y = box[0, 0] + half_x - crowd[0, u], box[0, 1] + half_y - crowd[1, u]
         lowest = box[0, 2] - crowd[2, u]
@@ -91,15 +87,15 @@ def _planes(link: Link, crowd: Floats, n: int, box: Floats, ceilings: Floats, ou
         distance_m2, ground = ground_m2 + z * z, math.sqrt(ground_m2)
 
         # Taylor's theorem for the level, with the largest curvature that the box can hold.
-        los = _los(link, ground_m2, z)
-        least = max(_los(link, _span_m2(box, crowd[0, u], crowd[1, u], 1.0), lowest), 0.5)
+        los = _los(law, ground_m2, z)
+        least = max(_los(law, _span_m2(box, crowd[0, u], crowd[1, u], 1.0), lowest), 0.5)
         bend = b * least * (1 - least) + (b * b * _SIGMOID_BEND if least == 0.5 else 0.0)
         nearest_m2 = _span_m2(box, crowd[0, u], crowd[1, u], -1.0) + lowest**2
-        curvature = (link.exponent * _LOG2_E + link.sight * bend) / nearest_m2
-        level = at_1m - link.exponent / 2 * log2(distance_m2) + link.sight * los
+        curvature = (law.exponent * _LOG2_E + law.sight * bend) / nearest_m2
+        level = at_1m - law.exponent / 2 * log2(distance_m2) + law.sight * los
         level += curvature / 2 * (half_x**2 + half_y**2 + half_z**2)
-        fall = link.exponent * _LOG2_E / distance_m2
-        turn = link.sight * b * los * (1 - los) / distance_m2
+        fall = law.exponent * _LOG2_E / distance_m2
+        turn = law.sight * b * los * (1 - los) / distance_m2
         outward = -fall - turn * z / max(ground, 1e-100)
         rise_x, rise_y = outward * x * half_x, outward * y * half_y
         rise_z = (turn * ground - fall * z) * half_z

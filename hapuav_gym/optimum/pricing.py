@@ -1,13 +1,11 @@
 """Where one UAV is worth most when users have prices: branch and bound over boxes of positions."""
 
-import math
 import time
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..simulation.kernels.simd import LOG2_PER_DB
 from ..simulation.problem import Problem
 from . import kernels
 from .quotas import Quotas, cells, counted
@@ -44,16 +42,10 @@ def with_rounding(bound_mbps: float, problem: Problem) -> float:
 
 
 def link_of(problem: Problem) -> kernels.Link:
-    """The constants of the problem's channel."""
+    """The constants of a problem whose channel has a law."""
     radio, capacity = problem.radio, min(problem.scenario.uav_capacity, len(problem.users))
-    if radio.standard is None:
-        hap_m, snr, exponent = radio.paper
-        shape = (math.log2(snr), exponent, 0.0, 0.0, 0.0, math.inf)
-    else:
-        hap_m, backhaul_snr, snr, (a, b, los_db, nlos_db) = radio.standard
-        level, sight = math.log2(snr) - LOG2_PER_DB * nlos_db, LOG2_PER_DB * (nlos_db - los_db)
-        shape = (level, 2.0, sight, a, b, math.log2(backhaul_snr))
-    return kernels.Link(hap_m, *shape, radio.band_mhz, capacity)
+    assert radio.channel.law is not None, "why_no_bound keeps other channels away"
+    return kernels.Link(radio.channel.law, radio.bands.relay_mhz, capacity)
 
 
 class Pricing:

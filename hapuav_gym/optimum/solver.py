@@ -1,19 +1,18 @@
 """``solve_optimum`` and its result."""
 
-import math
 import time
 from dataclasses import dataclass
-from numbers import Real
-from typing import Any
+from typing import Any, Self
 
-from ..errors import InputError
+from ..errors import check_positive
+from ..models.channels import make_channel
+from ..models.channels.base import has_fading
+from ..models.clusters import find_clusters
+from ..models.layouts import over_centres
 from ..scenario import Scenario, ScenarioLike, load_scenario
 from ..seeds import check_seed
-from ..simulation.clusters import find_clusters
-from ..simulation.layouts import over_centres
 from ..simulation.placement import Placement
 from ..simulation.problem import Problem
-from ..simulation.radio import has_fading
 from .generation import Generation
 from .search import search_locally
 
@@ -33,19 +32,22 @@ class Optimum(Placement):
     @property
     def gap_percent(self) -> float | None:
         """How far the throughput is below the bound, in percent of the bound."""
-        return gap_to_bound(self.throughput_mbps, self.upper_bound_mbps)
+        bound_mbps = self.upper_bound_mbps
+        return None if bound_mbps is None else 100 * (1 - self.throughput_mbps / bound_mbps)
 
-
-def gap_to_bound(throughput_mbps: float, bound_mbps: float | None) -> float | None:
-    """The shortfall in percent of the bound, if there is one."""
-    return None if bound_mbps is None else 100 * (1 - throughput_mbps / bound_mbps)
+    @classmethod
+    def of(cls, placement: Placement, bound_mbps: float | None, reason: str | None = None) -> Self:
+        """A placement with a bound on all that have as many UAVs."""
+        proof: dict[str, Any] = {"upper_bound_mbps": bound_mbps, "no_bound_reason": reason}
+        return cls(**vars(placement) | proof)
 
 
 def why_no_bound(scenario: ScenarioLike) -> str | None:
     """Why ``solve_optimum`` proves no bound in this scenario, or None if it proves one."""
     s = load_scenario(scenario)
-    if callable(s.channel):
-        return "a channel function may do anything between the points that are tried"
+    if make_channel(s).law is None:
+        kind = "a channel function" if callable(s.channel) else f"the channel {s.channel}"
+        return f"{kind} may do anything between the points that are tried"
     if s.interference:
         return "with interference, each UAV's rates depend on where all the others are"
     if has_fading(s):
@@ -77,7 +79,7 @@ def solve_optimum(
     problem = Problem.of(users, scenario, check_seed(seed))
     s: Scenario = problem.scenario
     reason, deadline = why_no_bound(s), time.monotonic() + time_limit_s
-    if callable(s.channel):
+    if problem.radio.channel.law is None:
         start = over_centres(s, find_clusters(problem.users, s.n_uavs).centres_m)
         best = search_locally(problem, start, seed, deadline)
     elif s.interference:
@@ -86,12 +88,4 @@ def solve_optimum(
         best = search_locally(problem, start, seed, deadline)
     else:
         best, bound_mbps = Generation(problem, gap_percent, time_limit_s).run()
-    return Optimum(
-        **vars(best), upper_bound_mbps=None if reason else bound_mbps, no_bound_reason=reason
-    )
-
-
-def check_positive(name: str, value: object) -> None:
-    """Refuse anything but a finite number above zero."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
-        raise InputError(f"{name}={value!r} should be a finite number above 0")
+    return Optimum.of(best, None if reason else bound_mbps, reason)

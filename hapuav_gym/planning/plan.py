@@ -7,8 +7,9 @@ import numpy as np
 
 from ..arrays import Floats
 from ..files import package_versions
+from ..optimum import Optimum
 from ..scenario import to_record
-from .site import Site, Trial
+from .site import Site
 from .sizing import Sizing
 
 FORMAT_VERSION = 1
@@ -21,7 +22,7 @@ class Plan:
     """A placement over a site, and the search for the number of UAVs if there was one."""
 
     site: Site
-    trial: Trial
+    trial: Optimum
     sizing: Sizing | None = None
 
     @property
@@ -36,7 +37,7 @@ class Plan:
 
     def uav_rows(self) -> list[Row]:
         """Each UAV's place, its number of users, and the sum of their rates."""
-        placement, bins = self.trial.placement, self.trial.n_uavs + 1
+        placement, bins = self.trial, self.trial.n_uavs + 1
         loads = np.bincount(placement.serving + 1, minlength=bins)[1:].tolist()
         sums = np.bincount(placement.serving + 1, placement.rates_mbps, bins)[1:].tolist()
         return [
@@ -46,7 +47,7 @@ class Plan:
 
     def user_rows(self) -> list[Row]:
         """Each user's place, its UAV (-1 for the HAP), and its rate with and without the UAVs."""
-        placement = self.trial.placement
+        placement = self.trial
         columns = (
             self.site.users.ids,
             self._places(placement.users, "height_m"),
@@ -67,7 +68,7 @@ class Plan:
             "policy": site.policy,
             "seed": site.seed,
             **_totals(trial),
-            "hap_only_mbps": trial.placement.hap_only_mbps,
+            "hap_only_mbps": trial.hap_only_mbps,
             "no_bound_reason": site.no_bound_reason,
             "target": None if self.sizing is None else _target(self.sizing),
             "notes": [*site.users.notes, *site.notes],
@@ -86,12 +87,12 @@ class Plan:
         return [dict(zip((*self.axes, third), point, strict=True)) for point in points]
 
 
-def _totals(trial: Trial) -> Row:
+def _totals(trial: Optimum) -> Row:
     return {
         "n_uavs": trial.n_uavs,
         "throughput_mbps": trial.throughput_mbps,
-        "gain_percent": trial.placement.gain_percent,
-        "uav_users": trial.placement.uav_users,
+        "gain_percent": trial.gain_percent,
+        "uav_users": trial.uav_users,
         "upper_bound_mbps": trial.upper_bound_mbps,
         "gap_percent": trial.gap_percent,
     }

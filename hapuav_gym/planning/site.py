@@ -1,7 +1,6 @@
 """One crowd, frozen in time, over which any policy can place any number of UAVs."""
 
 import time
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,14 +8,13 @@ from ..arrays import Floats
 from ..envs.access import worlds_behind
 from ..envs.task import Task
 from ..errors import InputError
-from ..optimum import solve_optimum, why_no_bound
-from ..optimum.solver import gap_to_bound
+from ..models.association import ignores_capacity
+from ..models.channels.base import has_fading
+from ..optimum import Optimum, solve_optimum, why_no_bound
 from ..policies import Planner, make_policy
 from ..seeds import check_seed
-from ..simulation.association import ignores_capacity
 from ..simulation.placement import Placement
 from ..simulation.problem import Problem
-from ..simulation.radio import has_fading
 from ..userdata import Users, as_users
 
 OPTIMUM = "optimum"
@@ -25,29 +23,6 @@ _STEADY = {"mobility": "static", "hap_fading": "none", "uav_fading": "none", "ba
 _FASTEST = {"speed_mps": 1000, "climb_mps": 1000}
 _ARRIVED = 1e-9
 """A planner that asks for no more than this share of the fastest speed is within a micrometre."""
-
-
-@dataclass(frozen=True)
-class Trial:
-    """A placement of some number of UAVs, and a bound on every placement of as many."""
-
-    placement: Placement
-    upper_bound_mbps: float | None
-
-    @property
-    def n_uavs(self) -> int:
-        """How many there are."""
-        return len(self.placement.uavs)
-
-    @property
-    def throughput_mbps(self) -> float:
-        """The placement's."""
-        return self.placement.throughput_mbps
-
-    @property
-    def gap_percent(self) -> float | None:
-        """How far the throughput is below the bound, in percent of the bound."""
-        return gap_to_bound(self.throughput_mbps, self.upper_bound_mbps)
 
 
 class Site:
@@ -71,19 +46,19 @@ class Site:
         if ignores_capacity(self.scenario.association):
             self.no_bound_reason = f"the rule {self.scenario.association} ignores uav_capacity"
 
-    def without_uavs(self) -> Trial:
+    def without_uavs(self) -> Optimum:
         """The HAP alone."""
         problem, total_mbps = self.problem, float(self.problem.direct_mbps.sum())
         serving, rates_mbps = np.full(len(problem.users), -1), problem.direct_mbps.copy()
         placement = Placement(problem.users, np.empty((0, 3)), serving, rates_mbps, total_mbps)
-        return Trial(placement, total_mbps)
+        return Optimum.of(placement, total_mbps)
 
     def attempt(
-        self, n_uavs: int, gap_percent: float, time_limit_s: float, earlier: Trial | None = None
-    ) -> Trial:
+        self, n_uavs: int, gap_percent: float, time_limit_s: float, earlier: Optimum | None = None
+    ) -> Optimum:
         """Place UAVs and prove a bound. The result is no worse than an ``earlier`` one."""
         problem = self.problem.replace(n_uavs=n_uavs)
-        placements = [earlier.placement] if earlier else []
+        placements: list[Placement] = [earlier] if earlier else []
         bounds = [earlier.upper_bound_mbps] if earlier else []
         if self.policy != OPTIMUM and not earlier:
             placements.append(problem.place(self._fly(n_uavs)))
@@ -97,7 +72,7 @@ class Site:
             if self.policy == OPTIMUM:
                 placements.append(best)
         bound_mbps = min((bound for bound in bounds if bound is not None), default=None)
-        return Trial(max(placements, key=lambda p: p.throughput_mbps), bound_mbps)
+        return Optimum.of(max(placements, key=lambda p: p.throughput_mbps), bound_mbps)
 
     def _fly(self, n_uavs: int) -> Floats:
         """Where a planner's UAVs arrive, however far that is, or where an agent's episode ends."""

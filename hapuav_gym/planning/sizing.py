@@ -4,9 +4,10 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from ..optimum import Optimum
 from ..optimum.ceiling import ceiling_mbps
 from ..optimum.solver import GAP_PERCENT
-from .site import Site, Trial
+from .site import Site
 
 _ROUGH_GAP_PERCENT = 1.0
 _ROUGH_SHARE, _CAREFUL_SHARE = 0.1, 0.5
@@ -20,11 +21,11 @@ class Sizing:
     """The numbers of UAVs that were tried for a target."""
 
     target_mbps: float
-    trials: list[Trial]  # by rising number, from 0
+    trials: list[Optimum]  # by rising number, from 0
     ceiling_mbps: float | None  # no number of UAVs gives more
 
     @property
-    def chosen(self) -> Trial:
+    def chosen(self) -> Optimum:
         """The fewest that reach the target, or else the best of all."""
         reaching = (t for t in self.trials if t.throughput_mbps >= self.target_mbps)
         return next(reaching, max(self.trials, key=lambda t: t.throughput_mbps))
@@ -49,7 +50,7 @@ class Sizing:
     def proven_impossible(self) -> bool:
         """Whether no number of UAVs can reach the target. More than one a user never helps."""
         above_ceiling = self.ceiling_mbps is not None and self.ceiling_mbps < self.target_mbps
-        return above_ceiling or self.proven_least_uavs > len(self.chosen.placement.users)
+        return above_ceiling or self.proven_least_uavs > len(self.chosen.users)
 
 
 def find_fewest(
@@ -83,7 +84,7 @@ def find_fewest(
             return sizing
 
 
-def _in_order(trials: dict[int, Trial]) -> list[Trial]:
+def _in_order(trials: dict[int, Optimum]) -> list[Optimum]:
     """By rising number, each with the lowest bound of any number that is at least as large."""
     ordered, lowest_mbps = [], math.inf
     for _, trial in sorted(trials.items(), reverse=True):
@@ -122,5 +123,5 @@ def _in_doubt(sizing: Sizing, careful: set[int]) -> int | None:
     return next((n for n in (*unsettled, n_uavs) if n not in careful), None)
 
 
-def _slope(fewer: Trial, more: Trial) -> float:
+def _slope(fewer: Optimum, more: Optimum) -> float:
     return (more.throughput_mbps - fewer.throughput_mbps) / (more.n_uavs - fewer.n_uavs)

@@ -1,7 +1,15 @@
 """What a policy is, and how one is found by name."""
 
 from .base import Policy, PolicyFactory
-from .planner import Planner
+from .planner import Course, Navigator, Planner
 from .registry import find_policy, make_policy
 
-__all__ = ["Planner", "Policy", "PolicyFactory", "find_policy", "make_policy"]
+__all__ = [
+    "Course",
+    "Navigator",
+    "Planner",
+    "Policy",
+    "PolicyFactory",
+    "find_policy",
+    "make_policy",
+]

@@ -4,6 +4,7 @@ import csv
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from ..errors import one_line
 from ..files import atomic
 
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
@@ -11,7 +12,7 @@ _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 
 def spreadsheet_text(text: str) -> str:
     """Text with spaces for control characters, and an apostrophe before a would-be formula."""
-    text = "".join(c if c.isprintable() else " " for c in text)
+    text = one_line(text)
     return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
 
 

@@ -9,13 +9,14 @@ from matplotlib.figure import Figure
 
 from ..arrays import Floats
 from ..drawing.style import new_figure, plain, policy_style, tidy
-from ..evaluation.records import Record
-from ..evaluation.summary import Row, ranking_measure
-from .leaderboard import THROUGHPUTS, by_policy, headline, marked, show_value
-from .tables import fold, one_line
+from ..errors import one_line
+from ..scoring.measures import MEASURES
+from ..scoring.records import Record
+from ..scoring.summary import Row, ranking_measure
+from .leaderboard import by_policy, headline, marked, show_value, shown_measures
+from .tables import fold
 
 _LABEL_WIDTH, _LABEL_LINES = 34, 2
-_BOUND_STYLE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1}
 _VALUE_STYLE: dict[str, Any] = {
     "textcoords": "offset points",
     "horizontalalignment": "center",
@@ -37,8 +38,42 @@ _UNITS = {
 
 
 def draw_comparison(record: Record, summary: list[list[Row]]) -> Figure:
-    """The ranking with its intervals, or a line for each policy along a sweep."""
-    figure = _lines(record, summary) if record.sweep else _ranking(record, summary[0])
+    """The measure that ranks the policies, and how they differ in it."""
+    ranked, rows = ranking_measure(record), [row for rows in summary for row in rows]
+    panels = {
+        ranked.key: ranked.title,
+        "optimum_percent": MEASURES["optimum_percent"].title,
+        ranked.variant("difference"): ranked.title + "\n" + _label(f"minus {record.against}"),
+    }
+    known = {key: title for key, title in panels.items() if any(r[key] is not None for r in rows)}
+    return _draw(record, summary, known)
+
+
+def draw_measures(record: Record, summary: list[list[Row]]) -> Figure:
+    """A panel for every measure."""
+    measures = shown_measures([row for rows in summary for row in rows])
+    return _draw(record, summary, {m.key: f"{m.title}\n{m.better} is better" for m in measures})
+
+
+def _draw(record: Record, summary: list[list[Row]], panels: dict[str, str]) -> Figure:
+    """A ranking with its intervals in each panel, or a line for each policy along a sweep."""
+    policies, across = by_policy(summary), min(len(panels), 3)
+    down, height_in = -(-len(panels) // across), 3.4 if record.sweep else 1 + 0.36 * len(policies)
+    figure = new_figure(2 + 3.3 * across, 0.6 + height_in * down)
+    panes = figure.subplots(down, across, sharey=not record.sweep, squeeze=False).ravel()
+    for axes, (name, title) in zip(panes, panels.items(), strict=False):
+        if record.sweep:
+            _lines(axes, record, policies, name)
+            axes.set_ylabel(title)
+        else:
+            _ranking(axes, summary[0], name)
+            axes.set_xlabel(title)
+        tidy(axes)
+    for axes in panes[len(panels) :]:
+        axes.remove()
+    if record.sweep:
+        labels = [_label(max(map(marked, rows))) for rows in policies]
+        figure.legend(panes[0].containers, labels, loc="outside right center", frameon=False)
     title = headline(record) + ", with 95 % intervals" * (record.episodes > 1)
     if any(row["ignores_capacity"] for rows in summary for row in rows):
         title += " (* ignores the UAV capacity)"
@@ -58,52 +93,25 @@ def _series(rows: list[Row], name: str) -> tuple[Floats, Floats]:
     return values, highs - values
 
 
-def _ranking(record: Record, rows: list[Row]) -> Figure:
-    kind, case = ranking_measure(record), record.cases[0]
-    panels = {f"{name}_mbps": f"{title} (Mbit/s)" for name, title in THROUGHPUTS.items()}
-    difference = f"{kind}_difference_mbps"
-    if any(row[difference] is not None for row in rows):
-        panels[difference] = panels[f"{kind}_mbps"] + "\n" + _label(f"minus {record.against}")
-    figure = new_figure(1.5 + 3.1 * len(panels), 1.7 + 0.4 * len(rows))
-    panes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
-    for axes, (name, title) in zip(panes, panels.items(), strict=True):
-        for y, (row, value, error) in enumerate(zip(rows, *_series(rows, name), strict=True)):
-            axes.errorbar(value, y, xerr=error, capsize=3, **policy_style(row["policy"]))
-            if np.isfinite(value):  # one weak policy can squeeze the others onto a spot
-                text = f"{value:{'+' * (name == difference)}z.2f}"
-                axes.annotate(text, (value, y), (0, 6), **_VALUE_STYLE)
-        axes.margins(x=0.1)
-        axes.set_xlabel(title)
-        if name == difference:
-            axes.axvline(0, color="black", linewidth=0.8, zorder=1)
-        tidy(axes)
-    if not case.no_bound:
-        bound = panes[0].axvline(np.mean(case.upper_bounds_mbps), zorder=1, **_BOUND_STYLE)
-        figure.legend([bound], ["optimum's bound"], loc="outside lower left", frameon=False)
-    panes[0].set_yticks(range(len(rows)), [_label(marked(row)) for row in rows])
-    panes[0].set_ylim(len(rows) - 0.5, -0.7)
-    return figure
+def _ranking(axes: Axes, rows: list[Row], name: str) -> None:
+    for y, (row, value, error) in enumerate(zip(rows, *_series(rows, name), strict=True)):
+        axes.errorbar(value, y, xerr=error, capsize=3, **policy_style(row["policy"]))
+        if np.isfinite(value):  # one weak policy can squeeze the others onto a spot
+            axes.annotate(f"{value:z.2f}", (value, y), (0, 6), **_VALUE_STYLE)
+    if "difference" in name:
+        axes.axvline(0, color="black", linewidth=0.8, zorder=1)
+    axes.margins(x=0.1)
+    axes.set_yticks(range(len(rows)), [_label(marked(row)) for row in rows])
+    axes.set_ylim(len(rows) - 0.5, -0.7)
 
 
-def _lines(record: Record, summary: list[list[Row]]) -> Figure:
-    kind, policies = ranking_measure(record), by_policy(summary)
-    panels = {f"{kind}_mbps": f"{THROUGHPUTS[kind]} (Mbit/s)"}
-    if any(row["optimum_percent"] is not None for rows in summary for row in rows):
-        panels["optimum_percent"] = "Final throughput (% of optimum)"
-    figure = new_figure(2.5 + 4.2 * len(panels), max(4.2, 1 + 0.3 * len(policies)))
-    panes = figure.subplots(1, len(panels), squeeze=False)[0]
-    for axes, (name, title) in zip(panes, panels.items(), strict=True):
-        x, joined = _sweep_axis(axes, record)
-        order = np.argsort(x)
-        for rows in policies:
-            values, errors = _series(rows, name)
-            style = policy_style(rows[0]["policy"]) | {"linestyle": "-" if joined else ":"}
-            axes.errorbar(x[order], values[order], errors[order], capsize=3, **style)
-        axes.set_ylabel(title)
-        tidy(axes)
-    labels = [_label(max(map(marked, rows))) for rows in policies]
-    figure.legend(panes[0].containers, labels, loc="outside right center", frameon=False)
-    return figure
+def _lines(axes: Axes, record: Record, policies: list[list[Row]], name: str) -> None:
+    x, joined = _sweep_axis(axes, record)
+    order = np.argsort(x)
+    for rows in policies:
+        values, errors = _series(rows, name)
+        style, dashes = policy_style(rows[0]["policy"]), "-" if joined else ":"
+        axes.errorbar(x[order], values[order], errors[order], capsize=3, ls=dashes, **style)
 
 
 def _sweep_axis(axes: Axes, record: Record) -> tuple[Floats, bool]:

@@ -2,16 +2,17 @@
 
 import json
 import math
+import textwrap
+from collections.abc import Iterator
 from statistics import fmean
 from typing import Any
 
-from ..evaluation.records import Case, Record
-from ..evaluation.summary import Row, changes_the_problem, ranking_measure
+from ..scoring.measures import MEASURES, Measure
+from ..scoring.records import Case, Record
+from ..scoring.summary import Row, changes_the_problem, ranking_measure
 from .tables import Table
 
-THROUGHPUTS = {"final": "Final throughput", "mean": "Episode-mean throughput"}
-
-_VALUES_A_TABLE = 4
+_LEADING, _VALUES_A_TABLE = 3, 4
 _MOST_DECIMALS = 4
 _TIGHT_GAP = 1e-3
 
@@ -62,59 +63,48 @@ def _ratio_cell(row: Row, name: str) -> str:
     return "{} ({}–{})".format(*texts) if len(texts) > 1 else "".join(texts)
 
 
-def _paired(row: Row) -> list[str]:
-    cells = [marked(row)]
-    for kind in THROUGHPUTS:
-        cells.append(_cell(row, f"{kind}_difference_mbps", sign="+"))
-        cells.append(f"{100 * row[f'{kind}_win_rate']:.0f}")
-    return [*cells, _ratio_cell(row, "decision_ratio")]
+def shown_measures(rows: list[Row]) -> list[Measure]:
+    """Those that any of the rows has a value of."""
+    return [m for key, m in MEASURES.items() if m.better and any(r[key] is not None for r in rows)]
+
+
+def _heading(measure: Measure) -> str:
+    return textwrap.fill(measure.label, 12) + f"\n{measure.unit}" * bool(measure.unit)
 
 
 def case_tables(record: Record, case: Case, rows: list[Row], *, iqm: bool) -> list[Table]:
     """Every measure of one case. ``iqm`` adds the table of interquartile means."""
     where = f" at {record.sweep}={show_value(case.value)}" if record.sweep else ""
-    both = ["final\nMbit/s", "episode mean\nMbit/s"]
-    ranked = THROUGHPUTS[ranking_measure(record)].lower()
-    tables = [
-        Table(
-            f"{headline(record)}{where}, ranked by {ranked}",
-            ["policy", "rule", *both, "% of optimum"],
-            [
-                [
-                    marked(row),
-                    row["rule"],
-                    *(_cell(row, name) for name in ("final_mbps", "mean_mbps", "optimum_percent")),
-                ]
-                for row in rows
-            ],
-            text_columns=2,
-        ),
-        Table(
-            f"Service at the last step, and time to decide{where}",
-            ["policy", "gain over\nHAP-only, %", "users on\nUAVs", "fairness", "decision\nms/step"],
-            [
-                [
-                    marked(row),
-                    _cell(row, "gain_percent", 1),
-                    _cell(row, "uav_users", 1),
-                    _cell(row, "fairness", 3),
-                    _cell(row, "decision_ms", _decimals(row["decision_ms"], 3)),
-                ]
-                for row in rows
-            ],
-        ),
-    ]
+    measures = shown_measures(rows)
+    paired = [measure for measure in measures if measure.paired]
+
+    def table(title: str, part: list[Measure], *texts: str, kind: str = "") -> Table:
+        keys = [(m.variant(kind) if kind else m.key, m.decimals) for m in part]
+        cells = [
+            [marked(row), *(str(row[name]) for name in texts), *(_cell(row, *key) for key in keys)]
+            for row in rows
+        ]
+        return Table(title, ["policy", *texts, *map(_heading, part)], cells, 1 + len(texts))
+
+    title = f"{headline(record)}{where}, ranked by {ranking_measure(record).label}"
+    tables = [table(title, measures[:_LEADING], "rule")]
+    for first in range(_LEADING, len(measures), _VALUES_A_TABLE):
+        tables.append(table(f"Other measures{where}", measures[first : first + _VALUES_A_TABLE]))
     if iqm:
-        names = ("final_iqm_mbps", "mean_iqm_mbps")
-        cells = [[marked(r), str(r["seeds"]), *(_cell(r, name) for name in names)] for r in rows]
         title = f"Interquartile mean over seeds and layouts{where}"
-        tables.append(Table(title, ["policy", "seeds", *both], cells))
-    rivals = [row for row in rows if row["final_win_rate"] is not None]
-    if rivals:
-        header = ["policy", both[0], "wins\n%", both[1], "wins\n%", "decision time\nratio"]
+        tables.append(table(title, paired, "seeds", kind="iqm"))
+    if rivals := [row for row in rows if row["final_win_rate"] is not None]:
+        header = [text for measure in paired for text in (_heading(measure), "wins\n%")]
+        cells = [[marked(r), *_leads(r, paired), _ratio_cell(r, "decision_ratio")] for r in rivals]
         title = f"Paired difference from {record.against}{where}"
-        tables.append(Table(title, header, [_paired(row) for row in rivals]))
+        tables.append(Table(title, ["policy", *header, "decision time\nratio"], cells))
     return tables
+
+
+def _leads(row: Row, measures: list[Measure]) -> Iterator[str]:
+    for measure in measures:
+        yield _cell(row, measure.variant("difference"), measure.decimals, "+")
+        yield f"{100 * row[measure.variant('win_rate')]:.0f}"
 
 
 def by_policy(summary: list[list[Row]]) -> list[list[Row]]:
@@ -129,12 +119,12 @@ def by_policy(summary: list[list[Row]]) -> list[list[Row]]:
 
 def sweep_tables(record: Record, summary: list[list[Row]]) -> list[Table]:
     """The main measures, with a column for each value of the sweep."""
-    kind, policies = ranking_measure(record), by_policy(summary)
+    ranked, policies = ranking_measure(record), by_policy(summary)
     values = [show_value(case.value) for case in record.cases]
     measures = [
-        (f"{headline(record)}: {THROUGHPUTS[kind].lower()} in Mbit/s", f"{kind}_mbps", ""),
+        (f"{headline(record)}: {ranked.label} in {ranked.unit}", ranked.key, ""),
         ("% of optimum", "optimum_percent", ""),
-        (f"Paired difference from {record.against} in Mbit/s", f"{kind}_difference_mbps", "+"),
+        (f"Paired difference from {record.against} in Mbit/s", ranked.variant("difference"), "+"),
     ]
     tables = []
     for title, name, sign in measures:

@@ -1,12 +1,13 @@
-"""A comparison as one HTML page that needs no other file, no script and no network."""
+"""HTML pages, without scripts or a network. A comparison's needs no other file either."""
 
 from base64 import b64encode
 from html import escape
 
-from ..evaluation.records import Record
+from ..errors import one_line
 from ..scenario import Scenario, to_record
+from ..scoring.records import Record
 from .leaderboard import headline, show_value
-from .tables import Table, as_html, one_line
+from .tables import Table, as_html
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff;
@@ -22,29 +23,38 @@ td.number { white-space: nowrap; font-variant-numeric: tabular-nums }
 .number { text-align: right }
 summary { cursor: pointer }
 """
-_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+_POLICY = "default-src 'none'; img-src data: 'self' file:; style-src 'unsafe-inline'"
 
 
-def comparison_page(record: Record, tables: list[Table], notes: list[str], png: bytes) -> str:
-    """The plot, the tables, their notes and the settings."""
-    title = escape(f"Comparison on {headline(record)}")
+def page(title: str, parts: list[str]) -> str:
+    """A whole page from its title as text and its parts as HTML."""
+    title = escape(one_line(title))
+    head = [
+        '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+        f"<title>{title}</title>\n<style>{_STYLE}</style>\n</head>\n<body>\n<h1>{title}</h1>",
+    ]
+    return "\n".join([*head, *parts, "</body>\n</html>\n"])
+
+
+def paragraph(text: str) -> str:
+    """Text as HTML."""
+    return f"<p>{escape(one_line(text))}</p>"
+
+
+def comparison_page(
+    record: Record, tables: list[Table], notes: list[str], pngs: list[bytes]
+) -> str:
+    """The plots, the tables, their notes and the settings."""
     *main, every = map(as_html, _settings_tables(record))
-    return "\n".join(
-        [
-            '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
-            '<meta name="viewport" content="width=device-width, initial-scale=1">',
-            f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
-            f"<title>{title}</title>\n<style>{_STYLE}</style>\n</head>\n<body>\n<h1>{title}</h1>",
-            '<img alt="The throughput of each policy, as in the tables below" '
-            f'src="data:image/png;base64,{b64encode(png).decode()}">',
-            *(f"<p>{escape(one_line(note))}</p>" for note in notes),
-            *map(as_html, tables),
-            "<h2>Settings</h2>",
-            *main,
-            f"<details><summary>Every setting of the scenario</summary>{every}</details>",
-            "</body>\n</html>\n",
-        ]
+    first, *others = (
+        f'<img alt="The tables, plotted" src="data:image/png;base64,{b64encode(png).decode()}">'
+        for png in pngs
     )
+    every = f"<details><summary>Every setting of the scenario</summary>{every}</details>"
+    parts = [first, *map(paragraph, notes), *map(as_html, tables), *others, "<h2>Settings</h2>"]
+    return page(f"Comparison on {headline(record)}", [*parts, *main, every])
 
 
 def _settings_tables(record: Record) -> list[Table]:

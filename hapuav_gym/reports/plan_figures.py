@@ -19,7 +19,7 @@ _LONGEST_ID, _LONGEST_TITLE = 20, 90
 
 def draw_map(plan: Plan) -> Figure:
     """The placement, with the UAVs' numbers and, in a small crowd, the users' ids."""
-    placement, users = plan.trial.placement, plan.site.users
+    placement, users = plan.trial, plan.site.users
     figure = new_figure(9, 8)
     axes = figure.subplots()
     draw_placement(axes, placement, plan.site.scenario)

@@ -2,7 +2,6 @@
 
 import json
 import warnings
-from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -10,18 +9,12 @@ from ..drawing.style import save_figure
 from ..files import write_json, write_text
 from ..planning.plan import FORMAT_VERSION, Plan, Row
 from .cells import write_csv
+from .page import page, paragraph
 from .plan_figures import draw_map, draw_sizing
 from .plan_text import findings, title, uav_table, user_table
-from .tables import as_html, one_line
+from .tables import as_html
 
 _MOST_USERS_ON_THE_PAGE = 2000
-_HEAD = """<!doctype html>
-<html lang="en"><meta charset="utf-8">
-<style>
-body { font-family: system-ui, sans-serif; max-width: 56rem; margin: auto; padding: 1rem }
-img, table { width: 100% } caption { font-weight: bold; padding-top: 2rem }
-th { text-align: left } .number { text-align: right }
-</style>"""
 
 
 def write_plan(plan: Plan, folder: Path) -> dict[str, Any]:
@@ -68,14 +61,13 @@ def _geojson(plan: Plan, record: dict[str, Any]) -> dict[str, Any]:
 
 
 def _page(plan: Plan, users: list[Row], pictures: list[str]) -> str:
-    heading, shown = escape(one_line(title(plan))), users[:_MOST_USERS_ON_THE_PAGE]
+    shown = users[:_MOST_USERS_ON_THE_PAGE]
     parts = [
-        f"{_HEAD}\n<title>{heading}</title>\n<h1>{heading}</h1>",
-        *(f"<p>{escape(one_line(line))}</p>" for line in findings(plan)),
+        *map(paragraph, findings(plan)),
         *(f'<img src="{name}" alt="The plan\'s {Path(name).stem}">' for name in pictures),
         as_html(uav_table(plan)),
         as_html(user_table(plan, shown)),
     ]
     if len(shown) < len(users):
         parts.append(f"<p>These are the first {len(shown):,} users; users.csv has all.</p>")
-    return "\n".join(parts) + "\n</html>\n"
+    return page(title(plan), parts)

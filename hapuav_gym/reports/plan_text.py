@@ -21,7 +21,7 @@ def place_cells(plan: Plan, row: Row) -> list[str]:
 
 def uav_table(plan: Plan) -> Table:
     """A row for each UAV, and one for the HAP."""
-    placement = plan.trial.placement
+    placement = plan.trial
     direct_mbps = placement.rates_mbps[placement.serving < 0]
     hap = plan.hap_row() | {"users": len(direct_mbps), "throughput_mbps": direct_mbps.sum()}
     rows = [
@@ -54,10 +54,10 @@ def user_table(plan: Plan, rows: list[Row]) -> Table:
 
 def findings(plan: Plan) -> list[str]:
     """The gain, the proven gap, the answer to a target, and what the plan leaves out."""
-    trial, placement = plan.trial, plan.trial.placement
+    trial = plan.trial
     lines = [
-        f"Throughput: {trial.throughput_mbps:.3f} Mbit/s, {placement.gain_percent:+.1f} % against "
-        f"{placement.hap_only_mbps:.3f} Mbit/s from the HAP alone."
+        f"Throughput: {trial.throughput_mbps:.3f} Mbit/s, {trial.gain_percent:+.1f} % against "
+        f"{trial.hap_only_mbps:.3f} Mbit/s from the HAP alone."
     ]
     if trial.upper_bound_mbps is None:
         lines.append(f"No gap is proven: {plan.site.no_bound_reason}.")
@@ -96,7 +96,7 @@ def _miss(sizing: Sizing) -> str:
     last = sizing.trials[-1]
     if sizing.proven_impossible:
         bounds = [sizing.ceiling_mbps]
-        if last.n_uavs == len(last.placement.users):
+        if last.n_uavs == len(last.users):
             bounds.append(last.upper_bound_mbps)
         most_mbps = min(bound for bound in bounds if bound is not None)
         return f"no number of UAVs can reach it. None gives more than {_at_most(most_mbps)}."

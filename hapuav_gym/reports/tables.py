@@ -3,11 +3,14 @@
 import html
 import io
 import re
+import shutil
 from dataclasses import dataclass
 
 from rich import box, table
 from rich.console import Console
 from rich.text import Text
+
+from ..errors import one_line
 
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
@@ -39,14 +42,9 @@ class Table:
         return [left] * self.text_columns + [right] * (len(self.header) - self.text_columns)
 
 
-def one_line(text: str) -> str:
-    """The text without line breaks and control characters."""
-    return "".join(c if c.isprintable() else " " for c in text)
-
-
-def as_text(tables: list[Table], notes: list[str], width: int) -> str:
-    """Plain text of at most this width. Labels fold; numbers stay whole."""
-    stream = io.StringIO()
+def as_text(tables: list[Table], notes: list[str]) -> str:
+    """Plain text as wide as the terminal, or 80 columns. Labels fold; numbers stay whole."""
+    stream, width = io.StringIO(), max(shutil.get_terminal_size().columns, 80)
     console = Console(file=stream, width=width, color_system=None, force_jupyter=False)
     for source in tables:
         drawn = table.Table(box=_UNDERLINED, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))

@@ -23,6 +23,11 @@ class Placement:
     """The throughput if the HAP served everyone."""
 
     @property
+    def n_uavs(self) -> int:
+        """How many UAVs there are."""
+        return len(self.uavs)
+
+    @property
     def throughput_mbps(self) -> float:
         """The sum of all rates."""
         return float(self.rates_mbps.sum())

@@ -1,17 +1,20 @@
 """What a planner knows: the users where they stand now, and the mean channel."""
 
+from collections.abc import Iterator
 from typing import Any, Self
 
 import numpy as np
 
 from ..arrays import Floats, Ints, Keys
+from ..kernels.service import HAP_ONLY, THROUGHPUT
+from ..models.flight import flight_box
+from ..models.layouts import area_for, check_users
+from ..models.objective import Objective
+from ..models.state import Service, UserState
 from ..scenario import Scenario, ScenarioLike, load_scenario
 from ..userdata import as_users
-from .ground import Ground
-from .kernels.service import HAP_ONLY, THROUGHPUT
-from .layouts import area_for, check_users, flight_box
 from .placement import Placement
-from .radio import Radio, Service, new_service
+from .radio import Radio
 
 _USERS_AT_ONCE = 1_000_000
 
@@ -39,11 +42,12 @@ class Problem:
         self.low_m, self.high_m = flight_box(scenario, area_m)  # (3,) each
 
         self.radio = Radio(scenario.model_copy(update={"hap_fading": "none", "uav_fading": "none"}))
-        self._ground = Ground(users[None], np.array([key], np.uint64), scenario.shadowing)
+        self._objective = Objective(scenario)
+        self._state = UserState.new(users[None], np.array([key], np.uint64), scenario.shadowing)
         if first_users is not None:
-            self._ground.first_users = first_users[None]
-        self.radio.update_direct(self._ground)
-        self.direct_mbps: Floats = self._ground.direct_mbps[0]  # (U,)
+            self._state.first_m = first_users[None]
+        self.radio.update_direct(self._state)
+        self.direct_mbps: Floats = self._state.direct_mbps[0]  # (U,)
 
     @classmethod
     def of(cls, users: Any, scenario: ScenarioLike | None = None, seed: int = 0) -> Self:
@@ -61,28 +65,31 @@ class Problem:
 
     def replace(self, **settings: Any) -> Self:
         """The same users under other settings, such as another rule or number of UAVs."""
-        scenario, first_users = self.scenario.replace(**settings), self._ground.first_users[0]
+        scenario, first_users = self.scenario.replace(**settings), self._state.first_m[0]
         return type(self)(scenario, self.users, self.key, self.area_m, first_users)
 
     def labels(self) -> Ints:
         """(U,) the clusters of the ``cluster-…`` rules."""
-        return self._ground.labels(0, self.scenario.n_uavs)
+        return self._state.labels(0, self.scenario.n_uavs)
 
     def lottery(self) -> Floats:
         """(U,) the tickets of the random rules, which serve the highest first."""
-        return self._ground.lottery(0)
+        return self._state.lottery(0)
 
     def relay_mbps(self, uavs: Floats) -> Floats:
         """(N, U) every user's rate through UAVs at these (N, 3) points."""
         fleet = np.array(uavs[None], dtype=np.float64, order="C")
-        snr = self.radio.relay_snr(self._ground, slice(0, 1), fleet, np.ones((1, len(uavs)), bool))
-        return self.radio.rates_mbps(snr[0])
+        snr = self.radio.relay_snr(self._state, slice(0, 1), fleet, np.ones((1, len(uavs)), bool))
+        return self.radio.relay_mbps(snr[0])
 
     def throughputs_mbps(self, fleets: Floats) -> Floats:
         """(P,) the throughput of each of (P, M, 3) placements under the scenario's rule."""
-        size = max(_USERS_AT_ONCE // len(self.users), 1)
-        groups = (fleets[first : first + size] for first in range(0, len(fleets), size))
-        return np.concatenate([self._serve(group).totals[:, THROUGHPUT] for group in groups])
+        return np.concatenate([each.totals[:, THROUGHPUT] for each in self._in_groups(fleets)])
+
+    def values_mbps(self, fleets: Floats) -> Floats:
+        """(P,) what each of (P, M, 3) placements is worth by the scenario's objective."""
+        services = self._in_groups(fleets)
+        return np.concatenate([self._objective.value_mbps(self._state, s) for s in services])
 
     def place(self, uavs: Floats) -> Placement:
         """The outcome of one (M, 3) placement under the scenario's rule."""
@@ -91,8 +98,12 @@ class Problem:
         hap_only_mbps = float(totals[0, HAP_ONLY])
         return Placement(self.users.copy(), uavs, serving[0], rates_mbps[0], hap_only_mbps)
 
+    def _in_groups(self, fleets: Floats) -> Iterator[Service]:
+        size = max(_USERS_AT_ONCE // len(self.users), 1)
+        return (self._serve(fleets[first : first + size]) for first in range(0, len(fleets), size))
+
     def _serve(self, fleets: Floats) -> Service:
-        out = new_service(len(fleets), len(self.users))
+        out = Service.new(len(fleets), len(self.users))
         fleets = np.array(fleets, dtype=np.float64, order="C")
-        self.radio.serve(self._ground, fleets, np.ones(fleets.shape[:2], bool), out)
+        self.radio.serve(self._state, fleets, np.ones(fleets.shape[:2], bool), out)
         return out

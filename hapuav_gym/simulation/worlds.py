@@ -1,30 +1,32 @@
 """A batch of worlds that share a scenario and step together."""
 
-import math
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Bools, Floats, Floats32, Keys
 from ..errors import InputError, did_you_mean
+from ..kernels import view
+from ..kernels.service import HAP_ONLY
 from ..limits import check_memory
+from ..local_view import LOCAL_VIEW
+from ..models.flight import Flight
+from ..models.layouts import check_users, checked_uavs, draw_layout, given_layout, start_positions
+from ..models.mobility import start_mobility, users_move
+from ..models.objective import Objective
+from ..models.state import Service, State, UserState
 from ..scenario import Scenario
 from ..userdata import Users, as_users
-from .ground import Ground
-from .kernels import flight, view
-from .kernels.service import HAP_ONLY, THROUGHPUT
-from .layouts import checked_uavs, draw_layout, given_layout, start_positions
-from .mobility import start_mobility, users_move
 from .placement import Placement
 from .problem import Problem
-from .radio import Radio, new_service
+from .radio import Radio
 
 _OPTIONS = ("users", "uavs")
 
 
 def check_batch_size(s: Scenario, n_worlds: int) -> None:
     """Refuse a batch that would not fit in memory, counting a reset's temporary arrays."""
-    a_world = 300 * s.n_users + 12 * view.BLOCK * s.n_uavs + 50 * (s.n_clusters or 0) + 1000
+    a_world = 300 * s.n_users + 12 * LOCAL_VIEW.size * s.n_uavs + 50 * (s.n_clusters or 0) + 1000
     check_memory(
         n_worlds * a_world + 32 * s.n_users * s.n_uavs,
         f"{n_worlds:,} worlds of {s.n_users:,} users and {s.n_uavs} UAVs",
@@ -33,7 +35,9 @@ def check_batch_size(s: Scenario, n_worlds: int) -> None:
 
 
 class Worlds:
-    """The state of B worlds. It exists from the first ``reset`` on."""
+    """B worlds: the models of one scenario, and the state that they change."""
+
+    state: State  # from the first ``reset`` on
 
     def __init__(self, s: Scenario, n_worlds: int, users: Users | None = None) -> None:
         self.scenario = s
@@ -42,17 +46,13 @@ class Worlds:
         self.users_move = users_move(s, users)
         self._given = users
         self._given_layout = None if users is None else given_layout(s, users, n_worlds)
-        self._radio = Radio(s)
-        self._envelope = flight.Envelope(
-            s.speed_mps, s.climb_mps, s.altitude_min_m, s.altitude_max_m
-        )
-        self._battery_j = math.inf if s.battery_wh is None else s.battery_wh * 3600
-        self._scales = view.Scales(
+        self.radio, self.flight, self.objective = Radio(s), Flight(s), Objective(s)
+        self._scales = (  # those of ``view.Scales``
             s.altitude_min_m,
             s.altitude_max_m,
             float(s.uav_capacity),
-            self._radio.band_mhz,
-            self._battery_j,
+            self.radio.bands.relay_mhz,
+            self.flight.battery_j,
             *s.hap_position_m[:2],
         )
 
@@ -66,6 +66,7 @@ class Worlds:
             given, layout = self._given, self._given_layout or draw_layout(s, keys)
         else:
             given = as_users(options["users"])
+            check_users(s, given)
             layout = given_layout(s, given, self.n_worlds)
         if options.get("uavs") is None:
             uavs = start_positions(s, layout, keys)
@@ -73,69 +74,62 @@ class Worlds:
             uavs = np.tile(checked_uavs(s, options["uavs"], layout.area_m), (self.n_worlds, 1, 1))
 
         self.episode += 1
-        self.ground = Ground(layout.users, keys, s.shadowing)
-        self.mobility = start_mobility(s, layout, keys, given)
-        self.area_m = layout.area_m  # (B,)
-        self.uavs = np.ascontiguousarray(uavs)  # (B, M, 3)
-        self.energy_j = np.full(uavs.shape[:2], self._battery_j)  # (B, M)
-        self.active = np.ones(uavs.shape[:2], bool)  # (B, M)
-        self.power_w = np.zeros(uavs.shape[:2])  # (B, M) during the last step
-        self.total_power_w = np.zeros(self.n_worlds)
-        self.service = new_service(self.n_worlds, s.n_users)
-        self._radio.update_direct(self.ground)
-        self._radio.serve(self.ground, self.uavs, self.active, self.service)
+        self.state = users, _, fleet, service, _ = State(
+            UserState.new(layout.users, keys, s.shadowing),
+            start_mobility(s, layout, keys, given),
+            self.flight.start(uavs),
+            Service.new(self.n_worlds, s.n_users),
+            layout.area_m,
+        )
+        self.radio.update_direct(users)
+        self.radio.serve(users, fleet.positions_m, fleet.in_service, service)
 
-    def step(self, actions: Floats) -> None:
-        """One second: users and UAVs move by finite (B, 3·M) actions, then users associate."""
-        ground = self.ground
-        ground.step += 1
-        if self.mobility is not None:
-            self.mobility.advance(ground.users, ground.step)
-        if self.mobility is not None or self.scenario.hap_fading != "none":
-            self._radio.update_direct(ground)
-        energy = (self.energy_j, self.active, self.power_w, self.total_power_w)
-        flight.fly(actions, tuple(self._envelope), self.area_m, self.uavs, *energy)
-        self._radio.serve(ground, self.uavs, self.active, self.service)
+    def step(self, actions: Floats) -> Floats:
+        """Users move, UAVs fly by finite (B, 3·M) actions, and users associate. Gives rewards."""
+        users, mobility, fleet, service, area_m = self.state
+        users.step += 1
+        if mobility is not None:
+            mobility.advance(users.positions_m, users.step)
+        if mobility is not None or self.scenario.hap_fading != "none":
+            self.radio.update_direct(users)
+        self.flight.advance(fleet, actions, area_m)
+        self.radio.serve(users, fleet.positions_m, fleet.in_service, service)
+        return self.objective.reward(self.objective.value_mbps(users, service), fleet.total_power_w)
 
     def observe(self, out: Floats32) -> None:
-        """Write the (B, M · BLOCK) local views."""
-        ground, (serving, rates_mbps, _) = self.ground, self.service
-        users, scales = (ground.users, ground.need, ground.direct_mbps), tuple(self._scales)
-        view.observe(*users, self.uavs, self.energy_j, serving, rates_mbps, scales, out)
-
-    def charge(self) -> Floats:
-        """(B, M) the share of each battery that is left; 1 where there is none."""
-        if self.scenario.battery_wh is None:
-            return np.ones_like(self.energy_j)
-        return np.asarray(self.energy_j / self._battery_j)
+        """Write each world's local views in a row."""
+        users, _, fleet, (serving, rates_mbps, _), _ = self.state
+        crowd, uavs = (users.positions_m, users.need, users.direct_mbps), fleet.positions_m
+        view.observe(*crowd, uavs, fleet.energy_j, serving, rates_mbps, self._scales, out)
 
     def contributions(self) -> Floats:
         """(B, M) the reward that would be lost without each UAV, under the same fading."""
-        lost_mbps = self.lost_mbps(self.uavs, np.zeros_like(self.active))
-        return lost_mbps - self.scenario.energy_weight_mbps_per_w * self.power_w
+        fleet = self.state.fleet
+        lost_mbps = self.lost_mbps(fleet.positions_m, np.zeros_like(fleet.in_service))
+        return self.objective.reward(lost_mbps, fleet.power_w)
 
-    def lost_mbps(self, uavs: Floats, active: Bools) -> Floats:
-        """(B, M) the throughput that would be lost now if one UAV alone were as these have it."""
-        other = new_service(self.n_worlds, self.scenario.n_users)
-        lost_mbps = np.empty(self.active.shape)
+    def lost_mbps(self, uavs: Floats, in_service: Bools) -> Floats:
+        """(B, M) the value that would be lost now if one UAV alone were as these have it."""
+        users, _, fleet, service, _ = self.state
+        other, lost_mbps = Service.new(*service.serving.shape), np.empty(in_service.shape)
+        value_mbps = self.objective.value_mbps(users, service)
         for m in range(self.scenario.n_uavs):
-            fleet, flying = self.uavs.copy(), self.active.copy()
-            fleet[:, m], flying[:, m] = uavs[:, m], active[:, m]
-            self._radio.serve(self.ground, fleet, flying, other)
-            lost_mbps[:, m] = self.service.totals[:, THROUGHPUT] - other.totals[:, THROUGHPUT]
+            positions_m, serves = fleet.positions_m.copy(), fleet.in_service.copy()
+            positions_m[:, m], serves[:, m] = uavs[:, m], in_service[:, m]
+            self.radio.serve(users, positions_m, serves, other)
+            lost_mbps[:, m] = value_mbps - self.objective.value_mbps(users, other)
         return lost_mbps
 
     def snapshot(self, world: int) -> Placement:
         """A copy of one world's state."""
-        serving, rates_mbps, totals = (values[world].copy() for values in self.service)
-        users, uavs = self.ground.users[world].T.copy(), self.uavs[world].copy()
-        return Placement(users, uavs, serving, rates_mbps, float(totals[HAP_ONLY]))
+        users, _, fleet, service, _ = self.state
+        serving, rates_mbps, totals = (values[world].copy() for values in service)
+        points = (users.positions_m[world].T.copy(), fleet.positions_m[world].copy())
+        return Placement(*points, serving, rates_mbps, float(totals[HAP_ONLY]))
 
     def problem(self, world: int, **settings: Any) -> Problem:
         """What a planner may know of one world now, with some settings changed if it likes."""
         same = all(getattr(self.scenario, name) == value for name, value in settings.items())
-        s = self.scenario if same else self.scenario.replace(**settings)
-        ground = self.ground
-        users, key = ground.users[world].T.copy(), int(ground.keys[world])
-        area_m = float(self.area_m[world])
-        return Problem(s, users, key, area_m, ground.first_users[world])
+        s, users = self.scenario if same else self.scenario.replace(**settings), self.state.users
+        key, area_m = int(users.keys[world]), float(self.state.area_m[world])
+        return Problem(s, users.positions_m[world].T.copy(), key, area_m, users.first_m[world])

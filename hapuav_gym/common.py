@@ -1,0 +1,18 @@
+"""The small tools that other packages share with this one. It loads no compiled code."""
+
+from .arrays import Bools, Floats, Floats32, Ints
+from .assignments import parse_assignments, parse_value, split_list
+from .errors import InputError, check_count, check_number, did_you_mean
+from .files import (
+    atomic,
+    check_format,
+    new_folder,
+    package_versions,
+    read_model,
+    write_json,
+    write_text,
+)
+from .lazy import lazy_names
+from .limits import MAX_COORDINATE_M, MAX_FILE_BYTES, MAX_UAVS, MAX_USERS, check_memory
+from .seeds import EVALUATION_SEED, VALIDATION_SEED, check_seed
+from .workers import check_workers, run_tasks

@@ -1,0 +1,97 @@
+"""``evaluate``: a comparison from its arguments to its results and files."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from ..envs.task import Task
+from ..errors import InputError
+from ..files import new_folder
+from ..workers import check_workers
+from .episodes import Values
+from .preparation import Comparison, prepare
+from .progress import Progress, UsersFile
+from .results import Results, write_results
+from .running import run_pieces
+
+
+def evaluate(
+    policies: Any,
+    env_id: str = "HapUav-v0",
+    *,
+    episodes: int = 100,
+    seed: int = 0,
+    against: str | None = None,
+    sweep: Mapping[str, Iterable[Any]] | None = None,
+    optimum: bool = True,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    resume: bool = False,
+    **make_kwargs: Any,
+) -> Results:
+    """Run policies on the same evaluation layouts, which training never draws.
+
+    Args:
+        policies: A list of policies, or a mapping from labels to policies or to lists of them,
+            which are pooled as seeds. A policy is a name such as ``"ga:generations=100"``, the path
+            of a run or an agent, an object with SB3's ``predict``, or a function ``(env, seed)``
+            that makes one.
+        env_id: The environment.
+        episodes: The number of layouts.
+        seed: Fixes the policies' random choices. The layouts are the same for every seed.
+        against: The baseline of the paired differences. Default: ``ga``, or else the first policy.
+        sweep: One setting and its values, such as ``{"cluster_radius_m": [60, 100, 200]}``.
+        optimum: Whether to prove a bound for each layout, for the "% of optimum".
+        jobs: The number of processes that share the work.
+        scheduler: The address of a Dask scheduler to send the work to.
+        out: A new or empty folder for the progress and the results. Default: write nothing.
+        resume: Complete the interrupted comparison in ``out``, which had the same arguments.
+        **make_kwargs: What ``gym.make`` takes: ``scenario``, ``users`` and any setting.
+    """
+    if resume and out is None:
+        raise InputError("resume=True needs out, the folder of the interrupted comparison")
+    check_workers(jobs, scheduler)
+    comparison = prepare(
+        policies,
+        Task.of(env_id, **make_kwargs),
+        episodes=episodes,
+        seed=seed,
+        against=against,
+        sweep=sweep,
+        optimum=optimum,
+    )
+    if out is None:
+        return Results(run_pieces(comparison, {}, lambda *_: None, jobs=jobs, scheduler=scheduler))
+    folder = Path(out) if resume else begin(comparison, Path(out))
+    return complete(comparison, folder, jobs=jobs, scheduler=scheduler)
+
+
+def begin(comparison: Comparison, out: Path | None, users_file: UsersFile | None = None) -> Path:
+    """Make the comparison's folder and store its plan there."""
+    folder = new_folder(out, "compare")
+    Progress(folder).begin(comparison, users_file)
+    return folder
+
+
+def complete(
+    comparison: Comparison,
+    folder: Path,
+    *,
+    jobs: int,
+    scheduler: str | None,
+    report: Callable[[float, str], None] = lambda *_: None,
+) -> Results:
+    """Run what the folder's progress lacks, keeping each piece, and write the results there."""
+    progress = Progress(folder)
+    finished = progress.finished(comparison)
+
+    def keep(key: str, values: Values) -> None:
+        progress.keep(key, values)
+        report(len(finished) / len(comparison.pieces), "")
+
+    results = Results(run_pieces(comparison, finished, keep, jobs=jobs, scheduler=scheduler))
+    write_results(results, folder)
+    progress.remove()
+    return results

@@ -1,0 +1,99 @@
+"""The outcome of a comparison, to print, to read as rows, to save and to load."""
+
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+from ..errors import InputError
+from ..files import new_folder, read_model, write_json, write_text
+from ..reports.cells import write_csv
+from ..reports.leaderboard import case_tables, notes, show_value, sweep_tables
+from ..reports.page import comparison_page
+from ..reports.tables import Table, as_latex, as_markdown, as_text
+from ..scoring.records import FORMAT_VERSION, Record
+from ..scoring.summary import Row, episode_rows, summarise
+
+_RESULTS = "results.json"
+
+
+class Results:
+    """What ``evaluate`` returns. ``print`` shows its tables."""
+
+    def __init__(self, _record: Record, /) -> None:
+        self._record = _record
+
+    @property
+    def rows(self) -> list[dict[str, Any]]:
+        """A dict for each policy, the best first; in a sweep, for each value and policy."""
+        return [dict(row) for rows in self._summary for row in rows]
+
+    @property
+    def episodes(self) -> list[dict[str, Any]]:
+        """A dict for each episode that was played."""
+        return episode_rows(self._record)
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write JSON, CSV, Markdown, LaTeX, the plot and an HTML report to a new folder."""
+        write_results(self, new_folder(Path(folder), "compare"))
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        """The results in a comparison's folder, or in its ``results.json``."""
+        path = Path(path) / _RESULTS if Path(path).is_dir() else Path(path)
+        record = read_model(Record, path, FORMAT_VERSION)
+        if not record.is_complete():
+            raise InputError(
+                f"{path} is not a whole comparison: the values of episodes are missing"
+            )
+        return cls(record)
+
+    def __repr__(self) -> str:
+        record = self._record
+        if record.sweep:
+            tables = sweep_tables(record, self._summary)
+        else:
+            rows = self._summary[0]
+            pooled = any(row["seeds"] > 1 for row in rows)
+            tables = case_tables(record, record.cases[0], rows, iqm=pooled)
+        return as_text(tables, notes(record))
+
+    @cached_property
+    def _summary(self) -> list[list[Row]]:
+        return summarise(self._record)
+
+
+def stored_form(results: Results) -> dict[str, Any]:
+    """The content of ``results.json``."""
+    record = results._record
+    return {
+        "format_version": record.format_version,
+        "rows": results.rows,
+        "notes": notes(record),
+    } | record.model_dump()
+
+
+def write_results(results: Results, folder: Path) -> None:
+    """Write every file into a folder that exists."""
+    from ..drawing.style import save_figure
+    from ..reports.charts import draw_comparison, draw_measures
+
+    record, summary = results._record, results._summary
+    write_json(folder / _RESULTS, stored_form(results))
+    for name, rows in (("summary.csv", results.rows), ("episodes.csv", results.episodes)):
+        cells = [[show_value(v) if isinstance(v, list) else v for v in r.values()] for r in rows]
+        write_csv(folder / name, list(rows[0]), cells)
+
+    tables: list[Table] = sweep_tables(record, summary) if record.sweep else []
+    for case, rows in zip(record.cases, summary, strict=True):
+        tables += case_tables(record, case, rows, iqm=True)
+    write_text(folder / "tables.md", as_markdown(tables, notes(record)))
+    write_text(folder / "tables.tex", as_latex(tables, notes(record)))
+
+    pngs = []
+    for name, draw in (("plot", draw_comparison), ("measures", draw_measures)):
+        figure = draw(record, summary)
+        for suffix in ("png", "pdf"):
+            save_figure(figure, folder / f"{name}.{suffix}")
+        pngs.append((folder / f"{name}.png").read_bytes())
+    write_text(folder / "report.html", comparison_page(record, tables, notes(record), pngs))

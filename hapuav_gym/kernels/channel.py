@@ -1,0 +1,227 @@
+"""Signal-to-noise ratios of every link. Users are (3, U) here: each coordinate is contiguous."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Keys
+from ..compiling import inline, kernel, part
+from . import noise
+from .simd import LOG2_PER_DB, elevation_deg, exp2, log2, power
+
+Point = tuple[float, float, float]
+
+NO_FADING = 1.0
+"""Fading is given as the steady share of the power, K / (K + 1): 0 is Rayleigh and 1 is none."""
+
+
+class AlHourani(NamedTuple):
+    """UAV to user: Al-Hourani, Kandeepan and Lardner 2014."""
+
+    a: float
+    b: float
+    los_loss_db: float
+    nlos_loss_db: float
+
+
+class PaperBudget(NamedTuple):
+    """The constants of Eq. 8."""
+
+    hap_m: Point
+    relay_snr_at_1m: float  # with both hops 1 m long
+    exponent: float
+
+
+class StandardBudget(NamedTuple):
+    """The constants of the two hops through a UAV."""
+
+    hap_m: Point
+    backhaul_snr_at_1m: float
+    access_snr_at_1m: float
+    terrain: AlHourani
+
+
+@inline
+def _squared_m2(point: Point, x: float, y: float, z: float) -> float:
+    return (point[0] - x) ** 2 + (point[1] - y) ** 2 + (point[2] - z) ** 2
+
+
+@inline
+def _fade(key: np.uint64, link: int, steady: float) -> float:
+    """A Rician power gain with mean 1."""
+    real, imaginary = noise.normal_pair(key, link)
+    scatter = math.sqrt((1 - steady) / 2)
+    return (math.sqrt(steady) + scatter * real) ** 2 + (scatter * imaginary) ** 2
+
+
+@part
+def _apply_fading(snr: Floats, key: np.uint64, first_link: int, steady: float) -> None:
+    if steady == 0:
+        for u in range(len(snr)):
+            snr[u] *= noise.exponential(key, first_link + u)
+    elif steady != NO_FADING:
+        for u in range(len(snr)):
+            snr[u] *= _fade(key, first_link + u, steady)
+
+
+# HAP to user
+
+
+@kernel
+def free_space_snr(users: Floats, hap_m: Point, snr_at_1m: float, snr: Floats) -> None:
+    """Write the (B, U) SNR of the direct links in free space, as in Eq. 5."""
+    for world in range(len(users)):
+        x, y, z, out = users[world, 0], users[world, 1], users[world, 2], snr[world]
+        for u in range(len(out)):
+            out[u] = snr_at_1m / _squared_m2(hap_m, x[u], y[u], z[u])
+
+
+@kernel
+def tr38811_loss_db(
+    users: Floats,  # (B, 3, U)
+    hap_m: Point,
+    table: Floats,  # (4, 9): a terrain.Tr38811
+    shadowing: bool,
+    sight_draws: Floats,  # (B, U) uniform
+    shadow_draws: Floats,  # (B, U) normal
+    loss_db: Floats,  # (B, U), written
+) -> None:
+    """The clutter and shadowing of the direct links."""
+    for world in range(len(users)):
+        x, y, z, out = users[world, 0], users[world, 1], users[world, 2], loss_db[world]
+        for u in range(len(out)):
+            ground_m2, height = (hap_m[0] - x[u]) ** 2 + (hap_m[1] - y[u]) ** 2, hap_m[2] - z[u]
+            out[u] = elevation_deg(math.sqrt(ground_m2), height, math.sqrt(ground_m2 + height**2))
+        for u in range(len(out)):
+            column = min(max(int(out[u] / 10 + 0.5), 1), 9) - 1
+            los, clutter_db = table[0, column] / 100, table[1, column]
+            if not shadowing:
+                out[u] = (1 - los) * clutter_db
+            elif sight_draws[world, u] < los:
+                out[u] = table[2, column] * shadow_draws[world, u]
+            else:
+                out[u] = clutter_db + table[3, column] * shadow_draws[world, u]
+
+
+@kernel
+def attenuate_direct(loss_db: Floats, keys: Keys, step: int, steady: float, snr: Floats) -> None:
+    """Apply each direct link's loss and this step's fading to the (B, U) ``snr``."""
+    for world in range(len(snr)):
+        loss, out = loss_db[world], snr[world]
+        for u in range(len(out)):
+            out[u] *= exp2(-LOG2_PER_DB * loss[u])
+        _apply_fading(out, noise.stream(keys[world], noise.DIRECT_FADING, step), 0, steady)
+
+
+@kernel
+def shannon_mbps(snr: Floats, band_mhz: float, rates_mbps: Floats) -> None:
+    """Eqs. 4 and 7, for a matrix of links."""
+    for row in range(len(snr)):
+        ratios, out = snr[row], rates_mbps[row]
+        for u in range(len(out)):
+            out[u] = band_mhz * log2(1 + ratios[u])
+
+
+# Through a UAV
+
+
+@kernel
+def paper_limits(direct_snr: Floats, exponent: float, limits: Floats) -> None:
+    """Write the (B, U) direct links' ``SNR^(−2/α)``, to compare with ``paper_costs``."""
+    for world in range(len(limits)):
+        snr, out = direct_snr[world], limits[world]
+        for u in range(len(out)):
+            out[u] = power(snr[u], -2 / exponent)
+
+
+@part
+def paper_costs(users: Floats, uav: Floats, budget: PaperBudget, cost: Floats) -> None:
+    """One UAV's Eq. 8 as ``SNR^(−2/α)``: a multiple of the squared distance, cheap to rank."""
+    x, y, z = uav[0], uav[1], uav[2]
+    scale = power(_squared_m2(budget.hap_m, x, y, z) / budget.relay_snr_at_1m, 2 / budget.exponent)
+    for u in range(len(cost)):
+        cost[u] = scale * ((users[0, u] - x) ** 2 + (users[1, u] - y) ** 2 + (users[2, u] - z) ** 2)
+
+
+@kernel
+def paper_snr(users: Floats, uavs: Floats, budget: PaperBudget, snr: Floats) -> None:
+    """Write the (B, M, U) SNR of Eq. 8. One layout of users may serve the whole batch."""
+    for world in range(len(uavs)):
+        for m in range(uavs.shape[1]):
+            out = snr[world, m]
+            paper_costs(users[world % len(users)], uavs[world, m], budget, out)
+            for u in range(len(out)):
+                out[u] = power(out[u], -budget.exponent / 2)
+
+
+@inline
+def al_hourani_gain(elevation: float, terrain: AlHourani) -> float:
+    """The mean gain beyond free space from a UAV to a user, at an elevation in degrees."""
+    los = 1 / (1 + terrain.a * exp2(-terrain.b / math.log(2) * (elevation - terrain.a)))
+    return exp2(-LOG2_PER_DB * (los * terrain.los_loss_db + (1 - los) * terrain.nlos_loss_db))
+
+
+@part
+def _access_snr(users: Floats, uav: Point, budget: StandardBudget, snr: Floats) -> None:
+    for u in range(len(snr)):
+        ground_m2 = (users[0, u] - uav[0]) ** 2 + (users[1, u] - uav[1]) ** 2
+        height = uav[2] - users[2, u]
+        distance_m2 = ground_m2 + height**2
+        elevation = elevation_deg(math.sqrt(ground_m2), height, math.sqrt(distance_m2))
+        snr[u] = budget.access_snr_at_1m / distance_m2 * al_hourani_gain(elevation, budget.terrain)
+
+
+@kernel
+def standard_snr(
+    users: Floats, uavs: Floats, budget: StandardBudget, snr: Floats, backhaul_snr: Floats
+) -> None:
+    """Write the SNR from UAV to user (B, M, U) and from HAP to UAV (B, M)."""
+    for world in range(len(uavs)):
+        for m in range(uavs.shape[1]):
+            x, y, z = uavs[world, m, 0], uavs[world, m, 1], uavs[world, m, 2]
+            backhaul_snr[world, m] = budget.backhaul_snr_at_1m / _squared_m2(budget.hap_m, x, y, z)
+            _access_snr(users[world % len(users)], (x, y, z), budget, snr[world, m])
+
+
+@part
+def _interfere(snr: Floats, total: Floats) -> None:
+    total[:] = 0
+    for m in range(len(snr)):
+        for u in range(len(total)):
+            total[u] += snr[m, u]
+    for m in range(len(snr)):
+        for u in range(len(total)):
+            snr[m, u] /= 1 + (total[u] - snr[m, u])
+
+
+@kernel
+def impair(
+    snr: Floats,  # (B, M, U), updated
+    backhaul_snr: Floats,  # (B, M), updated; infinite where ``snr`` already covers both hops
+    in_service: Bools,  # (B, M)
+    keys: Keys,  # (B,) or (1,)
+    step: int,
+    hap_steady: float,
+    uav_steady: float,
+    interference: bool,
+) -> None:
+    """Apply this step's fading, then interference, then the limit of decode-and-forward."""
+    n_worlds, n_uavs, n_users = snr.shape
+    total = np.empty(n_users)
+    for world in range(n_worlds):
+        key, links, backhaul = keys[world % len(keys)], snr[world], backhaul_snr[world]
+        for m in range(n_uavs):
+            fade = _fade(noise.stream(key, noise.BACKHAUL_FADING, step), m, hap_steady)
+            scale = in_service[world, m] * (fade if backhaul[m] == math.inf else 1.0)
+            backhaul[m] *= fade
+            for u in range(n_users):
+                links[m, u] *= scale
+            access_key = noise.stream(key, noise.ACCESS_FADING, step)
+            _apply_fading(links[m], access_key, m * n_users, uav_steady)
+        if interference:
+            _interfere(links, total)
+        for m in range(n_uavs):
+            ceiling = backhaul[m]
+            for u in range(n_users):
+                links[m, u] = min(links[m, u], ceiling)

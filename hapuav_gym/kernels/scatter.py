@@ -1,0 +1,33 @@
+"""The users of a new episode."""
+
+import math
+
+import numpy as np
+
+from ..arrays import Floats, Ints, Keys
+from ..compiling import kernel
+from . import noise
+from .simd import cos_turns
+
+
+@kernel
+def scatter_users(
+    keys: Keys,
+    centres_m: Floats,  # (B, K, 2)
+    labels: Ints,  # (U,)
+    radius_m: float,
+    heights_m: tuple[float, float],
+    users: Floats,  # (B, 3, U), written
+) -> None:
+    """Uniform by area in a disc around each user's centre, and uniform in height."""
+    for world in range(len(keys)):
+        key, out = noise.stream(keys[world], noise.USERS, 0), users[world]
+        for u in range(len(labels)):
+            distance_m = radius_m * math.sqrt(noise.uniform(key, 3 * u))
+            turns = noise.uniform(key, 3 * u + 1)
+            out[0, u] = distance_m * cos_turns(turns)
+            out[1, u] = distance_m * cos_turns(turns - 0.25)
+            out[2, u] = heights_m[0] + (heights_m[1] - heights_m[0]) * noise.uniform(key, 3 * u + 2)
+        for u in range(len(labels)):
+            out[0, u] += centres_m[world, np.uint64(labels[u]), 0]
+            out[1, u] += centres_m[world, np.uint64(labels[u]), 1]

@@ -1,0 +1,133 @@
+"""What every channel offers, and the settings that all of them read. SNRs are linear."""
+
+from abc import ABC, abstractmethod
+from typing import Annotated, ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from ...arrays import Floats
+from ...kernels.channel import PaperBudget, Point
+from ..bands import BandSettings
+from ..geometry import distance_m
+from ..layouts import CLEARANCE_M
+from ..settings import Coordinate, Decibels, Length, Number, Plugin, Positive
+from ..state import UserState
+
+Fading = Literal["none", "rician", "rayleigh"]
+
+
+class LinkSettings(BandSettings):
+    """The HAP, the carrier, and what impairs any channel."""
+
+    channel: str | Plugin = "paper"
+    hap_position_m: tuple[Coordinate, Coordinate, Length] = (0.0, 0.0, 1500.0)
+    carrier_hz: Positive = 2e9
+    light_speed_mps: Positive = 3e8
+    shadowing: bool = False
+    shadowing_db: Annotated[Number, Field(ge=0, le=30)] = 4.0
+    hap_fading: Fading = "none"
+    uav_fading: Fading = "none"
+    rician_k_db: Decibels = 10.0
+    interference: bool = False
+
+    @model_validator(mode="after")
+    def _check_hap(self) -> Self:
+        if self.altitude_max_m + CLEARANCE_M > self.hap_position_m[2]:
+            raise ValueError(
+                f"hap_position_m={self.hap_position_m} must lie above "
+                f"altitude_max_m={self.altitude_max_m:g}"
+            )
+        return self
+
+
+def has_fading(s: LinkSettings) -> bool:
+    """Whether rates vary from step to step even if nothing moves."""
+    return s.hap_fading != "none" or s.uav_fading != "none"
+
+
+def linear(decibels: float) -> float:
+    """A ratio, or milliwatts, from dB or dBm."""
+    return float(10 ** (decibels / 10))
+
+
+def free_space_gain_at_1m(s: LinkSettings) -> float:
+    """The path gain of Eqs. 1 and 2, which falls with the square of the distance from here."""
+    return (s.light_speed_mps / (4 * np.pi * s.carrier_hz)) ** 2
+
+
+def hap_distance_m(points: Floats, s: LinkSettings) -> Floats:
+    """The distance from the HAP to users or UAVs."""
+    return distance_m(np.array(s.hap_position_m), points)
+
+
+class Links(NamedTuple):
+    """The SNRs of one world, without shadowing, fading and interference."""
+
+    relay: Floats  # (M, U)
+    direct: Floats  # (U,)
+    backhaul: Floats | float = np.inf  # (M,) the cap of decode-and-forward on each UAV's links
+
+
+class LinkLaw(NamedTuple):
+    """The form of relayed link that the solver can bound. A level is the log2 of an SNR.
+
+    It is ``level − exponent · log2(distance) + sight · P_los(elevation)``. The first hop's
+    free-space loss either caps that, or is taken from it if ``backhaul_level`` is infinite.
+    """
+
+    hap_m: Point
+    level: float
+    exponent: float
+    sight: float = 0.0
+    a: float = 0.0  # Al-Hourani's a and b
+    b: float = 0.0
+    backhaul_level: float = np.inf  # at 1 m from the HAP
+
+    def snr(self, user_m2: Floats, elevation_deg: Floats | float, hap_m2: Floats) -> Floats:
+        """At these squared distances from the user and from the HAP."""
+        los = 1 / (1 + self.a * np.exp(-self.b * (elevation_deg - self.a)))
+        snr: Floats = np.exp2(self.level + self.sight * los) * user_m2 ** (-self.exponent / 2)
+        if self.backhaul_level == np.inf:
+            return snr / hap_m2
+        return np.minimum(snr, 2**self.backhaul_level / hap_m2)
+
+
+Group = TypeVar("Group", bound=LinkSettings)
+
+
+class Channel(ABC, Generic[Group]):
+    """From positions to SNRs. Only ``links`` is needed; the batch methods are there for speed."""
+
+    names: ClassVar[tuple[str, ...]] = ()  # the values of the setting ``channel`` that choose it
+    settings: ClassVar[type[LinkSettings]] = LinkSettings
+    law: LinkLaw | None = None  # without one, the solver proves no bound
+    by_distance: PaperBudget | None = None  # with one, a UAV's links can be ranked by distance
+
+    def __init__(self, s: Group) -> None:
+        self.s = s
+
+    @abstractmethod
+    def links(self, users: Floats, uavs: Floats) -> Links:
+        """For (U, 3) users and (M, 3) UAVs. The direct links must not depend on the UAVs."""
+
+    def cautions(self) -> list[str]:
+        """What a user should know of these settings."""
+        return []
+
+    def write_direct(self, users: UserState) -> None:
+        """Write ``users.direct_snr``, before the loss."""
+        any_uavs = np.tile([0.0, 0.0, self.s.altitude_min_m], (self.s.n_uavs, 1))
+        for world, points in enumerate(users.positions_m):
+            users.direct_snr[world] = self.links(points.T, any_uavs).direct
+
+    def write_loss(self, users: UserState) -> bool:
+        """Write ``users.loss_db``, or return False if there is none."""
+        if self.s.shadowing:
+            np.multiply(users.shadow_draws, self.s.shadowing_db, out=users.loss_db)
+        return self.s.shadowing
+
+    def write_relayed(self, users: Floats, uavs: Floats, relay: Floats, backhaul: Floats) -> None:
+        """Write (B, M, U) and (B, M) SNRs, for (B, M, 3) UAVs and (B or 1, 3, U) users."""
+        for world, fleet in enumerate(uavs):
+            relay[world], _, backhaul[world] = self.links(users[world % len(users)].T, fleet)

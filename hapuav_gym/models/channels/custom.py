@@ -1,0 +1,25 @@
+"""A user's own function as the channel."""
+
+from ...arrays import Floats
+from ...errors import InputError
+from ..plugins import checked
+from ..settings import Plugin
+from .base import Channel, Links, LinkSettings
+
+
+class CustomChannel(Channel[LinkSettings]):
+    """``function(users, uavs)`` gives ``(relay_snr, direct_snr)``."""
+
+    def __init__(self, s: LinkSettings, function: Plugin) -> None:
+        super().__init__(s)
+        self._function = function
+
+    def links(self, users: Floats, uavs: Floats) -> Links:
+        result = self._function(users.copy(), uavs.copy())
+        if not isinstance(result, tuple | list) or len(result) != 2:
+            raise InputError("the channel function should return (relay_snr, direct_snr)")
+        shape = (len(uavs), len(users))
+        return Links(
+            checked(result[0], shape, "the channel function's relay_snr", least=0),
+            checked(result[1], shape[1:], "the channel function's direct_snr", least=0),
+        )

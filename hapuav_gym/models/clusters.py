@@ -1,0 +1,62 @@
+"""K-means on the users' ground positions."""
+
+import random
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from .geometry import distance_m
+
+
+class Clusters(NamedTuple):
+    """Groups of users, none of them empty."""
+
+    labels: Ints  # (U,)
+    centres_m: Floats  # (K, 2)
+
+
+@cache
+def _scikit_learn() -> tuple[Any, Any]:
+    """``KMeans`` and its thread pools. The import draws from ``random``, which is undone."""
+    state = random.getstate()
+    from sklearn.cluster import KMeans
+    from threadpoolctl import ThreadpoolController
+
+    random.setstate(state)
+    return KMeans, ThreadpoolController()
+
+
+def find_clusters(users: Floats, count: int, *, guess_m: Floats | None = None) -> Clusters:
+    """Up to ``count`` clusters: fewer if the users stand on fewer spots. Always the same ones.
+
+    With ``guess_m``, K-means runs once from those ``count`` points.
+    """
+    k_means, thread_pools = _scikit_learn()
+    points = np.ascontiguousarray(users[:, :2])
+    spots, spot_of = np.unique(points, axis=0, return_inverse=True)
+    if len(spots) <= count:
+        return Clusters(spot_of.ravel().astype(np.int64), spots)
+    if guess_m is None:
+        model = k_means(count, n_init=10 if len(points) * count < 1e6 else 1, random_state=0)
+    else:
+        model = k_means(count, n_init=1, init=guess_m[:, :2], random_state=0)
+    # One thread: an OpenMP pool hangs a forked worker, and makes the sums' order vary.
+    with thread_pools.limit(limits=1):
+        labels = np.unique(model.fit_predict(points), return_inverse=True)[1].astype(np.int64)
+    return Clusters(labels, centroids_m(points, labels))
+
+
+def centroids_m(users: Floats, labels: Ints) -> Floats:
+    """(K, 2) the mean ground position of each group."""
+    sums = [np.bincount(labels, weights=users[:, axis]) for axis in range(2)]
+    return np.stack(sums, axis=1) / np.bincount(labels)[:, None]
+
+
+def pair_up(sources_m: Floats, targets_m: Floats) -> tuple[Ints, Ints]:
+    """Indices that pair sources with targets at the least total distance."""
+    from scipy.optimize import linear_sum_assignment
+
+    sources, targets = linear_sum_assignment(distance_m(sources_m[:, None], targets_m))
+    return sources.astype(np.int64), targets.astype(np.int64)

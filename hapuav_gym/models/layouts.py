@@ -1,0 +1,140 @@
+"""Where users and UAVs are when an episode starts."""
+
+from typing import Annotated, Any, Literal, NamedTuple, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from ..arrays import Floats, Ints, Keys
+from ..errors import InputError
+from ..kernels import noise
+from ..kernels.scatter import scatter_users
+from ..limits import MAX_USERS
+from ..userdata import Users
+from .clusters import find_clusters
+from .flight import FlightSettings, flight_box
+from .geometry import even_shares, polar
+from .settings import Coordinate, Count, Length
+
+CLEARANCE_M = 1.0
+"""The least gap between a user and the lowest UAV: the reference distance of Eq. 6."""
+
+TABLE_2_CENTRES_M = ((2, 214), (-500, -151), (-9, -414), (478, 379), (158, -318))
+
+_CENTRE_SPREAD = 0.7
+"""Drawn cluster centres keep to this share of the area's width, about as Table 2's do."""
+
+
+class LayoutSettings(FlightSettings):
+    """The users, and where the UAVs start."""
+
+    n_users: Annotated[Count, Field(le=MAX_USERS)] = 200
+    n_clusters: Annotated[Count, Field(le=MAX_USERS)] | None = None
+    cluster_centres_m: tuple[tuple[Coordinate, Coordinate], ...] | None = None
+    cluster_radius_m: Length = 100.0
+    user_height_min_m: Length = 1.5
+    user_height_max_m: Length = 3.5
+    area_half_width_m: Annotated[Length, Field(gt=0)] = 800.0
+    start: Literal["centres", "kmeans", "random"] = "centres"
+    start_altitudes_m: Annotated[tuple[Length, ...], Field(min_length=1)] = (60, 52, 85, 30, 46)
+
+    @model_validator(mode="after")
+    def _check_heights(self) -> Self:
+        self._check_order("user_height_min_m", "user_height_max_m")
+        self._check_order("user_height_max_m", "altitude_min_m", CLEARANCE_M)
+        return self
+
+
+class Layout(NamedTuple):
+    """The users of a batch of worlds."""
+
+    users: Floats  # (B, U, 3)
+    labels: Ints  # (U,)
+    centres_m: Floats  # (B, K, 2)
+    area_m: Floats  # (B,) the half-width
+
+
+def draw_layout(s: LayoutSettings, keys: Keys) -> Layout:
+    """Users uniform by area in equal discs (Section 4.1). Centres that no one listed are drawn."""
+    listed = TABLE_2_CENTRES_M if s.cluster_centres_m is None else s.cluster_centres_m
+    count = s.n_clusters or len(s.cluster_centres_m or ()) or s.n_uavs
+    centres = noise.uniforms(keys, noise.CENTRES, 2 * count).reshape(-1, count, 2)
+    centres = (2 * centres - 1) * _CENTRE_SPREAD * s.area_half_width_m
+    centres[:, : len(listed)] = np.reshape(listed, (-1, 2))[:count]
+
+    labels = np.repeat(np.arange(count), even_shares(s.n_users, count))
+    users = np.empty((len(keys), 3, s.n_users))
+    heights_m = (s.user_height_min_m, s.user_height_max_m)
+    scatter_users(keys, centres, labels, s.cluster_radius_m, heights_m, users)
+    area_m = np.abs(users[:, :2]).max(axis=(1, 2), initial=s.area_half_width_m)
+    return Layout(users.swapaxes(1, 2), labels, centres, area_m)
+
+
+def given_layout(s: LayoutSettings, users: Users, n_worlds: int) -> Layout:
+    """The same users in every world, grouped by K-means."""
+    points = np.asarray(users)
+    labels, centres = find_clusters(points, s.n_clusters or s.n_uavs)
+    return Layout(
+        np.tile(points, (n_worlds, 1, 1)),
+        labels,
+        np.tile(centres, (n_worlds, 1, 1)),
+        np.full(n_worlds, area_for(s, users)),
+    )
+
+
+def area_for(s: LayoutSettings, users: Users) -> float:
+    """The half-width of the area: the scenario's, or as much more as the users need."""
+    return max(s.area_half_width_m, users.extent_m)
+
+
+def check_users(s: LayoutSettings, users: Users) -> None:
+    """Refuse users who do not fit the scenario."""
+    if len(users) != s.n_users:
+        raise InputError(f"{len(users)} users were given, but n_users={s.n_users}")
+    if users.max_height_m + CLEARANCE_M > s.altitude_min_m:
+        raise InputError(
+            f"a user is {users.max_height_m:g} m high, not {CLEARANCE_M:g} m below "
+            f"altitude_min_m={s.altitude_min_m:g}; heights count from the ground, so raise the "
+            "altitudes or read the users with heights=False"
+        )
+
+
+def over_centres(s: LayoutSettings, centres_m: Floats) -> Floats:
+    """(..., M, 3) a UAV over each centre, at the lowest altitude. Spare ones form a ring there."""
+    lap, centre = np.divmod(np.arange(s.n_uavs), centres_m.shape[-2])
+    ring = polar((lap > 0) * s.cluster_radius_m / 2, lap / max(lap.max(), 1))
+    ground = centres_m[..., centre, :] + ring
+    return np.concatenate([ground, np.full((*ground.shape[:-1], 1), s.altitude_min_m)], axis=-1)
+
+
+def start_positions(s: LayoutSettings, layout: Layout, keys: Keys) -> Floats:
+    """(B, M, 3) the UAVs as ``s.start`` has them."""
+    low, high = flight_box(s, layout.area_m[:, None])
+    if s.start == "random":
+        draws = noise.uniforms(keys, noise.START, 3 * s.n_uavs).reshape(-1, s.n_uavs, 3)
+        uavs = low + (high - low) * draws
+    elif s.start == "kmeans":
+        found = (find_clusters(users, s.n_uavs) for users in layout.users)
+        uavs = np.stack([over_centres(s, clusters.centres_m) for clusters in found])
+    else:
+        uavs = over_centres(s, layout.centres_m)
+        uavs[..., 2] = np.resize(s.start_altitudes_m, s.n_uavs)
+    return np.clip(uavs, low, high)
+
+
+def checked_uavs(s: LayoutSettings, uavs: Any, area_m: Floats) -> Floats:
+    """(M, 3) the caller's UAV positions, if they lie where UAVs may be in every world."""
+    try:
+        points = np.array(uavs, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"uavs should be numbers: {error}") from None
+    if points.shape != (s.n_uavs, 3):
+        raise InputError(f"uavs has shape {points.shape}, but n_uavs needs ({s.n_uavs}, 3)")
+    low, high = flight_box(s, area_m.min())
+    outside = np.flatnonzero(~((low <= points) & (points <= high)).all(axis=1))
+    if outside.size:
+        raise InputError(
+            f"uavs[{outside[0]}] = {points[outside[0]].tolist()} lies outside the area "
+            f"(±{high[0]:g} m) or the altitude range ({low[2]:g} to {high[2]:g} m)"
+        )
+    return points

@@ -1,0 +1,1 @@
+"""What is measured, how a comparison stores it, and its statistics."""

@@ -1,0 +1,86 @@
+"""What a comparison stores: its settings and the value of every episode."""
+
+from collections.abc import Iterable
+from typing import Any, Self
+
+from pydantic import BaseModel, Field, FiniteFloat, model_validator
+
+FORMAT_VERSION = 1
+
+FIRST_MEASURES = (
+    "final_mbps",
+    "mean_mbps",
+    "hap_only_mbps",
+    "uav_users",
+    "fairness",
+    "decision_ms",
+)
+"""Every stored comparison has these. One from an earlier release may lack any others."""
+
+BOUNDS = ("upper_bounds_mbps", "best_found_mbps")
+"""Of one layout: the solver's bound, and the throughput of its own placement."""
+
+
+class Entry(BaseModel):
+    """One policy, with all its seeds, in one case."""
+
+    label: str
+    sources: list[str] = Field(min_length=1)  # a name, a path or "<class>" for each seed
+    weights_sha256: list[str | None]
+    settings: dict[str, Any]  # those in which it departs from the case
+    rule: str
+    ignores_capacity: bool
+    episodes: dict[str, list[list[FiniteFloat]]] = {}  # by measure, seed and layout
+
+
+class Case(BaseModel):
+    """The policies in one scenario: the only one, or one value of a sweep."""
+
+    value: Any
+    task: dict[str, Any]
+    users_sha256: str | None
+    users_move: bool
+    no_bound: str | None  # why there is none
+    upper_bounds_mbps: list[FiniteFloat] = []  # by layout
+    best_found_mbps: list[FiniteFloat] = []
+    entries: list[Entry] = Field(min_length=1)
+
+
+class Record(BaseModel):
+    """A comparison. Its lists of values are empty until it has run."""
+
+    format_version: int = FORMAT_VERSION
+    episodes: int = Field(ge=1)
+    seed: int
+    against: str | None
+    sweep: str | None
+    optimum: bool
+    task: dict[str, Any]
+    versions: dict[str, str]
+    cases: list[Case] = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _check_labels(self) -> Self:
+        for case in self.cases:
+            if self.against not in (None, *(entry.label for entry in case.entries)):
+                raise ValueError(f"{self.against!r} is not among the policies")
+        return self
+
+    def is_complete(self) -> bool:
+        """Whether every seed and every bound has a value for every layout."""
+        series: list[Iterable[float]] = []
+        for case in self.cases:
+            if case.no_bound is None:
+                series += [case.upper_bounds_mbps, case.best_found_mbps]
+            for entry in case.entries:
+                for measure in {*FIRST_MEASURES, *entry.episodes}:
+                    seeds = entry.episodes.get(measure, [])
+                    if len(seeds) != len(entry.sources):
+                        return False
+                    series += seeds
+        return all(len(list(values)) == self.episodes for values in series)
+
+
+def settings_of(task: dict[str, Any]) -> dict[str, Any]:
+    """The record of a task, with its scenario's settings at the top level."""
+    return {**{name: v for name, v in task.items() if name != "scenario"}, **task["scenario"]}

@@ -1,0 +1,88 @@
+"""A comparison as plain rows: one a policy, or one an episode."""
+
+from typing import Any
+
+import numpy as np
+
+from .measures import MEASURES, Measure, with_percents
+from .records import Case, Entry, Record
+from .statistics import Estimate, estimate, interquartile_mean, ratio, win_rate
+
+Row = dict[str, Any]
+
+_COVERED_BY_THE_BOUND = frozenset(
+    ("association", "uav_share", "observation", "replan_steps", "start", "start_altitudes_m")
+)
+
+
+def ranking_measure(record: Record) -> Measure:
+    """The final throughput where users stand still, and its mean where they move."""
+    return MEASURES["mean_mbps" if any(case.users_move for case in record.cases) else "final_mbps"]
+
+
+def changes_the_problem(entry: Entry) -> bool:
+    """Whether it declares settings under which the case's bound need not hold."""
+    return not entry.settings.keys() <= _COVERED_BY_THE_BOUND
+
+
+def summarise(record: Record) -> list[list[Row]]:
+    """For each case a row for each policy, the best first."""
+    rank = ranking_measure(record).key
+    return [
+        sorted((_row(record, case, entry) for entry in case.entries), key=lambda row: -row[rank])
+        for case in record.cases
+    ]
+
+
+def episode_rows(record: Record) -> list[Row]:
+    """A row for each case, policy, seed and layout."""
+    return [
+        {
+            **_names(record, case, entry),
+            "seed_index": seed,
+            "layout": layout,
+            **{key: values[seed][layout] for key, values in entry.episodes.items()},
+            "upper_bound_mbps": None if case.no_bound else case.upper_bounds_mbps[layout],
+        }
+        for case in record.cases
+        for entry in case.entries
+        for seed in range(len(entry.sources))
+        for layout in range(record.episodes)
+    ]
+
+
+def _names(record: Record, case: Case, entry: Entry) -> Row:
+    return {"policy": entry.label} | ({record.sweep: case.value} if record.sweep else {})
+
+
+def _row(record: Record, case: Case, entry: Entry) -> Row:
+    stored = {key: np.array(values) for key, values in entry.episodes.items()}
+    if not (case.no_bound or entry.ignores_capacity or changes_the_problem(entry)):
+        stored["upper_bound_mbps"] = np.array(case.upper_bounds_mbps)
+    values = with_percents(stored)
+    row = _names(record, case, entry) | {
+        "rule": entry.rule,
+        "ignores_capacity": entry.ignores_capacity,
+        "seeds": len(entry.sources),
+        "episodes": record.episodes,
+    }
+
+    def put(name: str, found: Estimate | None) -> None:
+        row.update(zip((name, f"{name}_low", f"{name}_high"), found or [None] * 3, strict=True))
+
+    rival = next((e for e in case.entries if e.label == record.against and e is not entry), None)
+    for key, measure in MEASURES.items():
+        own = values.get(key)
+        put(key, None if own is None else estimate(own))
+        if measure.paired:
+            put(measure.variant("iqm"), None if own is None else estimate(own, interquartile_mean))
+            lead, wins = None, None
+            if own is not None and rival is not None and key in rival.episodes:
+                other = np.array(rival.episodes[key])
+                lead, wins = estimate(own, minus=other), win_rate(own, other)
+            put(measure.variant("difference"), lead)
+            row[measure.variant("win_rate")] = wins
+    others_ms = np.array(rival.episodes["decision_ms"] if rival else 0.0)
+    timed = values["decision_ms"].all() and others_ms.all()
+    put("decision_ratio", ratio(values["decision_ms"], others_ms) if timed else None)
+    return row

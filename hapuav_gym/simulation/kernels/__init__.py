@@ -1,1 +1,0 @@
-"""The compiled hot path. ``simulation.equations`` states the same model in plain NumPy."""

@@ -1,0 +1,148 @@
+"""Trained agents as policies, and their files."""
+
+import json
+from pathlib import Path
+
+import gymnasium as gym
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from stable_baselines3 import PPO
+
+from hapuav_agents import algorithms
+from hapuav_agents.actor import Actor, Design, load_actor, save_actor
+from hapuav_agents.networks import Network
+from hapuav_agents.policy import SHIPPED
+from hapuav_agents.recipes import recipe_for
+from hapuav_agents.training_env import TrainingEnv
+from hapuav_gym import make_policy
+from hapuav_gym.envs.task import Task
+
+
+def mean_rewards(name, env_id="HapUav-v0", steps=40, **settings):
+    envs = gym.make_vec(env_id, 4, **settings)
+    policy, (observation, _) = make_policy(name, envs), envs.reset(seed=0)
+    rewards = []
+    for _ in range(steps):
+        observation, reward, *_ = envs.step(policy.predict(observation)[0])
+        rewards.append(reward.mean())
+    return np.array(rewards)
+
+
+def actor_of(kind, n_uavs=1, output="clip", layers=None):
+    network, speeds = Network(kind, n_uavs), {"speed_mps": 20, "climb_mps": 5}
+    shape = (network.n_inputs, network.n_outputs)
+    design = Design(
+        network=kind, n_uavs=n_uavs, activation="relu", output=output, origin={}, **speeds
+    )
+    return Actor(design, layers or [(np.zeros(shape, "f4"), np.full(shape[1], 0.25, "f4"))])
+
+
+def test_the_shipped_agents_are_small_and_beat_kmeans(env_id):
+    assert (SHIPPED / f"{env_id}.npz").stat().st_size < 2_000_000
+    ours, theirs = (mean_rewards(name, env_id)[20:].mean() for name in ("ppo", "kmeans"))
+    assert ours > 1.03 * theirs
+
+
+@pytest.mark.parametrize(("n_users", "n_uavs"), [(30, 1), (400, 8)])
+def test_one_network_steers_any_fleet(n_users, n_uavs):
+    ours, theirs = (mean_rewards(n, n_users=n_users, n_uavs=n_uavs)[-1] for n in ("ppo", "kmeans"))
+    assert ours > theirs
+
+
+@pytest.mark.parametrize("mirror", [[[-1, 0], [0, 1]], [[0, 1], [1, 0]], [[0, -1], [1, 0]]])
+def test_a_mirrored_world_gets_the_mirrored_action(mirror):
+    env, turn = gym.make("HapUav-v0"), np.eye(3)
+    turn[:2, :2] = mirror
+    policy, observation = make_policy("ppo", env), env.reset(seed=1)[0]
+    state, action = env.unwrapped.snapshot(), policy.predict(observation)[0].reshape(-1, 3)
+    mirrored = env.reset(options={"users": state.users @ turn, "uavs": state.uavs @ turn})[0]
+    assert np.abs(action[:, :2]).max() > 0.2
+    assert_allclose(policy.predict(mirrored)[0].reshape(-1, 3), action @ turn, atol=2e-3)
+
+
+def test_the_agent_reads_nothing_but_its_observation():
+    first, second = gym.make("HapUav-v0"), gym.make("HapUav-v0")
+    observation, _ = first.reset(seed=0)
+    second.reset(seed=1)
+    assert_allclose(*(make_policy("ppo", env).predict(observation)[0] for env in (first, second)))
+
+
+def test_an_agent_keeps_its_speed_in_metres_a_second(tmp_path):
+    save_actor(actor_of("plain"), tmp_path / "a.npz")
+    env = gym.make("HapUav-v0", n_uavs=1, speed_mps=40, climb_mps=1)
+    action = make_policy(tmp_path / "a.npz", env).predict(env.reset(seed=0)[0])[0]
+    assert_allclose(action, [5 / 40, 5 / 40, 1])
+
+
+@pytest.mark.parametrize("algo", ["ppo", "sac", "td3"])
+def test_the_numpy_actor_acts_as_sb3s_model(algo):
+    recipe = recipe_for(algo, {"n_worlds": 2} | ({} if algo == "ppo" else {"buffer_size": 100}))
+    rows_env = TrainingEnv([Task.of()], Network("plain", 1), recipe)
+    model, rows = algorithms.build_model(algo, recipe, rows_env, lambda: 0, 0), rows_env.reset()
+    actor = actor_of(
+        "plain", 1, "clip" if algo == "ppo" else "tanh", algorithms.actor_layers(model)
+    )
+    assert_allclose(actor.act(rows), model.predict(rows, deterministic=True)[0], atol=1e-6)
+
+
+def one_world(task, credit):
+    recipe = recipe_for("ppo", {"n_worlds": 1, "reward_scale": 1, "credit": credit})
+    return TrainingEnv([task], Network("plain", 1), recipe)
+
+
+def test_a_uav_that_stays_earns_nothing_for_its_move_whatever_else_happens():
+    rows_env = one_world(Task.of("HapUavUrban-v0", n_uavs=2), "move")
+    rows_env.seed(0)
+    rows_env.reset()
+    for _ in range(3):
+        still, moving = rows_env.step([[0, 0, 0], [1, 0, 0]])[1]
+        assert still == 0 != moving
+
+
+@pytest.mark.parametrize("credit", ["change", "move"])
+def test_a_slots_rewards_add_up_to_the_change_in_its_uavs_gain(credit):
+    users = np.random.default_rng(0).uniform((-40, -40, 2), (40, 40, 2), (30, 3))
+    task = Task.of(users=users, n_uavs=1, max_episode_steps=4)
+    rows_env, env, descend = one_world(task, credit), task.make(), [0.1, 0, -1]
+    rows_env.reset()
+    rewards, ends = zip(*(rows_env.step([descend])[1:3] for _ in range(4)), strict=True)
+    before = env.reset(seed=0)[1]["throughput_mbps"]
+    after = [env.step(descend)[1] for _ in range(4)][-1]
+    assert sum(rewards)[0] == pytest.approx((after - before) / (10 / 30), rel=1e-5)
+    assert np.ravel(ends).tolist() == [False, False, False, True]
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [({"n_uavs": 4}, "steers 5 UAVs, but n_uavs=4"), ({"observation": "raw"}, "'local'")],
+)
+def test_an_agent_that_does_not_fit_is_refused(settings, cause, tmp_path):
+    save_actor(actor_of("central", 5), tmp_path / "a.npz")
+    with pytest.raises(ValueError, match=cause):
+        make_policy(tmp_path / "a.npz", gym.make("HapUav-v0", **settings))
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"biases_0": np.array([Path()], object)}, "allow_pickle"),
+        ({"biases_0": np.zeros(2)}, "do not fit"),
+        ({"biases_0": np.full(3, np.nan)}, "not finite"),
+        ({"settings": json.dumps({"format_version": 2})}, "upgrade"),
+    ],
+)
+def test_a_damaged_or_pickled_file_is_refused(change, cause, tmp_path):
+    save_actor(actor_of("plain"), tmp_path / "a.npz")
+    with np.load(tmp_path / "a.npz") as arrays:
+        np.savez(tmp_path / "b.npz", **{**arrays, **change})
+    with pytest.raises(ValueError, match=cause):
+        load_actor(tmp_path / "b.npz")
+
+
+def test_a_users_plain_ppo_learns_and_its_zip_is_a_policy(tmp_path):
+    env = gym.make("HapUav-v0")
+    model, observation = PPO("MlpPolicy", env, n_steps=64).learn(64), env.reset(seed=0)[0]
+    model.save(tmp_path / "model.zip")
+    loaded = make_policy(tmp_path / "model.zip", env)
+    assert_allclose(*(each.predict(observation, deterministic=True)[0] for each in (model, loaded)))

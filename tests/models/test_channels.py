@@ -1,0 +1,128 @@
+"""The standard channels, shadowing, fading and interference."""
+
+import gymnasium as gym
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
+from support import reference
+
+from hapuav_gym import equations, load_scenario
+
+STEADY = {"mobility": "static", "hap_fading": "none", "uav_fading": "none"}
+MEAN = {**STEADY, "shadowing": False}
+MANY = np.tile([30.0, 0, 2], (20_000, 1))
+
+
+def snr_steps(env_id, users, uavs, steps=1, **settings):
+    """(steps, U) each user's SNR, from the rate that it gets."""
+    env = gym.make(env_id, n_users=len(users), n_uavs=len(uavs), **settings)
+    env.reset(seed=0, options={"users": users, "uavs": uavs})
+    band_mhz, rates = env.unwrapped.scenario.bandwidth_hz / len(users) / 1e6, []
+    for _ in range(steps):
+        env.step(np.zeros(3 * len(uavs)))
+        rates.append(env.unwrapped.snapshot().rates_mbps)
+    return np.expm1(np.log(2) * np.array(rates) / band_mhz)
+
+
+def decibels(ratio):
+    return 10 * np.log10(ratio)
+
+
+@pytest.mark.parametrize(
+    ("terrain", "published"),
+    [("suburban", 20.34), ("urban", 42.44), ("dense-urban", 54.62), ("high-rise", 75.52)],
+)
+def test_the_angle_of_widest_coverage_is_al_houranis(terrain, published):
+    angles = np.arange(1, 89, 0.005)
+    radius = np.cos(np.radians(angles)) * 10 ** (
+        -equations.al_hourani_loss_db(angles, terrain) / 20
+    )
+    assert angles[radius.argmax()] == pytest.approx(published, abs=0.01)
+
+
+def test_the_link_budget_at_nadir():
+    # 58 dBm − 124.48 dB of free space − (−174 + 73.01 + 9) dBm, less 0.8 % of 25.5 dB of clutter.
+    snr = snr_steps("HapUavUrban-v0", [(0, 0, 0)], [(0, 0, 22)], association="hap-only", **MEAN)
+    assert decibels(snr.item()) == pytest.approx(25.5 - 0.008 * 25.5, abs=0.02)
+
+
+def test_the_weaker_hop_sets_a_relayed_rate():
+    snr = snr_steps("HapUavUrban-v0", [(0, 0, 0)], [(0, 0, 22)], **MEAN)
+    assert decibels(snr.item()) == pytest.approx(25.5 + 16, abs=0.03)
+
+
+@pytest.mark.parametrize("terrain", ["suburban", "urban", "dense-urban", "high-rise"])
+@settings(max_examples=40)
+@given(reference.layouts())
+def test_the_kernels_agree_with_the_equations(terrain, layout):
+    users, uavs, capacity = layout
+    chosen = {**MEAN, "channel": terrain, "uav_capacity": capacity, "hap_position_m": (0, 90, 300)}
+    env = gym.make("HapUavUrban-v0", n_users=len(users), n_uavs=len(uavs), **chosen)
+    env.reset(seed=0, options={"users": users, "uavs": uavs})
+    links = equations.mean_rates_mbps(users, uavs, env.unwrapped.scenario)
+    rates = reference.algorithm_4(*links, capacity)[1]
+    assert_allclose(env.unwrapped.snapshot().rates_mbps, rates, rtol=1e-9)
+
+
+def test_tr_38811_draws_sight_and_shadowing_from_the_nearest_column():
+    hap_m = (30 + 20_000 / np.tan(np.radians(33)), 0, 20_002)
+    chosen = {**STEADY, "channel": "suburban", "association": "hap-only", "hap_position_m": hap_m}
+    first, second = snr_steps("HapUavUrban-v0", MANY, [(0, 0, 22)], 2, **chosen)
+    assert_array_equal(first, second)
+    free_space_db = 25.51 + 20 * np.log10(np.sin(np.radians(33)))
+
+    def cdf(loss_db):
+        clear, blocked = stats.norm(0, 1.14), stats.norm(18.42, 8.78)
+        return 0.919 * clear.cdf(loss_db) + 0.081 * blocked.cdf(loss_db)
+
+    assert stats.kstest(free_space_db - decibels(first), cdf).pvalue > 0.001
+
+
+def test_the_papers_channel_takes_shadowing_that_persists():
+    def direct(**chosen):
+        return snr_steps("HapUav-v0", MANY, [(0, 0, 22)], 2, association="hap-only", **chosen)
+
+    first, second = decibels(direct(shadowing=True, shadowing_db=6) / direct())
+    assert_array_equal(first, second)
+    assert stats.kstest(first, stats.norm(0, 6).cdf).pvalue > 0.001
+
+
+@pytest.mark.parametrize(("link", "rule"), [("hap_fading", "hap-only"), ("uav_fading", "best-snr")])
+@pytest.mark.parametrize(
+    ("kind", "power"),
+    [("rayleigh", stats.expon()), ("rician", stats.ncx2(2, 2 * 10, scale=1 / (2 * 11)))],
+    ids=["rayleigh", "rician"],
+)
+def test_fading_has_its_distribution_and_is_new_each_step(link, rule, kind, power):
+    def snr(**chosen):
+        return snr_steps("HapUav-v0", MANY, [(0, 0, 22)], 2, association=rule, **chosen)
+
+    first, second = snr(**{link: kind}) / snr()
+    assert stats.kstest(first, power.cdf).pvalue > 0.001
+    assert abs(np.corrcoef(first, second)[0, 1]) < 0.03
+
+
+def test_the_backhaul_fades_for_all_of_a_uavs_users_together():
+    chosen = {"association": "best-snr", "max_episode_steps": 1000}
+    faded = snr_steps("HapUav-v0", MANY[:2], [(0, 0, 22)], 1000, hap_fading="rayleigh", **chosen)
+    gains = faded / snr_steps("HapUav-v0", MANY[:2], [(0, 0, 22)], **chosen)
+    assert_array_equal(gains[:, 0], gains[:, 1])
+    assert stats.kstest(gains[:, 0], "expon").pvalue > 0.001
+
+
+def test_interference_is_the_other_uavs_signal():
+    user, near, far = [(0, 0, 2)], (0, 0, 22), (30, 0, 22)
+    signal, other = (snr_steps("HapUav-v0", user, [uav]).item() for uav in (near, far))
+    both = snr_steps("HapUav-v0", user, [near, far], interference=True).item()
+    assert both == pytest.approx(signal / (1 + other), rel=1e-9)
+
+
+def test_the_best_urban_altitude_lies_inside_the_range():
+    s = load_scenario("urban")
+    altitudes_m, means_mbps = [s.altitude_min_m, 40, 55, 70, 90, s.altitude_max_m], []
+    for altitude_m in altitudes_m:
+        envs = gym.make_vec("HapUavUrban-v0", 200, start_altitudes_m=[altitude_m])
+        means_mbps.append(envs.reset(seed=0)[1]["throughput_mbps"].mean())
+    assert max(means_mbps) > 1.01 * max(means_mbps[0], means_mbps[-1])
