@@ -2,6 +2,7 @@
 
 import json
 import zipfile
+import zlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -83,7 +84,7 @@ def load_actor(path: Path) -> Actor:
         _check_shapes(actor)
     except InputError:
         raise
-    except (zipfile.BadZipFile, ValueError, KeyError, EOFError) as error:
+    except (zipfile.BadZipFile, zlib.error, ValueError, KeyError, EOFError) as error:
         cause = " ".join(str(error).splitlines()[:2])
         raise InputError(f"{path} is not an agent's file, or is damaged: {cause}") from error
     return actor

@@ -1,55 +1,69 @@
 """One seed's TensorBoard logs: its own curves, and a flat line for each baseline.
 
-Validations go under ``results/``, which TensorBoard shows before SB3's ``train/``.
+Validations go under ``results/``, which TensorBoard shows before SB3's ``train/``. The files are
+written here and now, as ``SummaryWriter``'s thread would die with a traceback on a full disk.
 """
 
+import time
 from pathlib import Path
 from typing import Any
 
-from torch.utils.tensorboard.summary import hparams
-from torch.utils.tensorboard.writer import SummaryWriter
+from tensorboard.compat.proto.event_pb2 import Event, SessionLog
+from tensorboard.summary.writer.record_writer import RecordWriter
+from torch.utils.tensorboard import summary as _summaries
 
+from hapuav_gym.common import warn
 from hapuav_gym.drawing import picture
 from hapuav_gym.simulation import Worlds
 
 from .runs import Measures, References, Run
 
+summaries: Any = _summaries
+
 
 class Board:
-    """``resumed_at`` hides what a killed process had logged beyond its last checkpoint."""
+    """Hides what an earlier process had logged beyond ``resumed_at``. If a log cannot be written,
+    it warns, and training goes on without."""
 
     def __init__(self, folder: Path, run: Run, references: References, resumed_at: int) -> None:
-        self._name, self._baselines = run.algo, references.baselines
-        purge_step = resumed_at + 1 if resumed_at else None
-        self._writers: dict[str, Any] = {
-            name: SummaryWriter(folder / name, purge_step=purge_step)
-            for name in (run.algo, *self._baselines)
-        }
+        self._folder, self._name, self._baselines = folder, run.algo, references.baselines
+        self._file = "events.out.tfevents.{}.{:09}".format(*divmod(time.time_ns(), 10**9))
+        self._broken = False
+        restart = Event(
+            step=resumed_at + bool(resumed_at), session_log={"status": SessionLog.START}
+        )
+        for name in (run.algo, *self._baselines):
+            self._write(name, [Event(file_version="brain.Event:2"), restart])
         if not resumed_at:
             self._describe(run)
 
     def _describe(self, run: Run) -> None:
         chosen = run.model_dump(include={"algo", "network", "vary"}) | run.recipe.model_dump()
         plain = {k: v if isinstance(v, int | float | str) else str(v) for k, v in chosen.items()}
-        metrics = {f"results/{name}": 0 for name in self._baselines["ga"]}
-        for summary in hparams(plain, metrics):  # type: ignore[no-untyped-call]
-            self._writers[self._name].file_writer.add_summary(summary)
+        metrics = {f"results/{name}": 0 for name in self._baselines["hap-only"]}
+        self._write(self._name, [Event(summary=each) for each in summaries.hparams(plain, metrics)])
 
     def log(self, steps: int, measures: Measures, worlds: Worlds, learning: dict[str, Any]) -> None:
         """One validation, the first of its final placements, and SB3's figures of learning."""
         for name, values in {self._name: measures, **self._baselines}.items():
-            for measure, value in values.items():
-                self._writers[name].add_scalar(f"results/{measure}", value, steps)
-        own = self._writers[self._name]
-        for tag, value in learning.items():
-            own.add_scalar(tag, value, steps)
+            found = [summaries.scalar(f"results/{key}", value) for key, value in values.items()]
+            self._write(name, [Event(step=steps, summary=each) for each in found])
         area_m, caption = float(worlds.state.area_m[0]), f"{steps:,} steps"
         image = picture(worlds.snapshot(0), worlds.scenario, area_m=area_m, caption=caption)
-        own.add_image("results/placement", image, steps, dataformats="HWC")
-        for writer in self._writers.values():
-            writer.flush()
+        found = [summaries.scalar(tag, value) for tag, value in learning.items()]
+        found.append(summaries.image("results/placement", image, dataformats="HWC"))
+        self._write(self._name, [Event(step=steps, summary=each) for each in found])
 
-    def close(self) -> None:
-        """Write what is pending."""
-        for writer in self._writers.values():
-            writer.close()
+    def _write(self, name: str, events: list[Any]) -> None:
+        if self._broken:
+            return
+        try:
+            (self._folder / name).mkdir(parents=True, exist_ok=True)
+            with (self._folder / name / self._file).open("ab") as file:
+                for event in events:
+                    event.wall_time = time.time()
+                    RecordWriter(file).write(event.SerializeToString())
+        except OSError as error:
+            self._broken = True
+            why = f"cannot write the TensorBoard log in {self._folder}: {error.strerror}"
+            warn([f"{why}. Training goes on without curves."])

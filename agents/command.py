@@ -1,7 +1,6 @@
 """``hapuav train``."""
 
 import math
-import shlex
 import shutil
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, get_args
@@ -14,11 +13,14 @@ from hapuav_gym.common import (
     check_seed,
     check_workers,
     did_you_mean,
+    held,
     new_folder,
     package_versions,
     parse_assignments,
     parse_value,
+    quoted,
     split_list,
+    warn,
 )
 
 if TYPE_CHECKING:
@@ -79,7 +81,7 @@ def train(
     check_workers(jobs, scheduler)
     if resume is not None:
         options.refuse_others_on_resume(context, "steps", "seconds")
-        folder, task = resume, _reopen(resume, budget)
+        folder, task = resume, _stored_task(resume)
     else:
         task = options.task_from(env, scenario, settings, users, users_options)
         chosen = _choice("--algo", algo, Algo)
@@ -97,9 +99,12 @@ def train(
         )
         folder = _begin(run, task, users, out)
     try:
-        references, statuses = _finish(folder, task, jobs, scheduler)
+        with held(folder):
+            if resume is not None:
+                _reopen(folder, task, budget)
+            references, statuses = _finish(folder, task, jobs, scheduler)
     except (KeyboardInterrupt, OSError):
-        say(f"stopped; to go on: hapuav train --resume {shlex.quote(str(folder))}")
+        say(f"stopped; to go on: hapuav train --resume {quoted(folder)}")
         raise
     if json:
         found = {"seeds": [each.model_dump() for each in statuses], **references.model_dump()}
@@ -140,6 +145,7 @@ def _begin(run: "Run", task: "Task", users: Path | None, out: Path | None) -> Pa
     if task.scenario.observation != "local":
         raise InputError("hapuav train needs observation='local'; give raw ones to SB3 directly")
     Trainer(run, task, run.seeds[0])
+    warn(task.cautions)
     folder = new_folder(out, run.algo)
     if users is not None and run.users_file is not None:
         shutil.copyfile(users, folder / run.users_file)
@@ -147,17 +153,30 @@ def _begin(run: "Run", task: "Task", users: Path | None, out: Path | None) -> Pa
     return folder
 
 
-def _reopen(folder: Path, budget: dict[str, Any]) -> "Task":
+def _stored_task(folder: Path) -> "Task":
     from hapuav_gym.envs import Task
 
     from . import runs
 
     run = runs.fetch(folder / runs.RUN, runs.Run)
     users = None if run.users_file is None else folder / run.users_file
-    task = Task.from_record(run.task, options.users_from(users, run.users_options))
+    return Task.from_record(run.task, options.users_from(users, run.users_options))
+
+
+def _reopen(folder: Path, task: "Task", budget: dict[str, Any]) -> None:
+    """Store a new budget, once it is clear that every seed can go on."""
+    from . import runs
+    from .training import Trainer
+
+    run = runs.fetch(folder / runs.RUN, runs.Run)
+    if (folder / runs.REFERENCES).exists():
+        runs.fetch(folder / runs.REFERENCES, runs.References)
+    for seed in run.seeds:
+        if (home := runs.seed_folder(folder, seed)).exists():
+            with held(home):
+                Trainer(run, task, seed).resume(home)
     if budget:
         runs.store(folder / runs.RUN, run.model_copy(update=budget))
-    return task
 
 
 def _finish(
@@ -187,4 +206,4 @@ def _say_outcome(folder: Path, references: "References", statuses: list["Status"
             f"final {values['throughput_mbps']:.2f} Mbit/s"
             + ("" if share is None else f", {share:.2f} % of the optimum")
         )
-    say(f"Curves: tensorboard --logdir {shlex.quote(str(folder))}")
+    say(f"Curves: tensorboard --logdir {quoted(folder)}")

@@ -8,15 +8,31 @@ from typing import Any
 
 import numpy as np
 
+from hapuav_gym import Scenario
 from hapuav_gym.common import Floats32, InputError
 from hapuav_gym.envs import LOCAL_VIEW, worlds_behind
 from hapuav_gym.evaluation import check_spaces, declared_settings, factory_of
 from hapuav_gym.policies import Policy, PolicyFactory
 
 from .actor import Actor, load_actor
+from .familiarity import cautions
 from .runs import agent_files
 
 SHIPPED = Path(__file__).parent / "shipped"
+
+
+def check_local(s: Scenario) -> None:
+    """Refuse an observation without the local view."""
+    if s.observation != "local":
+        raise InputError(f"the agent needs observation='local', not {s.observation!r}")
+
+
+def local_blocks(observation: Any, s: Scenario) -> Floats32:
+    """(N, 282) the local view of each UAV in any number of observations."""
+    blocks, needed = np.asarray(observation, np.float32, "C"), LOCAL_VIEW.size * s.n_uavs
+    if blocks.shape[-1:] != (needed,):
+        raise InputError(f"the observation has shape {blocks.shape}, not (..., {needed})")
+    return blocks.reshape(-1, LOCAL_VIEW.size)
 
 
 class Agent(Policy):
@@ -25,25 +41,18 @@ class Agent(Policy):
     def __init__(self, actor: Actor, env: Any, seed: int = 0) -> None:
         super().__init__(env)
         s, design = self._scenario, actor.design
-        if s.observation != "local":
-            raise InputError(f"the agent needs observation='local', not {s.observation!r}")
+        check_local(s)
         if design.network == "central" and design.n_uavs != s.n_uavs:
             raise InputError(
                 f"the agent's central network steers {design.n_uavs} UAVs, but n_uavs={s.n_uavs}; "
                 "an agent with a shared network steers any number"
             )
-        self._actor = actor
+        self._actor, self.cautions = actor, cautions(design.origin, s)
         level, climb = design.speed_mps / s.speed_mps, design.climb_mps / s.climb_mps
         self._scale = None if level == climb == 1 else np.array([level, level, climb], np.float32)
 
     def _act(self, observation: Any) -> Floats32:
-        blocks, needed = (
-            np.asarray(observation, np.float32, "C"),
-            LOCAL_VIEW.size * self._scenario.n_uavs,
-        )
-        if blocks.shape[-1:] != (needed,):
-            raise InputError(f"the observation has shape {blocks.shape}, not (..., {needed})")
-        actions = self._actor.act(blocks)
+        actions = self._actor.act(local_blocks(observation, self._scenario))
         return actions if self._scale is None else (actions * self._scale).clip(-1, 1)
 
 
@@ -52,12 +61,17 @@ def _shipped_actor(name: str) -> Actor:
     return load_actor(SHIPPED / f"{name}.npz")
 
 
-def shipped(env: Any, seed: int) -> Policy:
-    """The agent of the nearest id: Urban's on a standard channel, Mobile's if users move."""
+def nearest_id(env: Any) -> str:
+    """Urban on a standard channel, Mobile if users move, and otherwise the paper's."""
     worlds = worlds_behind(env)[0]
     if (law := worlds.radio.channel.law) and law.sight:  # Altitude is a real choice there.
-        return Agent(_shipped_actor("HapUavUrban-v0"), env)
-    return Agent(_shipped_actor("HapUavMobile-v0" if worlds.users_move else "HapUav-v0"), env)
+        return "HapUavUrban-v0"
+    return "HapUavMobile-v0" if worlds.users_move else "HapUav-v0"
+
+
+def shipped(env: Any, seed: int) -> Policy:
+    """The agent of the nearest id."""
+    return Agent(_shipped_actor(nearest_id(env)), env)
 
 
 def load(path: Path) -> list[PolicyFactory]:

@@ -3,11 +3,11 @@
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
-from hapuav_gym.common import atomic, run_tasks
+from hapuav_gym.common import InputError, atomic, run_tasks
 from hapuav_gym.envs import Task
 
 from . import runs
@@ -76,7 +76,8 @@ def _watching(run: Run, homes: list[Path], report: Callable[[float, str], None])
 
     def watch() -> None:
         while not stop.wait(_POLL_S):
-            look()
+            with suppress(InputError):  # It is being replaced, or is damaged and soon will be.
+                look()
 
     watcher = threading.Thread(target=watch, daemon=True)
     watcher.start()

@@ -2,23 +2,22 @@
 
 import math
 import time
-from contextlib import closing
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import torch
-from filelock import FileLock, Timeout
 from threadpoolctl import threadpool_limits
 
-from hapuav_gym.common import InputError
+from hapuav_gym.common import InputError, held
 from hapuav_gym.envs import Task
 
 from . import algorithms, runs
 from .actor import Actor, Design, load_actor, save_actor
 from .board import Board
-from .checkpoint import load_checkpoint, save_checkpoint
+from .checkpoint import latest_checkpoint, restore, save_checkpoint
 from .networks import network_for
 from .policy import Agent
 from .runs import References, Run, Status
@@ -33,11 +32,10 @@ def train_seed(run: Run, task: Task, references: References, seed: int, folder: 
     """Use up the seed's budget, on one thread, so that a budget of steps fixes the result."""
     folder.mkdir(exist_ok=True)
     torch.set_num_threads(1)
-    try:
-        with FileLock(folder / ".lock", timeout=0), threadpool_limits(1):
-            Trainer(run, task, seed).train(references, folder)
-    except Timeout:
-        raise InputError(f"another process is still training {folder}") from None
+    with held(folder), threadpool_limits(1):
+        trainer = Trainer(run, task, seed)
+        trainer.resume(folder)
+        trainer.train(references, folder)
 
 
 class Trainer:
@@ -61,32 +59,39 @@ class Trainer:
         steps = self.model.num_timesteps if hasattr(self, "model") else 0
         return self._run.share_done(steps, self._seconds)
 
+    def resume(self, folder: Path) -> None:
+        """Take up what the folder holds, and change nothing there. Its agent is the one to beat,
+        even if no checkpoint is left."""
+        if (folder / runs.AGENT).exists():
+            try:
+                self._best = load_actor(folder / runs.AGENT).design.origin
+            except InputError as error:
+                raise InputError(f"{error}; move it away to go on without it") from error
+        if state := latest_checkpoint(folder):
+            self._seconds = restore(state, self.model)
+            fresh = np.random.SeedSequence([self._seed, self.model.num_timesteps]).generate_state(1)
+            self.model.set_random_seed(int(fresh[0]))
+
     def train(self, references: References, folder: Path) -> None:
         """Learn, validate and save in turn."""
-        if (folder / runs.CHECKPOINT).exists():
-            self._resume(folder)
-        logs = folder / runs.TENSORBOARD
-        with closing(Board(logs, self._run, references, self.model.num_timesteps)) as board:
-            if not self.model.num_timesteps:
+        board = Board(folder / runs.TENSORBOARD, self._run, references, self.model.num_timesteps)
+        if not self.model.num_timesteps or "steps" not in self._best:
+            self._validate(references, folder, board)
+        saved_s, validations = self._seconds, self._run.recipe.validations
+        while self._share_done() < 1:
+            started_s, stage = time.monotonic(), int(self._share_done() * validations)
+            algorithms.learn_a_little(self.model)
+            self._seconds += time.monotonic() - started_s
+            due = int(self._share_done() * validations) > stage
+            if due:
                 self._validate(references, folder, board)
-            saved_s, validations = self._seconds, self._run.recipe.validations
-            while self._share_done() < 1:
-                started_s, stage = time.monotonic(), int(self._share_done() * validations)
-                algorithms.learn_a_little(self.model)
-                self._seconds += time.monotonic() - started_s
-                due = int(self._share_done() * validations) > stage
-                if due:
-                    self._validate(references, folder, board)
-                if due or self._seconds - saved_s > _CHECKPOINT_EVERY_S:
-                    self._save(folder)
-                    saved_s = self._seconds
+            if self._share_done() < 1 and (due or self._seconds - saved_s > _CHECKPOINT_EVERY_S):
+                self._save(folder)
+                saved_s = self._seconds
+                with suppress(PermissionError):  # A reader on Windows must not end the run.
+                    self._report(folder)
         self._save(folder)
-
-    def _resume(self, folder: Path) -> None:
-        self._seconds = load_checkpoint(folder / runs.CHECKPOINT, self.model)
-        self._best = load_actor(folder / runs.AGENT).design.origin
-        fresh = np.random.SeedSequence([self._seed, self.model.num_timesteps]).generate_state(1)
-        self.model.set_random_seed(int(fresh[0]))
+        self._report(folder)
 
     def _validate(self, references: References, folder: Path, board: Board) -> None:
         """Log the present agent, and keep it if it is the best so far."""
@@ -118,7 +123,9 @@ class Trainer:
         return Actor(design, algorithms.actor_layers(self.model))
 
     def _save(self, folder: Path) -> None:
-        save_checkpoint(folder / runs.CHECKPOINT, self.model, self._seconds)
+        save_checkpoint(folder, self.model, self._seconds)
+
+    def _report(self, folder: Path) -> None:
         status = Status(
             seed=self._seed,
             steps=self.model.num_timesteps,

@@ -8,6 +8,8 @@ from hapuav_gym import Placement
 from hapuav_gym.common import Floats, check_seed
 from hapuav_gym.simulation import Problem, ScenarioLike, find_clusters, over_centres
 
+_ALTITUDES = 15
+
 
 def over_centroids(problem: Problem, present: Floats | None = None) -> Floats:
     """(M, 3) the K-means placement, at the lowest altitude. K-means starts from ``present``."""
@@ -16,16 +18,27 @@ def over_centroids(problem: Problem, present: Floats | None = None) -> Floats:
     return np.clip(uavs, problem.low_m, problem.high_m)
 
 
+def at_the_best_altitude(problem: Problem, present: Floats | None = None) -> Floats:
+    """(M, 3) the K-means placement at the best common altitude. In the paper's channel, whose
+    links gain nothing from elevation, that is the lowest."""
+    uavs, law = over_centroids(problem, present), problem.radio.channel.law
+    if law is not None and not law.sight:
+        return uavs
+    fleets = np.repeat(uavs[None], _ALTITUDES, axis=0)
+    fleets[..., 2] = np.linspace(problem.low_m[2], problem.high_m[2], _ALTITUDES)[:, None]
+    return np.asarray(fleets[np.argmax(problem.values_mbps(fleets))])
+
+
 def kmeans(users: Any, scenario: ScenarioLike | None = None, *, seed: int = 0) -> Placement:
-    """A UAV over each centroid at the lowest altitude, under the scenario's association rule.
+    """A UAV over each centroid at the best common altitude, under the scenario's rule.
 
     Args:
-        users: (U, 3) metres, a file of users, or the result of ``read_users``.
+        users: (U, 3) metres, a file of users, the result of ``read_users``, or an environment.
         scenario: A preset's name, a TOML path or a ``Scenario``. The default is ``paper``.
         seed: Fixes shadowing and every random choice.
     """
     problem = Problem.of(users, scenario, check_seed(seed))
-    return problem.place(over_centroids(problem))
+    return problem.place(at_the_best_altitude(problem))
 
 
 def hap_only(users: Any, scenario: ScenarioLike | None = None, *, seed: int = 0) -> Placement:

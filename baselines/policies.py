@@ -13,7 +13,7 @@ from hapuav_gym.policies import Course, Navigator, Planner, Policy
 from hapuav_gym.simulation import Problem, Worlds
 
 from . import grid
-from .centroids import over_centroids
+from .centroids import at_the_best_altitude
 from .climbing import improve
 from .genetic import evolve
 from .population import GENERATIONS, POPULATION, RANGE_M, Budget, Evolved
@@ -107,7 +107,7 @@ def _searcher(env: Any, seed: int, search: _Search, budget: Budget) -> Policy:
 
 
 def _over_centroids(problem: Problem, present: Floats | None, seed: int) -> Floats:
-    return over_centroids(problem, present)
+    return at_the_best_altitude(problem, present)
 
 
 def _on_grid(points: grid.Grid, problem: Problem, *_: Any) -> Floats:

@@ -2,13 +2,16 @@
 
 from .arrays import Bools, Floats, Floats32, Ints
 from .assignments import parse_assignments, parse_value, split_list
-from .errors import InputError, check_count, check_number, did_you_mean
+from .console import quoted
+from .errors import InputError, check_count, check_number, did_you_mean, warn
 from .files import (
     atomic,
     check_format,
+    held,
     new_folder,
     package_versions,
     read_model,
+    replace,
     write_json,
     write_text,
 )

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import ModuleType
@@ -9,9 +10,35 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import caching, cpu
 from numba.extending import is_jitted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+INTERPRETED = bool(numba.config.DISABLE_JIT)
+"""With ``NUMBA_DISABLE_JIT=1`` every kernel runs as plain Python, for a debugger."""
+
+_LEAN = {  # Numba does not document these. They only save time, so we use those that it still has.
+    name: value
+    for name, value in (("_nrt", False), ("no_cpython_wrapper", True))
+    if hasattr(getattr(cpu, "CPUTargetOptions", None), name)
+}
+
+
+class _MendingCache(caching.FunctionCache):  # type: ignore[misc]
+    """A damaged file counts as missing, and one that cannot be written as not needed."""
+
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            return super().load_overload(*arguments)
+        except Exception:  # Unpickling a damaged file can raise anything.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(*arguments)
 
 
 def _compile(function: Function, **options: Any) -> Function:
@@ -28,23 +55,25 @@ def kernel(function: Function) -> Function:
     A named tuple among the arguments costs over a microsecond a call, so the kernels of every step
     take plain ones.
     """
+    if INTERPRETED:  # Compiled code wraps round and divides by zero without a word.
+        return np.errstate(all="ignore")(function)
     function.__qualname__ += "_" + _fingerprint(function)
     try:
-        return _compile(function, cache=True, fastmath=False)
+        compiled: Any = _compile(function, cache=True, fastmath=False)
     except RuntimeError:
         return _compile(function, fastmath=False)
+    compiled._cache = _MendingCache(function)
+    return cast(Function, compiled)
 
 
 def part(function: Function) -> Function:
     """Compile a piece of a kernel. It allocates nothing, so its slices need no reference counts."""
-    return _compile(function, fastmath=False, _nrt=False, no_cpython_wrapper=True)
+    return _compile(function, fastmath=False, **_LEAN)
 
 
 def inline(function: Function) -> Function:
     """Like ``part``, for a small function in an inner loop. It may use fused multiply-adds."""
-    return _compile(
-        function, fastmath={"contract"}, forceinline=True, _nrt=False, no_cpython_wrapper=True
-    )
+    return _compile(function, fastmath={"contract"}, forceinline=True, **_LEAN)
 
 
 @cache

@@ -1,6 +1,7 @@
 """The error for a user's mistake, and the checks and wording that such errors share."""
 
 import math
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 from numbers import Integral, Real
@@ -8,6 +9,16 @@ from numbers import Integral, Real
 
 class InputError(ValueError):
     """A setting, file or argument is wrong. The message is one line that names the cause."""
+
+
+class Caution(UserWarning):
+    """A result may not mean what it seems to. The message names the cause and the fix."""
+
+
+def warn(cautions: Iterable[str]) -> None:
+    """Give each of these as a warning, once."""
+    for caution in dict.fromkeys(cautions):
+        warnings.warn(caution, Caution, stacklevel=3)
 
 
 def did_you_mean(name: str, valid: Iterable[str]) -> str:

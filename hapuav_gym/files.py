@@ -4,6 +4,7 @@ import itertools
 import json
 import os
 import re
+import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,9 +20,36 @@ from .errors import InputError
 Model = TypeVar("Model", bound=BaseModel)
 
 RUNS = Path("runs")
+_PAUSES_S = (0.01, 0.03, 0.1, 0.3, 1.0, 2.0)
 _RECORDED_PACKAGES = (
     "hapuav-gym gymnasium numpy numba scipy scikit-learn pygad stable-baselines3 torch"
 )
+
+
+def replace(source: Path, target: Path) -> None:
+    """Rename a file over another. Windows refuses while a reader has either open, so wait."""
+    for pause_s in _PAUSES_S:
+        try:
+            return os.replace(source, target)
+        except PermissionError:
+            time.sleep(pause_s)
+    return os.replace(source, target)
+
+
+@contextmanager
+def held(folder: Path) -> Iterator[None]:
+    """Keep other processes from working in a folder. The hold ends with this process."""
+    from filelock import FileLock, Timeout
+
+    lock = FileLock(folder / ".lock", timeout=1)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise InputError(f"another process is still working in {folder}") from None
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 @contextmanager
@@ -32,7 +60,7 @@ def atomic(path: Path) -> Iterator[Path]:
         yield partial
         with partial.open("rb+") as file:
             os.fsync(file.fileno())
-        partial.replace(path)
+        replace(partial, path)
     finally:
         partial.unlink(missing_ok=True)
 

@@ -1,10 +1,14 @@
 """The same tasks in this process, on several cores, or on a Dask cluster."""
 
+import multiprocessing
+import os
 import pickle
 import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError
+from contextlib import suppress
+from functools import cache
 from typing import Any, TypeVar
 
 import cloudpickle  # type: ignore[import-untyped]
@@ -64,12 +68,27 @@ def _run_packed(packed: bytes) -> tuple[int, Any]:
         return index, function(task)
 
 
+@cache
+def _lifeline() -> tuple[Any, Any]:
+    """A pipe that nothing is sent on. It breaks when this process ends, however it does."""
+    return multiprocessing.Pipe(duplex=False)
+
+
+def _end_with_the_parent(lifeline: Any) -> None:
+    def wait() -> None:
+        with suppress(EOFError, OSError):
+            lifeline.recv()
+        os._exit(1)
+
+    threading.Thread(target=wait, daemon=True).start()
+
+
 def _on_cores(function: Callable[[T], R], left: dict[int, T], jobs: int) -> Iterator[tuple[int, R]]:
     from joblib import Parallel, delayed
 
-    failures = 0
+    failures, start = 0, {"initializer": _end_with_the_parent, "initargs": _lifeline()[:1]}
     while left:
-        pool = Parallel(jobs, backend="loky", batch_size=1, return_as="generator_unordered")
+        pool = Parallel(jobs, "loky", batch_size=1, return_as="generator_unordered", **start)
         calls = (delayed(_run_packed)(_pack(function, *item)) for item in list(left.items()))
         try:
             for index, result in pool(calls):

@@ -10,7 +10,7 @@ import hapuav_gym
 
 ROOT = Path(__file__).parents[1]
 LAYERS = [
-    ["arrays", "errors", "ids", "lazy", "local_view"],
+    ["arrays", "console", "errors", "ids", "lazy", "local_view"],
     ["assignments", "compiling", "files", "limits", "seeds", "workers"],
     ["common", "kernels", "userdata"],
     ["models"],

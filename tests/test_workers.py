@@ -1,7 +1,6 @@
 """Tasks give the same results in this process and on several cores."""
 
 import os
-import signal
 import socket
 import sys
 import threading
@@ -21,7 +20,7 @@ def square_or_die_once(marker):
     def square(n):
         if n == 3 and not marker.exists():
             marker.touch()
-            os.kill(os.getpid(), signal.SIGKILL)
+            os._exit(9)
         return n * n
 
     return square

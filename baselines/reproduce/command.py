@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from hapuav_gym.cli import options, print_json, progress, say
-from hapuav_gym.common import InputError, new_folder
+from hapuav_gym.common import InputError, new_folder, warn
 
 _LAYOUTS, _QUICK_LAYOUTS, _MOST_LAYOUTS = 40, 2, 1000
 _MOST_DEFAULT_JOBS = 8
@@ -59,11 +59,13 @@ def reproduce(
 
     if quick and layouts is not None:
         raise InputError("choose either --quick or --layouts")
+    task = options.task_from(options.DEFAULT_ENV, scenario, settings, None, None)
     study = Study(
-        options.task_from(options.DEFAULT_ENV, scenario, settings, None, None).scenario,
+        task.scenario,
         sorted(set(figures or FIGURES)),
         layouts or (_QUICK_LAYOUTS if quick else _LAYOUTS),
     )
+    warn(task.cautions)
     folder = new_folder(out, "reproduce")
     with progress("Reproducing") as report:
         findings = study.run(folder, jobs or min(cpu_count(), _MOST_DEFAULT_JOBS), report)

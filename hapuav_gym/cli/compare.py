@@ -1,12 +1,12 @@
 """``hapuav compare``."""
 
-import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Context, Option
 
 from ..assignments import parse_value, split_assignment, split_list
+from ..console import quoted
 from ..errors import InputError
 from . import options
 from .terminal import print_json, progress, say
@@ -14,8 +14,8 @@ from .terminal import print_json, progress, say
 if TYPE_CHECKING:
     from ..evaluation.preparation import Comparison
 
-_FOR_STANDING_USERS = "ppo ga exhaustive kmeans best-snr random hover hap-only"
-_FOR_MOVING_USERS = "ppo ga local-search kmeans hover hap-only"
+_FOR_STANDING_USERS = "ppo scripted ga exhaustive kmeans best-snr random hover hap-only"
+_FOR_MOVING_USERS = "ppo scripted ga local-search kmeans hover hap-only"
 
 
 def compare(
@@ -86,7 +86,7 @@ def compare(
         with progress(f"Comparing into {folder}") as report:
             results = complete(comparison, folder, jobs=jobs, scheduler=scheduler, report=report)
     except (KeyboardInterrupt, OSError):
-        say(f"stopped; to go on: hapuav compare --resume {shlex.quote(str(folder))}")
+        say(f"stopped; to go on: hapuav compare --resume {quoted(folder)}")
         raise
     if json:
         print_json(stored_form(results) | {"folder": str(folder)})
@@ -128,4 +128,5 @@ def _as_it_began(folder: Path) -> "Comparison":
         against=record.against,
         sweep={record.sweep: values} if record.sweep else None,
         optimum=record.optimum,
+        began=record,
     )

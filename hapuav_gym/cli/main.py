@@ -1,9 +1,11 @@
 """The ``hapuav`` command: finds the sub-commands and turns mistakes into one line."""
 
+import io
 import sys
 import warnings
+from collections.abc import Callable
+from functools import cache
 from importlib.metadata import entry_points
-from typing import Any
 
 import typer
 
@@ -33,20 +35,25 @@ def _build() -> typer.Typer:
     return app
 
 
-def _show_warning(message: Any, *_: Any, **__: Any) -> None:
-    say(f"warning: {message}")
+def _warning_printer() -> Callable[..., None]:
+    say_once = cache(say)
+    return lambda message, *_, **__: say_once(f"warning: {message}")
 
 
 def main(arguments: list[str] | None = None) -> int:
     """Run the command line and return its exit code."""
     arguments = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = _show_warning
+            warnings.showwarning = _warning_printer()
             return int(_build()(arguments, prog_name="hapuav", standalone_mode=False) or 0)
     except (InputError, OSError) as error:
         say(f"error: {error}")
-    except (KeyboardInterrupt, typer.Abort):
+    except (KeyboardInterrupt, typer.Abort) as stop:
+        if isinstance(stop.__context__, EOFError):  # Typer takes any for the end of a prompt.
+            raise stop.__context__ from None
         return _INTERRUPTED
     except Exception as error:
         # A usage error. Its class is Click's or Typer's own, depending on Typer's version.

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..files import atomic, new_folder
 from . import options
 from .terminal import print_json, progress
@@ -38,6 +38,7 @@ def render(
         raise InputError(f"{out} already exists; choose a new name")
     task = options.task_from(env, scenario, settings, users, users_options)
     task = task.replace(**make_policy(policy, task.make(), seed).settings)
+    warn(task.cautions)
     world = task.make("rgb_array")
     actor = make_policy(policy, world, seed)
 

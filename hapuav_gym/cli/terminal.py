@@ -10,6 +10,7 @@ from typing import Any
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
+from ..console import showable
 from ..errors import one_line
 
 _LOG_EVERY_S = 15
@@ -20,7 +21,7 @@ Report = Callable[[float, str], None]
 
 def say(message: str) -> None:
     """One line on stderr, without the control characters that a user's file might hold."""
-    print(one_line(message), file=sys.stderr, flush=True)
+    print(showable(one_line(message), sys.stderr.encoding), file=sys.stderr, flush=True)
 
 
 def print_json(result: Any) -> None:

@@ -6,6 +6,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
+from matplotlib.transforms import ScaledTranslation
 from numpy.typing import NDArray
 
 from ..arrays import Floats
@@ -13,7 +14,9 @@ from ..scenario import Scenario
 from ..simulation.placement import Placement
 from .style import HAP_COLOUR, PALETTE, tidy
 
-_MOST_LABELS = 20
+_MOST_LABELS, _MOST_NUMBERS = 20, 64
+_ONE_SPOT = 0.012  # of the view's width
+_ABREAST, _PITCH_PT = 4, 7.5
 
 
 def draw_placement(
@@ -24,6 +27,7 @@ def draw_placement(
     area_m: float | None = None,
     trails: Floats | None = None,
     legend: bool = True,
+    numbered: bool = False,
 ) -> None:
     """Users in the colour of who serves them, UAVs with altitude and (T, M, 3) trails, the HAP.
 
@@ -37,27 +41,10 @@ def draw_placement(
     served_by = colours[placement.serving[relayed]].tolist()
     axes.scatter(x_m[relayed], y_m[relayed], s=max(size, 5), color=served_by, linewidths=0)
     axes.scatter(hap_x_m, hap_y_m, s=140, marker="*", color="black", linewidths=0)
-    axes.scatter(
-        uavs[:, 0],
-        uavs[:, 1],
-        s=48,
-        marker="^",
-        color=colours.tolist(),
-        edgecolors="black",
-        zorder=3,
-    )
-    for m, (x, y, altitude_m) in enumerate(uavs):
-        if trails is not None:
-            axes.plot(*trails[:, m, :2].T, color=colours[m], linewidth=1, alpha=0.7)
-        if len(uavs) <= _MOST_LABELS:
-            axes.annotate(
-                f"{altitude_m:.0f} m",
-                (x, y),
-                xytext=(12, 12),
-                textcoords="offset points",
-                fontsize=8,
-                path_effects=[withStroke(linewidth=2, foreground="white")],
-            )
+    span_m = 2 * area_m if area_m else np.ptp(np.vstack([users, uavs])[:, :2], axis=0).max()
+    _draw_uavs(axes, uavs, colours.tolist(), _ONE_SPOT * span_m, numbered)
+    for m in range(len(uavs) if trails is not None else 0):
+        axes.plot(*np.asarray(trails)[:, m, :2].T, color=colours[m], linewidth=1, alpha=0.7)
     if area_m is not None:
         axes.set(xlim=(-area_m, area_m), ylim=(-area_m, area_m))
     else:
@@ -76,6 +63,34 @@ def draw_placement(
             columnspacing=0.8,
             handletextpad=0.1,
         )
+
+
+def _draw_uavs(axes: Axes, uavs: Floats, colours: list[str], spot_m: float, numbered: bool) -> None:
+    """Those on one spot stand side by side, with one label for all."""
+    left = list(range(len(uavs)))
+    while left:
+        x, y = point = uavs[left[0], :2]
+        group = [m for m in left if np.hypot(*(uavs[m, :2] - point)) <= spot_m]
+        left = [m for m in left if m not in group]
+        middle = (min(len(group), _ABREAST) - 1) / 2
+        for place, m in enumerate(group):
+            row, column = divmod(place, _ABREAST)
+            shift_in = _PITCH_PT / 72 * (column - middle), -_PITCH_PT / 72 * row
+            moved = axes.transData + ScaledTranslation(*shift_in, axes.figure.dpi_scale_trans)
+            axes.plot(x, y, "^", mfc=colours[m], mec="black", ms=7, zorder=3, transform=moved)
+        altitudes = dict.fromkeys(f"{altitude_m:.0f}" for altitude_m in np.sort(uavs[group, 2]))
+        words = [", ".join(f"#{m}" for m in group)] * (numbered and len(uavs) <= _MOST_NUMBERS)
+        words = words or [f"{len(group)} UAVs"] * (len(group) > 1)
+        words += [", ".join(altitudes) + " m"] * (len(uavs) <= _MOST_LABELS)
+        axes.annotate(
+            ": ".join(words),
+            (x, y),
+            xytext=(9, 9),
+            textcoords="offset points",
+            fontsize=8,
+            path_effects=[withStroke(linewidth=2, foreground="white")],
+        )
+    axes.update_datalim(uavs[:, :2])
 
 
 def legend_handles() -> list[Line2D]:

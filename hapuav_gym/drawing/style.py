@@ -1,5 +1,6 @@
 """Colours, markers and figures. Nothing here touches pyplot or Matplotlib's global settings."""
 
+import warnings
 import zlib
 from pathlib import Path
 from typing import Any
@@ -28,6 +29,7 @@ HAP_COLOUR = "#999999"
 
 _POLICIES = {
     "ppo": ("#D55E00", "o"),
+    "scripted": ("#661100", "d"),
     "ga": ("#0072B2", "s"),
     "pso": ("#56B4E9", "D"),
     "exhaustive": ("#009E73", "^"),
@@ -41,6 +43,9 @@ _POLICIES = {
 }
 _OTHER_COLOURS = ("#44AA99", "#AA4499", "#117733", "#CC6677", "#661100", "#6699CC")
 _OTHER_MARKERS = "opdH8"
+_SPARE_MARKERS = tuple("opdHsD^v<>PX*h")
+
+Styles = dict[str, dict[str, Any]]
 
 
 def policy_style(name: str) -> dict[str, Any]:
@@ -51,6 +56,20 @@ def policy_style(name: str) -> dict[str, Any]:
     other = _OTHER_COLOURS[number % len(_OTHER_COLOURS)]
     colour = _POLICIES[family][0] if family in _POLICIES else other
     return {"color": colour, "marker": _OTHER_MARKERS[number % len(_OTHER_MARKERS)]}
+
+
+def policy_styles(names: list[str]) -> Styles:
+    """For one figure: each policy's style, changed where another has it, and dashes of its own."""
+    styles: Styles = {}
+    for number, name in enumerate(sorted(names, key=lambda name: (name not in _POLICIES, name))):
+        style = policy_style(name)
+        for part, spares in (("color", _OTHER_COLOURS + PALETTE), ("marker", _SPARE_MARKERS)):
+            taken = [other[part] for other in styles.values()]
+            style[part] = min((style[part], *spares), key=taken.count)
+        dots, dash = divmod(number, 3)
+        pattern = (2.5, 4, 8)[dash], 1.5, *(1, 1.5) * dots
+        styles[name] = style | {"linestyle": (0, pattern) if number else "-"}
+    return styles
 
 
 def plain(text: str) -> str:
@@ -74,5 +93,6 @@ def tidy(axes: Axes) -> None:
 
 def save_figure(figure: Figure, path: Path) -> None:
     """Write a figure atomically, in the format of the path's suffix."""
-    with atomic(path) as partial:
+    with atomic(path) as partial, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")  # a label in another script
         figure.savefig(partial, dpi=150)

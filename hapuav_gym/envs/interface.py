@@ -1,6 +1,5 @@
 """What every environment shares: its settings, spaces, actions, observations and info."""
 
-import warnings
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,6 @@ from ..errors import InputError
 from ..kernels.flight import all_finite
 from ..limits import MAX_COORDINATE_M
 from ..local_view import LOCAL_VIEW
-from ..models.channels import make_channel
 from ..models.layouts import check_users
 from ..scenario import Scenario, ScenarioLike, load_scenario
 from ..simulation.worlds import Worlds
@@ -30,8 +28,6 @@ def configure(
     s = load_scenario(scenario, **settings)
     if given is not None:
         check_users(s, given)
-    for caution in make_channel(s).cautions():
-        warnings.warn(caution, stacklevel=2)
     return s, given
 
 

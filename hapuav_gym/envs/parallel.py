@@ -9,6 +9,7 @@ from gymnasium.error import ResetNeeded
 
 from ..errors import InputError, did_you_mean
 from ..simulation.placement import Placement
+from ..simulation.problem import Problem
 from . import interface
 from .access import worlds_behind
 from .single import HapUavEnv
@@ -119,6 +120,9 @@ class HapUavParallelEnv(ParallelEnv):  # type: ignore[misc]
 
     def close(self) -> None:
         self._env.close()
+
+    def _problem(self) -> Problem:
+        return self._env._problem()
 
     def _observations(self) -> ByAgent:
         agents = self.possible_agents

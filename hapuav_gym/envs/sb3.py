@@ -10,7 +10,7 @@ from gymnasium.vector.utils import iterate
 from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from .interface import INFO_KEYS
 from .task import Task
 from .vector import HapUavVectorEnv
@@ -35,7 +35,9 @@ def make_sb3_vec_env(
         render_mode: ``"rgb_array"`` or None.
         **settings: What ``gym.make`` takes.
     """
-    envs = Task.of(env_id, **settings).make_vec(
+    task = Task.of(env_id, **settings)
+    warn(task.cautions)
+    envs = task.make_vec(
         num_envs, threads=threads, render_mode=render_mode, autoreset_mode=AutoresetMode.DISABLED
     )
     adapter = Sb3VecEnv(envs)

@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Any
 import gymnasium as gym
 import numpy as np
 
+from ..errors import warn
 from ..local_view import LOCAL_VIEW
-from ..scenario import Scenario, ScenarioLike
+from ..scenario import Scenario, ScenarioLike, cautions
 from ..simulation.placement import Placement
-from ..simulation.problem import episode_keys
+from ..simulation.problem import Problem, episode_keys
 from ..simulation.worlds import Worlds, check_batch_size
 from . import interface
 
@@ -50,6 +51,7 @@ class HapUavEnv(gym.Env[Any, Any]):
         **settings: Any,
     ) -> None:
         s, given = interface.configure(scenario, users, settings)
+        warn(cautions(s, given))
         interface.check_render_mode(render_mode, self.metadata["render_modes"])
         check_batch_size(s, 1)
         self.render_mode = render_mode
@@ -102,6 +104,9 @@ class HapUavEnv(gym.Env[Any, Any]):
         """Close the window, if there is one."""
         if self._viewer is not None:
             self._viewer.close()
+
+    def _problem(self) -> Problem:
+        return self._started().problem(0)
 
     def _started(self) -> Worlds:
         if not self._worlds.episode:

@@ -1,14 +1,15 @@
 """An environment as a value: all that is needed to make it again, here or on another machine."""
 
+import warnings
 from dataclasses import dataclass
 from typing import Any, Self
 
 import gymnasium as gym
 
-from ..errors import InputError, check_count, did_you_mean
+from ..errors import Caution, InputError, check_count, did_you_mean
 from ..ids import IDS
 from ..models.mobility import users_move
-from ..scenario import Scenario, ScenarioLike, to_record
+from ..scenario import Scenario, ScenarioLike, cautions, to_record
 from ..userdata import Users
 from .interface import configure
 from .vector import HapUavVectorEnv
@@ -55,6 +56,11 @@ class Task:
         """Whether they walk or follow a trace."""
         return users_move(self.scenario, self.users)
 
+    @property
+    def cautions(self) -> list[str]:
+        """What a user should know of these settings."""
+        return cautions(self.scenario, self.users)
+
     def replace(self, **settings: Any) -> Self:
         """The task with other settings, ``max_episode_steps`` among them."""
         return self.of(self.env_id, **self.arguments() | settings)
@@ -65,12 +71,14 @@ class Task:
         return {"scenario": self.scenario, "users": self.users, "max_episode_steps": steps}
 
     def make(self, render_mode: str | None = None) -> gym.Env[Any, Any]:
-        """A single environment."""
-        return gym.make(self.env_id, render_mode=render_mode, **self.arguments())
+        """A single environment. It leaves the ``cautions`` to the caller."""
+        with warnings.catch_warnings(action="ignore", category=Caution):
+            return gym.make(self.env_id, render_mode=render_mode, **self.arguments())
 
     def make_vec(self, num_envs: int, **options: Any) -> HapUavVectorEnv:
-        """A native vector environment."""
-        return HapUavVectorEnv(num_envs, **self.arguments(), **options)
+        """A native vector environment. It leaves the ``cautions`` to the caller."""
+        with warnings.catch_warnings(action="ignore", category=Caution):
+            return HapUavVectorEnv(num_envs, **self.arguments(), **options)
 
     def record(self) -> dict[str, Any]:
         """Plain JSON values that describe the task. Given users stand as their count."""

@@ -9,12 +9,12 @@ from gymnasium.utils import seeding
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space, iterate
 
-from ..errors import InputError, check_count
+from ..errors import InputError, check_count, warn
 from ..local_view import LOCAL_VIEW
 from ..models.geometry import even_shares
-from ..scenario import Scenario, ScenarioLike
+from ..scenario import Scenario, ScenarioLike, cautions
 from ..simulation.placement import Placement
-from ..simulation.problem import episode_keys
+from ..simulation.problem import Problem, episode_keys
 from ..simulation.worlds import Worlds, check_batch_size
 from . import interface
 from .threads import Threads
@@ -59,6 +59,7 @@ class HapUavVectorEnv(VectorEnv[Any, Any, Any]):
     ) -> None:
         self._threads = Threads(1)  # Gymnasium may close an environment that was refused.
         s, given = interface.configure(scenario, users, settings)
+        warn(cautions(s, given))
         interface.check_render_mode(render_mode, self.metadata["render_modes"])
         self.num_envs = check_count("num_envs", num_envs)
         check_batch_size(s, self.num_envs)
@@ -148,6 +149,11 @@ class HapUavVectorEnv(VectorEnv[Any, Any, Any]):
     def close_extras(self, **kwargs: Any) -> None:
         """Let the threads end."""
         self._threads.close()
+
+    def _problem(self) -> Problem:
+        if self.num_envs > 1:
+            raise InputError(f"this environment has {self.num_envs} worlds; pass a single one")
+        return self._started().problem(0)
 
     def _started(self) -> Worlds:
         if not self._shards[0].episode:

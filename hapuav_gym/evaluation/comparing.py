@@ -61,6 +61,7 @@ def evaluate(
         against=against,
         sweep=sweep,
         optimum=optimum,
+        began=Progress(Path(out)).plan().record if resume and out is not None else None,
     )
     if out is None:
         return Results(run_pieces(comparison, {}, lambda *_: None, jobs=jobs, scheduler=scheduler))
@@ -85,13 +86,14 @@ def complete(
 ) -> Results:
     """Run what the folder's progress lacks, keeping each piece, and write the results there."""
     progress = Progress(folder)
-    finished = progress.finished(comparison)
 
     def keep(key: str, values: Values) -> None:
         progress.keep(key, values)
         report(len(finished) / len(comparison.pieces), "")
 
-    results = Results(run_pieces(comparison, finished, keep, jobs=jobs, scheduler=scheduler))
-    write_results(results, folder)
+    with progress.held():
+        finished = progress.finished(comparison)
+        results = Results(run_pieces(comparison, finished, keep, jobs=jobs, scheduler=scheduler))
+        write_results(results, folder)
     progress.remove()
     return results

@@ -10,7 +10,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..policies import find_policy
-from ..policies.registry import policy_names
+from ..policies.registry import is_name
 from .models import factory_of
 
 Factory = Callable[[Any, int], Any]
@@ -25,6 +25,11 @@ class Member:
     factory: Factory
     source: str
     weights_sha256: str | None = None
+
+    @property
+    def name(self) -> str | None:
+        """That of an installed policy, if it is one."""
+        return self.source if self.weights_sha256 is None and is_name(self.source) else None
 
 
 @dataclass(frozen=True)
@@ -62,7 +67,7 @@ def find_contenders(policies: Any) -> list[Contender]:
             raise InputError(f"the label {label!r} has no policy")
         members = [member for seed in seeds for member in _members(label, seed)]
         findable = all(isinstance(seed, str | os.PathLike) for seed in seeds)
-        addresses = [s if _is_name(s) else os.path.abspath(s) for s in seeds] if findable else None
+        addresses = [s if is_name(s) else os.path.abspath(s) for s in seeds] if findable else None
         contenders.append(Contender(label, members, addresses))
     return contenders
 
@@ -71,14 +76,13 @@ def _as_list(given: Any) -> list[Any]:
     return list(given) if isinstance(given, list | tuple | Iterator) else [given]
 
 
-def _is_name(policy: Any) -> bool:
-    return isinstance(policy, str) and policy.partition(":")[0] in policy_names()
-
-
 def _short_name(policy: Any) -> str:
-    if isinstance(policy, str | os.PathLike):
-        return str(policy) if _is_name(policy) else Path(os.path.abspath(policy)).name or "/"
-    return str(getattr(policy, "__name__", type(policy).__name__))
+    if not isinstance(policy, str | os.PathLike):
+        return str(getattr(policy, "__name__", type(policy).__name__))
+    name = str(policy) if is_name(policy) else Path(os.path.abspath(policy)).name or "/"
+    if is_name(name) and not is_name(policy):  # A run must not pass for the installed policy.
+        return f"./{name}" if os.fspath(policy) == name else os.fspath(policy)
+    return name
 
 
 def _label(policies: list[Any]) -> dict[str, Any]:
@@ -98,7 +102,7 @@ def _label(policies: list[Any]) -> dict[str, Any]:
 def _members(label: str, policy: Any) -> list[Member]:
     if isinstance(policy, str | os.PathLike):
         factories = find_policy(policy)
-        digest = None if _is_name(policy) else _weights_sha256(Path(policy))
+        digest = None if is_name(policy) else _weights_sha256(Path(policy))
         return [Member(factory, str(policy), digest) for factory in factories]
     source = f"<{_short_name(policy)}>"
     with blaming(label):

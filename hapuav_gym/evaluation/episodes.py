@@ -2,7 +2,6 @@
 
 import inspect
 import time
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -26,12 +25,6 @@ Values = dict[str, list[float]]
 """A value for each layout, by measure."""
 
 _warm: set[str] = set()
-
-
-def make_quietly(task: Task) -> Any:
-    """The task's environment, without the warnings that its settings have given once already."""
-    with warnings.catch_warnings(action="ignore", category=UserWarning):
-        return task.make()
 
 
 def make_model(factory: Factory, env: Any, seed: int) -> Any:
@@ -89,7 +82,7 @@ class Player:
 
     def try_out(self) -> list[float]:
         """Take one step, which does the imports and the compiling, and return its action."""
-        with blaming(self.label), make_quietly(self.task) as env:
+        with blaming(self.label), self.task.make() as env:
             model = make_model(self.factory, env, self.seed)
             check_spaces(model, env)
             action = _actor(model)(env.reset(seed=0)[0])
@@ -102,7 +95,7 @@ class Player:
         if self.token not in _warm:
             self.try_out()
         found, steps = [], self.task.max_episode_steps
-        with blaming(self.label), make_quietly(self.task) as env, threadpool_limits(1):
+        with blaming(self.label), self.task.make() as env, threadpool_limits(1):
             for layout in layouts:
                 model = make_model(self.factory, env, (self.seed + layout) % 2**32)
                 found.append(measure(play(env, model, EVALUATION_SEED + layout, steps)))
@@ -114,7 +107,7 @@ def prove_bounds(task: Task, layouts: range) -> Values:
     from ..optimum import solve_optimum
 
     proofs = []
-    with make_quietly(task) as env, threadpool_limits(1):
+    with task.make() as env, threadpool_limits(1):
         (worlds,) = worlds_behind(env)
         for layout in layouts:
             env.reset(seed=EVALUATION_SEED + layout)

@@ -8,15 +8,16 @@ from functools import partial
 from typing import Any
 
 from ..envs.task import Task
-from ..errors import InputError, check_count, did_you_mean
+from ..errors import InputError, check_count, did_you_mean, warn
 from ..files import package_versions
 from ..models.association import ignores_capacity
 from ..optimum import why_no_bound
 from ..policies import Planner
-from ..scoring.records import Case, Entry, Record, settings_of
+from ..policies.registry import policy_cautions
+from ..scoring.records import Case, Entry, Record, settings_of, sweeps_the_users
 from ..seeds import check_seed
 from .contenders import Contender, blaming, find_contenders
-from .episodes import Player, Values, make_model, make_quietly, prove_bounds
+from .episodes import Player, Values, make_model, prove_bounds
 from .models import declared_settings
 
 _LAYOUTS_A_PIECE = 5  # stored progress relies on it
@@ -65,30 +66,39 @@ def prepare(
     against: str | None,
     sweep: Mapping[str, Iterable[Any]] | None,
     optimum: bool,
+    began: Record | None = None,
 ) -> Comparison:
-    """Check the arguments of ``evaluate``, and try every policy for one step in every case."""
+    """Check the arguments of ``evaluate``, and try every policy for one step in every case.
+
+    ``began`` is the record of the unfinished comparison that this one is to complete.
+    """
     episodes, seed = check_count("episodes", episodes), check_seed(seed)
     if episodes > _MAX_EPISODES:
         raise InputError(f"episodes={episodes} is above the limit of {_MAX_EPISODES:,}")
-    swept, tasks = _sweep(task, sweep)
+    keep_users = began is None or not sweeps_the_users(began)
+    swept, tasks = _sweep(task, sweep, keep_users)
     contenders = find_contenders(policies)
     against = _baseline(against, contenders)
     groups = [
         range(first, min(first + _LAYOUTS_A_PIECE, episodes))
         for first in range(0, episodes, _LAYOUTS_A_PIECE)
     ]
-    cases, pieces = [], []
+    cases, pieces, cautions = [], [], []
     first_actions: dict[str, list[float]] = {}
     for number, varied in enumerate(tasks):
-        entries = []
+        entries, of_settings = [], []
         for row, contender in enumerate(contenders):
-            players, plans = zip(*_players(contender, varied, seed), strict=True)
+            players, plans, doubts = zip(*_players(contender, varied, seed), strict=True)
+            cautions += [f"{contender.label}: {doubt}" for each in doubts for doubt in each]
+            of_settings.append(players[0].task.cautions)
             entries.append(_entry(contender, varied, players))
             for column, player in enumerate(players):
                 action = player.try_out()
                 if not plans[column]:
                     first_actions.setdefault(contender.label, []).extend(action)
                 pieces += [Piece(player.play, group, number, (row, column)) for group in groups]
+        # A setting has its effect if any policy's own rule reads it.
+        cautions += [text for text in of_settings[0] if all(text in each for each in of_settings)]
         case = Case(
             value=swept and _settings(varied)[swept],
             task=varied.record(),
@@ -111,7 +121,9 @@ def prepare(
         task=task.record(),
         versions=package_versions(),
         cases=cases,
+        cautions=list(dict.fromkeys(cautions)),
     )
+    warn(record.cautions)
     return Comparison(record, pieces, {c.label: c.addresses for c in contenders}, first_actions)
 
 
@@ -121,7 +133,16 @@ def _settings(task: Task) -> dict[str, Any]:
     return settings
 
 
-def _sweep(task: Task, sweep: Any) -> tuple[str | None, list[Task]]:
+def _changed(task: Task, settings: dict[str, Any]) -> Task:
+    """The task under other settings. Its crowds stay, although their number follows the fleet."""
+    s = task.scenario
+    follows = s.n_clusters is None and (task.users is not None or not s.cluster_centres_m)
+    in_crowds = task.users is None or s.mobility == "crowds"
+    kept = {"n_clusters": s.n_uavs} if "n_uavs" in settings and follows and in_crowds else {}
+    return task.replace(**kept | settings)
+
+
+def _sweep(task: Task, sweep: Any, keep_users: bool) -> tuple[str | None, list[Task]]:
     if sweep is None:
         return None, [task]
     if not isinstance(sweep, Mapping) or len(sweep) != 1:
@@ -130,7 +151,8 @@ def _sweep(task: Task, sweep: Any) -> tuple[str | None, list[Task]]:
     if name not in _settings(task):
         raise InputError(f"cannot sweep {name!r}; {did_you_mean(str(name), _settings(task))}")
     listed = isinstance(values, Iterable) and not isinstance(values, str)
-    tasks = [task.replace(**{name: value}) for value in values] if listed else []
+    change = _changed if keep_users else lambda task, settings: task.replace(**settings)
+    tasks = [change(task, {name: value}) for value in values] if listed else []
     if not tasks:
         raise InputError(f"the sweep of {name} needs a list of values, not {values!r}")
     settled = [_settings(varied)[name] for varied in tasks]
@@ -153,16 +175,20 @@ def _baseline(against: str | None, contenders: list[Contender]) -> str | None:
     return label
 
 
-def _players(contender: Contender, task: Task, seed: int) -> Iterable[tuple[Player, bool]]:
-    """Each seed under the settings that it declares, and whether it is a planner by name."""
+def _players(
+    contender: Contender, task: Task, seed: int
+) -> Iterable[tuple[Player, bool, list[str]]]:
+    """Each seed under the settings that it declares, whether it is a planner by name, and the
+    cautions about it."""
     for number, member in enumerate(contender.members):
-        with blaming(contender.label), make_quietly(task) as env:
+        with blaming(contender.label), task.make() as env:
             model = make_model(member.factory, env, seed)
             declared = declared_settings(model, env)
-            own = task.replace(**declared) if declared else task
+            own = _changed(task, declared) if declared else task
         first_seed = (seed + number * _SEED_STRIDE) % 2**32
         player = Player(contender.label, member.factory, own, first_seed, uuid.uuid4().hex)
-        yield player, isinstance(model, Planner) and contender.addresses is not None
+        plans = isinstance(model, Planner) and contender.addresses is not None
+        yield player, plans, policy_cautions(member.name, model)
 
 
 def _entry(contender: Contender, task: Task, players: Iterable[Player]) -> Entry:

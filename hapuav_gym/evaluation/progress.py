@@ -2,6 +2,7 @@
 
 import shutil
 import warnings
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from ..errors import InputError
-from ..files import read_model, write_json
+from ..files import held, read_model, write_json
 from ..scoring.records import (
     BOUNDS,
     FIRST_MEASURES,
@@ -62,6 +63,10 @@ class Progress:
         )
         self._home.mkdir()
         write_json(self._home / _PLAN, plan.model_dump())
+
+    def held(self) -> AbstractContextManager[None]:
+        """Keep other processes from completing the same comparison."""
+        return held(self._home)
 
     def plan(self) -> Plan:
         """The stored plan."""

@@ -8,9 +8,11 @@ from typing import Any, Self
 from ..errors import InputError
 from ..files import new_folder, read_model, write_json, write_text
 from ..reports.cells import write_csv
-from ..reports.leaderboard import case_tables, notes, show_value, sweep_tables
+from ..reports.latex import as_latex
+from ..reports.leaderboard import case_tables, show_value, sweep_tables
+from ..reports.notes import notes
 from ..reports.page import comparison_page
-from ..reports.tables import Table, as_latex, as_markdown, as_text
+from ..reports.tables import Table, as_markdown, as_text
 from ..scoring.records import FORMAT_VERSION, Record
 from ..scoring.summary import Row, episode_rows, summarise
 

@@ -7,14 +7,14 @@ place, 256 worlds of HapUav-v0 step at 0.9 of the speed, Mobile's at 0.5 and Urb
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from ..compiling import inline
+from ..compiling import INTERPRETED, inline
 
 LOG2_PER_DB = math.log2(10) / 10
 
@@ -30,6 +30,9 @@ _ROUNDER = 1.5 * 2.0**52  # Adding it leaves the nearest integer in a float's lo
 
 
 def _reinterpreter(source: Any, target: Any) -> Any:
+    if INTERPRETED:
+        return lambda value: np.array(value, source.name).view(target.name)[()]
+
     def typer(_context: Any, _value: Any) -> Any:
         def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
             return builder.bitcast(arguments[0], context.get_value_type(target))
@@ -56,7 +59,9 @@ def _type_series(_context: Any, x: Any, coefficients: Any) -> Any:
     return types.float64(types.float64, coefficients), generate
 
 
-_series: Callable[[float, tuple[float, ...]], float] = intrinsic(_type_series)
+_series: Callable[[float, tuple[float, ...]], float] = (
+    cast(Any, np.polynomial.polynomial.polyval) if INTERPRETED else intrinsic(_type_series)
+)
 
 
 @inline

@@ -11,10 +11,11 @@ from pydantic import Field
 from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..kernels.greedy import HAP
+from ..userdata import Users
 from .clusters import centroids_m, pair_up
 from .geometry import even_shares
 from .plugins import checked
-from .settings import Count, Number, Plugin, Settings
+from .settings import Count, Number, Plugin, Settings, needs
 from .state import UserState
 
 Rule = Literal[
@@ -30,6 +31,10 @@ class AssociationSettings(Settings):
     association: Rule | Plugin = "greedy"
     uav_capacity: Annotated[Count, Field(le=10**9)] = 20
     uav_share: Annotated[Number, Field(ge=0, le=1)] = 0.5
+
+    def _unread(self, given: Users | None) -> dict[str, str]:
+        shares = str(self.association).startswith("cluster-")
+        return super()._unread(given) | needs("a cluster-… association", "uav_share", shares)
 
 
 def ignores_capacity(rule: object) -> bool:
@@ -99,6 +104,8 @@ def _transport(gain_mbps: Floats, capacity: int) -> tuple[Ints, Ints]:
     )
     room = np.concatenate([np.full(n_uavs, float(capacity)), np.ones(n_users)])
     result = linprog(-1e3 * gains / gains.max(), A_ub=uses, b_ub=room, method="highs-ds")
+    if not result.success:
+        raise RuntimeError(f"SciPy could not solve the optimal association: {result.message}")
     chosen = np.asarray(result.x) > 0.5
     return uavs[chosen], users[chosen]
 

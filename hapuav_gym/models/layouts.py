@@ -14,7 +14,7 @@ from ..userdata import Users
 from .clusters import find_clusters
 from .flight import FlightSettings, flight_box
 from .geometry import even_shares, polar
-from .settings import Coordinate, Count, Length
+from .settings import Coordinate, Count, Length, needs
 
 CLEARANCE_M = 1.0
 """The least gap between a user and the lowest UAV: the reference distance of Eq. 6."""
@@ -43,6 +43,14 @@ class LayoutSettings(FlightSettings):
         self._check_order("user_height_min_m", "user_height_max_m")
         self._check_order("user_height_max_m", "altitude_min_m", CLEARANCE_M)
         return self
+
+    def _unread(self, given: Users | None) -> dict[str, str]:
+        drawn = "cluster_centres_m cluster_radius_m user_height_min_m user_height_max_m"
+        return (
+            super()._unread(given)
+            | needs("generated users, not given ones", drawn, given is None)
+            | needs("start='centres'", "start_altitudes_m", self.start == "centres")
+        )
 
 
 class Layout(NamedTuple):

@@ -13,8 +13,14 @@ from ..userdata import Users
 from .geometry import by_axis, polar
 from .layouts import CLEARANCE_M, Layout, LayoutSettings
 from .plugins import checked
-from .settings import Number, Plugin, Positive, Speed
+from .settings import Number, Plugin, Positive, Speed, needs
 from .state import Mobility
+
+_READ_BY = {
+    "crowd_speed_mps": ("crowds",),
+    "walk_speed_mps": ("gauss-markov", "waypoint"),
+    "walk_sigma_mps walk_memory_s": ("crowds", "gauss-markov"),
+}
 
 
 class MobilitySettings(LayoutSettings):
@@ -33,6 +39,17 @@ class MobilitySettings(LayoutSettings):
             if slowest > fastest:
                 raise ValueError(f"{name}={(slowest, fastest)} must be (slowest, fastest)")
         return self
+
+    def _unread(self, given: Users | None) -> dict[str, str]:
+        unread, traced = super()._unread(given), given is not None and given.is_trace
+        if self.mobility == "crowds" and not traced:  # Given users mill within it too.
+            unread.pop("cluster_radius_m", None)
+        for names, models in _READ_BY.items():
+            choices = " or ".join(f"mobility={model!r}" for model in models)
+            unread |= needs(choices, names, self.mobility in models)
+        return unread | needs(
+            "users without a trace", " ".join(("mobility", *_READ_BY)), not traced
+        )
 
 
 def _draw_velocities(keys: Keys, count: int, speeds_mps: tuple[float, float]) -> Floats:

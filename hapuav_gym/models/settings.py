@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 
 from ..limits import MAX_COORDINATE_M
+from ..userdata import Users
 
 
 def _not_bool(value: Any) -> Any:
@@ -27,6 +28,11 @@ Speed = Annotated[Number, Field(gt=0, le=1000)]
 Plugin = Callable[..., Any]
 
 
+def needs(what: str, names: str, is_so: bool) -> dict[str, str]:
+    """Part of ``Settings._unread``: these settings need ``what``, which ``is_so`` or not."""
+    return {} if is_so else dict.fromkeys(names.split(), what)
+
+
 class Settings(BaseModel):
     """The settings of one part. A group extends those whose settings its part also reads."""
 
@@ -38,6 +44,11 @@ class Settings(BaseModel):
     @classmethod
     def _accept_arrays(cls, value: Any) -> Any:
         return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+
+    def _unread(self, given: Users | None) -> dict[str, str]:
+        """The settings that count for nothing beside the others and these users, each with what
+        it needs. A group adds its own to those of ``super()``."""
+        return {}
 
     def _check_order(self, low: str, high: str, gap_m: float = 0.0) -> None:
         if getattr(self, low) + gap_m > getattr(self, high):

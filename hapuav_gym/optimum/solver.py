@@ -4,7 +4,8 @@ import time
 from dataclasses import dataclass
 from typing import Any, Self
 
-from ..errors import check_positive
+from ..errors import check_positive, warn
+from ..models.association import ignores_capacity
 from ..models.channels import make_channel
 from ..models.channels.base import has_fading
 from ..models.clusters import find_clusters
@@ -68,8 +69,9 @@ def solve_optimum(
     The result is the same on every call, unless the time limit cuts in.
 
     Args:
-        users: A (U, 3) or (U, 2) array of metres, a file, or ``Users``.
-        scenario: A preset's name, a TOML file or a ``Scenario``. The default is ``paper``.
+        users: An environment, for its users now under its scenario and shadowing. Or a (U, 3) or
+            (U, 2) array of metres, a file, or ``Users``.
+        scenario: For users, a preset's name, a TOML file or a ``Scenario``. Default: ``paper``.
         time_limit_s: When to stop and return the best placement with its wider gap.
         gap_percent: Stop once the throughput is proved to be this near the best possible.
         seed: Fixes shadowing as ``env.reset(seed=seed)`` does, and the search without a bound.
@@ -78,6 +80,8 @@ def solve_optimum(
     check_positive("gap_percent", gap_percent)
     problem = Problem.of(users, scenario, check_seed(seed))
     s: Scenario = problem.scenario
+    if hasattr(users, "unwrapped") and ignores_capacity(s.association):
+        warn([f"association={s.association!r} ignores uav_capacity, so it can exceed this bound."])
     reason, deadline = why_no_bound(s), time.monotonic() + time_limit_s
     if problem.radio.channel.law is None:
         start = over_centres(s, find_clusters(problem.users, s.n_uavs).centres_m)

@@ -7,11 +7,12 @@ import numpy as np
 from ..arrays import Floats
 from ..envs.access import worlds_behind
 from ..envs.task import Task
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..models.association import ignores_capacity
 from ..models.channels.base import has_fading
 from ..optimum import Optimum, solve_optimum, why_no_bound
 from ..policies import Planner, make_policy
+from ..policies.registry import policy_cautions
 from ..seeds import check_seed
 from ..simulation.placement import Placement
 from ..simulation.problem import Problem
@@ -34,11 +35,16 @@ class Site:
         self.notes = _notes(task, users, seed)
         self.task = task.replace(users=as_users(np.asarray(users)), **_STEADY)
         self._flies_to_a_plan, settings = False, {"association": "optimal"}
+        cautions = []
         if policy != OPTIMUM:
             with self.task.make() as env:
                 probe = make_policy(policy, env, seed)
             self._flies_to_a_plan, settings = isinstance(probe, Planner), probe.settings
+            cautions = policy_cautions(policy, probe)
         self.scenario = self.task.scenario.replace(**settings)
+        cautions += task.replace(**settings).cautions
+        warn(cautions)
+        self.notes += cautions
         self.problem = Problem.of(self.task.users, self.scenario, seed)
         if not self.problem.direct_mbps.any():
             raise InputError("the HAP's signal is too weak to reach any user; check its power")

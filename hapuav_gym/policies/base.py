@@ -22,6 +22,7 @@ class Policy(ABC):
         self._batches = worlds_behind(env)
         self._scenario = self._batches[0].scenario
         self.settings = settings or {}
+        self.cautions: list[str] = []  # why it may do badly here
 
     @property
     def association(self) -> Any:

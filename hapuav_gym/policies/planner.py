@@ -74,8 +74,8 @@ class Planner(Navigator):
         users, mobility, fleet, *_ = worlds.state
         flying = np.flatnonzero(fleet.in_service[index])
         if course is not None and len(flying) == len(course.flying):
-            due = users.step - course.step >= self._scenario.replan_steps
-            if not due or mobility is None:
+            every = self.settings.get("replan_steps", self._scenario.replan_steps)
+            if users.step - course.step < every or mobility is None:
                 return course
         targets = fleet.positions_m[index].copy()
         if len(flying):

@@ -1,22 +1,26 @@
 """The plots of a comparison."""
 
 import textwrap
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.scale import SymmetricalLogScale
 
 from ..arrays import Floats
-from ..drawing.style import new_figure, plain, policy_style, tidy
+from ..drawing.style import Styles, new_figure, plain, policy_styles, tidy
 from ..errors import one_line
-from ..scoring.measures import MEASURES
+from ..scoring.measures import Measure
 from ..scoring.records import Record
-from ..scoring.summary import Row, ranking_measure
+from ..scoring.summary import Row, leading_measures
 from .leaderboard import by_policy, headline, marked, show_value, shown_measures
 from .tables import fold
 
 _LABEL_WIDTH, _LABEL_LINES = 34, 2
+_SQUEEZE = 10
+_MARKS = {"*": "ignores the UAV capacity", "†": "has a task of its own"}
 _VALUE_STYLE: dict[str, Any] = {
     "textcoords": "offset points",
     "horizontalalignment": "center",
@@ -37,48 +41,89 @@ _UNITS = {
 }
 
 
+class _Panel(NamedTuple):
+    """One measure of every policy."""
+
+    key: str
+    title: str
+    view: Literal["plain", "gap", "difference"] = "plain"
+
+
 def draw_comparison(record: Record, summary: list[list[Row]]) -> Figure:
-    """The measure that ranks the policies, and how they differ in it."""
-    ranked, rows = ranking_measure(record), [row for rows in summary for row in rows]
-    panels = {
-        ranked.key: ranked.title,
-        "optimum_percent": MEASURES["optimum_percent"].title,
-        ranked.variant("difference"): ranked.title + "\n" + _label(f"minus {record.against}"),
-    }
-    known = {key: title for key, title in panels.items() if any(r[key] is not None for r in rows)}
-    return _draw(record, summary, known)
+    """The ranking, on scales that tell the leaders apart however far behind the last one is."""
+    ranked, *others = leading_measures(record)
+    rows = [row for rows in summary for row in rows]
+
+    def known(panels: list[_Panel]) -> list[_Panel]:
+        return [panel for panel in panels if any(row[panel.key] is not None for row in rows)]
+
+    gaps = known([_Panel(m.key, _gap_title(m), "gap") for m in others if m.is_derived])
+    against = ranked.title + "\n" + _label(f"minus {record.against}")
+    differences = known([_Panel(ranked.variant("difference"), against, "difference")])
+    overview = [_Panel(ranked.key, ranked.title)] if record.sweep or not gaps else []
+    figure = _draw(record, summary, overview + gaps + differences)
+    if not overview:
+        values = figure.axes[-1].secondary_yaxis("right")
+        values.set_ticks(range(len(rows)), [f"{row[ranked.key]:.2f}" for row in rows])
+        values.set_ylabel(ranked.title)
+        values.spines["right"].set_visible(False)
+        values.tick_params(length=0)
+    return figure
+
+
+def _gap_title(share: Measure) -> str:
+    return share.title.replace("Share of", "Gap to") + "\nlower is better"
 
 
 def draw_measures(record: Record, summary: list[list[Row]]) -> Figure:
     """A panel for every measure."""
-    measures = shown_measures([row for rows in summary for row in rows])
-    return _draw(record, summary, {m.key: f"{m.title}\n{m.better} is better" for m in measures})
+    measures = shown_measures(record, [row for rows in summary for row in rows])
+    panels = [_Panel(m.key, f"{m.title}\n{m.better} is better") for m in measures]
+    return _draw(record, summary, panels)
 
 
-def _draw(record: Record, summary: list[list[Row]], panels: dict[str, str]) -> Figure:
+def _draw(record: Record, summary: list[list[Row]], panels: list[_Panel]) -> Figure:
     """A ranking with its intervals in each panel, or a line for each policy along a sweep."""
     policies, across = by_policy(summary), min(len(panels), 3)
+    styles = policy_styles([rows[0]["policy"] for rows in policies])
     down, height_in = -(-len(panels) // across), 3.4 if record.sweep else 1 + 0.36 * len(policies)
-    figure = new_figure(2 + 3.3 * across, 0.6 + height_in * down)
+    figure = new_figure(2 + 3.6 * across, 0.6 + height_in * down)
     panes = figure.subplots(down, across, sharey=not record.sweep, squeeze=False).ravel()
-    for axes, (name, title) in zip(panes, panels.items(), strict=False):
+    for axes, panel in zip(panes, panels, strict=False):
         if record.sweep:
-            _lines(axes, record, policies, name)
-            axes.set_ylabel(title)
+            _lines(axes, record, policies, panel, styles)
         else:
-            _ranking(axes, summary[0], name)
-            axes.set_xlabel(title)
+            _ranking(axes, summary[0], panel, styles)
+        axis = axes.yaxis if record.sweep else axes.xaxis
+        axis.set_label_text(panel.title)
+        if panel.view != "plain":
+            _spread_near_zero(axis, *_series([row for rows in summary for row in rows], panel))
+            (axes.axhline if record.sweep else axes.axvline)(0, color="black", lw=0.8, zorder=1)
         tidy(axes)
     for axes in panes[len(panels) :]:
         axes.remove()
     if record.sweep:
         labels = [_label(max(map(marked, rows))) for rows in policies]
-        figure.legend(panes[0].containers, labels, loc="outside right center", frameon=False)
+        place: dict[str, Any] = {"loc": "outside right center", "frameon": False, "handlelength": 4}
+        figure.legend(panes[0].containers, labels, **place)
+    marks = {marked(row).removeprefix(row["policy"]) for rows in summary for row in rows}
+    key = ", ".join(f"{mark} {meaning}" for mark, meaning in _MARKS.items() if f" {mark}" in marks)
     title = headline(record) + ", with 95 % intervals" * (record.episodes > 1)
-    if any(row["ignores_capacity"] for rows in summary for row in rows):
-        title += " (* ignores the UAV capacity)"
-    figure.suptitle(title, fontsize=11)
+    figure.suptitle(title + f"\n{key}" * bool(key), fontsize=11)
     return figure
+
+
+def _spread_near_zero(axis: Axis, values: Floats, errors: Floats) -> None:
+    """Where one policy would squeeze the others onto a spot, go logarithmic beyond the nearest."""
+    sizes = np.abs(values) + np.nan_to_num(errors)
+    sizes = sizes[sizes > 0]
+    if not len(sizes) or sizes.max() < _SQUEEZE * sizes.min():
+        return
+    linear = 10 ** np.ceil(np.log10(max(sizes.min(), 1e-4 * sizes.max())) - 0.3)
+    axis.axes.set(**{f"{axis.axis_name}scale": SymmetricalLogScale(axis, linthresh=linear)})  # type: ignore[attr-defined]
+    axis.set_major_formatter(lambda value, _: f"{value:zg}".replace("-", "−"))
+    axis.set_label_text(f"{axis.get_label_text()}\n(logarithmic beyond {linear:g})")
+    axis.axes.autoscale_view()
 
 
 def _label(text: str) -> str:
@@ -87,35 +132,35 @@ def _label(text: str) -> str:
     return "\n".join(map(plain, lines[:_LABEL_LINES])) + "…" * (len(lines) > _LABEL_LINES)
 
 
-def _series(rows: list[Row], name: str) -> tuple[Floats, Floats]:
+def _series(rows: list[Row], panel: _Panel) -> tuple[Floats, Floats]:
     """The values and the half-widths of their intervals, with NaN where there is none."""
-    values, highs = np.array([[row[name], row[f"{name}_high"]] for row in rows], float).T
-    return values, highs - values
+    values, highs = np.array([[row[panel.key], row[f"{panel.key}_high"]] for row in rows], float).T
+    return 100 - values if panel.view == "gap" else values, highs - values
 
 
-def _ranking(axes: Axes, rows: list[Row], name: str) -> None:
-    for y, (row, value, error) in enumerate(zip(rows, *_series(rows, name), strict=True)):
-        axes.errorbar(value, y, xerr=error, capsize=3, **policy_style(row["policy"]))
-        if np.isfinite(value):  # one weak policy can squeeze the others onto a spot
+def _ranking(axes: Axes, rows: list[Row], panel: _Panel, styles: Styles) -> None:
+    for y, (row, value, error) in enumerate(zip(rows, *_series(rows, panel), strict=True)):
+        axes.errorbar(value, y, xerr=error, capsize=3, **styles[row["policy"]])
+        if np.isfinite(value):
             axes.annotate(f"{value:z.2f}", (value, y), (0, 6), **_VALUE_STYLE)
-    if "difference" in name:
-        axes.axvline(0, color="black", linewidth=0.8, zorder=1)
     axes.margins(x=0.1)
     axes.set_yticks(range(len(rows)), [_label(marked(row)) for row in rows])
     axes.set_ylim(len(rows) - 0.5, -0.7)
 
 
-def _lines(axes: Axes, record: Record, policies: list[list[Row]], name: str) -> None:
-    x, joined = _sweep_axis(axes, record)
+def _lines(
+    axes: Axes, record: Record, policies: list[list[Row]], panel: _Panel, styles: Styles
+) -> None:
+    x = _sweep_axis(axes, record)
     order = np.argsort(x)
     for rows in policies:
-        values, errors = _series(rows, name)
-        style, dashes = policy_style(rows[0]["policy"]), "-" if joined else ":"
-        axes.errorbar(x[order], values[order], errors[order], capsize=3, ls=dashes, **style)
+        values, errors = _series(rows, panel)
+        style = styles[rows[0]["policy"]]
+        axes.errorbar(x[order], values[order], errors[order], capsize=3, mfc="none", **style)
 
 
-def _sweep_axis(axes: Axes, record: Record) -> tuple[Floats, bool]:
-    """Label the axis. Return each case's place on it, and whether the values are numbers."""
+def _sweep_axis(axes: Axes, record: Record) -> Floats:
+    """Label the axis, and return each case's place on it."""
     name, values = str(record.sweep), [case.value for case in record.cases]
     numeric = all(type(value) in (int, float) for value in values)
     x = np.array(values if numeric else range(len(values)), float)
@@ -126,4 +171,4 @@ def _sweep_axis(axes: Axes, record: Record) -> tuple[Floats, bool]:
         axes.set_xticks(x, [_label(show_value(value)) for value in values])
     unit = next((unit for ending, unit in _UNITS.items() if name.endswith(f"_{ending}")), None)
     axes.set_xlabel(f"{name} ({unit})" if unit else name)
-    return x, numeric
+    return x

@@ -4,17 +4,15 @@ import json
 import math
 import textwrap
 from collections.abc import Iterator
-from statistics import fmean
 from typing import Any
 
 from ..scoring.measures import MEASURES, Measure
 from ..scoring.records import Case, Record
-from ..scoring.summary import Row, changes_the_problem, ranking_measure
+from ..scoring.summary import Row, leading_measures
 from .tables import Table
 
-_LEADING, _VALUES_A_TABLE = 3, 4
+_VALUES_A_TABLE = 4
 _MOST_DECIMALS = 4
-_TIGHT_GAP = 1e-3
 
 
 def show_value(value: Any) -> str:
@@ -25,8 +23,9 @@ def show_value(value: Any) -> str:
 
 
 def marked(row: Row) -> str:
-    """The label, with a star if the policy ignores the capacity."""
-    return f"{row['policy']}{' *' * row['ignores_capacity']}"
+    """The label, with a star if the policy ignores the capacity, or a dagger for another task."""
+    mark = " *" if row["ignores_capacity"] else " †" * row["changes_task"]
+    return f"{row['policy']}{mark}"
 
 
 def counted(count: int, noun: str) -> str:
@@ -63,9 +62,11 @@ def _ratio_cell(row: Row, name: str) -> str:
     return "{} ({}–{})".format(*texts) if len(texts) > 1 else "".join(texts)
 
 
-def shown_measures(rows: list[Row]) -> list[Measure]:
-    """Those that any of the rows has a value of."""
-    return [m for key, m in MEASURES.items() if m.better and any(r[key] is not None for r in rows)]
+def shown_measures(record: Record, rows: list[Row]) -> list[Measure]:
+    """Those that any of the rows has a value of, the leading ones first."""
+    leading = leading_measures(record)
+    others = [m for m in MEASURES.values() if m.better and not (m.only_leading or m in leading)]
+    return [m for m in leading + others if any(row[m.key] is not None for row in rows)]
 
 
 def _heading(measure: Measure) -> str:
@@ -75,8 +76,9 @@ def _heading(measure: Measure) -> str:
 def case_tables(record: Record, case: Case, rows: list[Row], *, iqm: bool) -> list[Table]:
     """Every measure of one case. ``iqm`` adds the table of interquartile means."""
     where = f" at {record.sweep}={show_value(case.value)}" if record.sweep else ""
-    measures = shown_measures(rows)
-    paired = [measure for measure in measures if measure.paired]
+    measures = shown_measures(record, rows)
+    leading = [measure for measure in measures if measure in leading_measures(record)]
+    paired = [measure for measure in leading if measure.paired]
 
     def table(title: str, part: list[Measure], *texts: str, kind: str = "") -> Table:
         keys = [(m.variant(kind) if kind else m.key, m.decimals) for m in part]
@@ -86,10 +88,12 @@ def case_tables(record: Record, case: Case, rows: list[Row], *, iqm: bool) -> li
         ]
         return Table(title, ["policy", *texts, *map(_heading, part)], cells, 1 + len(texts))
 
-    title = f"{headline(record)}{where}, ranked by {ranking_measure(record).label}"
-    tables = [table(title, measures[:_LEADING], "rule")]
-    for first in range(_LEADING, len(measures), _VALUES_A_TABLE):
-        tables.append(table(f"Other measures{where}", measures[first : first + _VALUES_A_TABLE]))
+    title = f"{headline(record)}{where}, ranked by {leading[0].label}"
+    tables = [table(title, leading, "rule")]
+    others = measures[len(leading) :]
+    size = math.ceil(len(others) / math.ceil(len(others) / _VALUES_A_TABLE))
+    for first in range(0, len(others), size):
+        tables.append(table(f"Other measures{where}", others[first : first + size]))
     if iqm:
         title = f"Interquartile mean over seeds and layouts{where}"
         tables.append(table(title, paired, "seeds", kind="iqm"))
@@ -119,11 +123,11 @@ def by_policy(summary: list[list[Row]]) -> list[list[Row]]:
 
 def sweep_tables(record: Record, summary: list[list[Row]]) -> list[Table]:
     """The main measures, with a column for each value of the sweep."""
-    ranked, policies = ranking_measure(record), by_policy(summary)
+    ranked, policies = leading_measures(record)[0], by_policy(summary)
     values = [show_value(case.value) for case in record.cases]
     measures = [
         (f"{headline(record)}: {ranked.label} in {ranked.unit}", ranked.key, ""),
-        ("% of optimum", "optimum_percent", ""),
+        *((m.title, m.key, "") for m in leading_measures(record) if m.is_derived),
         (f"Paired difference from {record.against} in Mbit/s", ranked.variant("difference"), "+"),
     ]
     tables = []
@@ -137,33 +141,3 @@ def sweep_tables(record: Record, summary: list[list[Row]]) -> list[Table]:
             ]
             tables.append(Table(f"{title}, by {record.sweep}", ["policy", *values[part]], cells))
     return tables
-
-
-def notes(record: Record) -> list[str]:
-    """What a reader needs to know of the intervals, the marks and the empty cells."""
-    entries = [entry for case in record.cases for entry in case.entries]
-    pooled = {f"{e.label} ({len(e.sources)})": None for e in entries if len(e.sources) > 1}
-    if record.episodes == 1:
-        found = ["One layout gives no interval."]
-    elif pooled:
-        found = [f"± is a 95 % interval over layouts, and over the seeds of {', '.join(pooled)}."]
-    else:
-        found = ["± is a 95 % interval over layouts. It leaves out how training runs differ."]
-    if any(case.users_sha256 for case in record.cases):
-        found.append("All layouts start from the given users, so nothing is measured for others.")
-    if any(entry.ignores_capacity for entry in entries):
-        found.append("* Ignores the UAV capacity, so the optimum does not bound it.")
-    for entry in filter(changes_the_problem, entries):
-        found.append(f"{entry.label} runs under {entry.settings}, so it has no % of optimum.")
-    for case in record.cases:
-        differs = len({other.no_bound for other in record.cases}) > 1
-        where = f" at {record.sweep}={show_value(case.value)}"
-        if case.no_bound:
-            found.append(f"No % of optimum{where * differs}: {case.no_bound.rstrip('.')}.")
-        elif fmean(case.best_found_mbps) < (1 - _TIGHT_GAP) * fmean(case.upper_bounds_mbps):
-            reached = 100 * fmean(case.best_found_mbps) / fmean(case.upper_bounds_mbps)
-            found.append(
-                f"The bound is loose{where * bool(record.sweep)}: the solver's own placements "
-                f"reach {reached:.2f} % of it."
-            )
-    return list(dict.fromkeys(found))

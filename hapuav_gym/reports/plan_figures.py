@@ -12,7 +12,6 @@ from ..planning.sizing import Sizing
 from .leaderboard import counted
 from .plan_text import title
 
-_MOST_NUMBERS = 64
 _MOST_IDS = 40
 _LONGEST_ID, _LONGEST_TITLE = 20, 90
 
@@ -22,25 +21,19 @@ def draw_map(plan: Plan) -> Figure:
     placement, users = plan.trial, plan.site.users
     figure = new_figure(9, 8)
     axes = figure.subplots()
-    draw_placement(axes, placement, plan.site.scenario)
-
-    def label(text: str, point_m: list[float], offset: tuple[int, int], **style: str) -> None:
-        axes.annotate(
-            _shortened(text, _LONGEST_ID),
-            (point_m[0], point_m[1]),
-            xytext=offset,
-            zorder=2.5,  # under the UAVs
-            textcoords="offset points",
-            path_effects=[withStroke(linewidth=2, foreground="white")],
-            **style,  # type: ignore[arg-type]
-        )
-
-    if len(placement.uavs) <= _MOST_NUMBERS:
-        for m, point_m in enumerate(placement.uavs):
-            label(str(m), point_m, (-4, 4), size="small", weight="bold", ha="right")
-    if len(users) <= _MOST_IDS:
-        for name, point_m in zip(users.ids, placement.users, strict=True):
-            label(name, point_m, (3, -9), size="x-small", color="#555555")
+    draw_placement(axes, placement, plan.site.scenario, numbered=True)
+    for name, (x_m, y_m, _) in zip(users.ids, placement.users, strict=True):
+        if len(users) <= _MOST_IDS:
+            axes.annotate(
+                _shortened(name, _LONGEST_ID),
+                (x_m, y_m),
+                xytext=(3, -9),
+                zorder=2.5,  # under the UAVs
+                textcoords="offset points",
+                path_effects=[withStroke(linewidth=2, foreground="white")],
+                size="x-small",
+                color="#555555",
+            )
     east, north = users.to_file_coordinates([[0, 0]])[0]
     if users.geographic or east or north:
         axes.set_xlabel(f"metres east of {plan.axes[0]} {east:.10g}")

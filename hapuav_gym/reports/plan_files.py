@@ -1,7 +1,6 @@
 """A plan's folder: JSON, CSV, GeoJSON, pictures and a page."""
 
 import json
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -30,10 +29,8 @@ def write_plan(plan: Plan, folder: Path) -> dict[str, Any]:
         trials = record["target"]["trials"]
         _write_rows(folder / "throughput.csv", list(trials[0]), trials)
         figures["throughput.png"] = draw_sizing(plan.sizing, plan.site.policy)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")  # an id in another script
-        for name, figure in figures.items():
-            save_figure(figure, folder / name)
+    for name, figure in figures.items():
+        save_figure(figure, folder / name)
     write_text(folder / "plan.html", _page(plan, record["users"], list(figures)))
     return record
 

@@ -10,20 +10,9 @@ from rich import box, table
 from rich.console import Console
 from rich.text import Text
 
+from ..console import showable
 from ..errors import one_line
 
-_LATEX = {
-    **{character: "\\" + character for character in "&%$#_{}"},
-    **{character: "{" + character + "}" for character in "[]*"},  # they would extend a \\
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "±": r"$\pm$",
-    "–": "--",
-}
 _GAP, _LEAST_LABEL_WIDTH = 2, 10
 _UNDERLINED = box.Box("    \n    \n -  \n    \n    \n    \n    \n    \n", ascii=True)
 
@@ -46,7 +35,7 @@ def as_text(tables: list[Table], notes: list[str]) -> str:
     """Plain text as wide as the terminal, or 80 columns. Labels fold; numbers stay whole."""
     stream, width = io.StringIO(), max(shutil.get_terminal_size().columns, 80)
     console = Console(file=stream, width=width, color_system=None, force_jupyter=False)
-    for source in tables:
+    for source in map(_showable, tables):
         drawn = table.Table(box=_UNDERLINED, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
         for number, name in enumerate(source.header):
             drawn.add_column(
@@ -60,8 +49,13 @@ def as_text(tables: list[Table], notes: list[str]) -> str:
             drawn.add_row(Text(fold(one_line(label), room)), *(Text(one_line(c)) for c in cells))
         console.print(Text(one_line(source.title)), drawn, "", sep="\n")
     for note in notes:
-        console.print(Text(one_line(note)))
+        console.print(Text(showable(one_line(note))))
     return "\n".join(line.rstrip() for line in stream.getvalue().splitlines())
+
+
+def _showable(source: Table) -> Table:
+    header, *rows = ([*map(showable, row)] for row in (source.header, *source.rows))
+    return Table(showable(source.title), header, rows, source.text_columns)
 
 
 def _width_beside_labels(source: Table) -> int:
@@ -73,7 +67,7 @@ def _width_beside_labels(source: Table) -> int:
 def fold(label: str, width: int) -> str:
     """Break a long label after its punctuation and spaces, and indent the rest."""
     lines = [""]
-    for part in re.findall(r"[^-:=,/ ]+(?: \*$)?[-:=,/ ]*|[-:=,/ ]+", label):
+    for part in re.findall(r"[^-:=,/ ]+(?: [*†^]$)?[-:=,/ ]*|[-:=,/ ]+", label):
         if lines[-1] and len(lines[-1] + part.rstrip()) > width:
             lines.append(" ")
         lines[-1] += part
@@ -96,38 +90,6 @@ def as_markdown(tables: list[Table], notes: list[str]) -> str:
 
 def _backslashed(match: re.Match[str]) -> str:
     return "".join("\\" + character for character in match[0])
-
-
-def as_latex(tables: list[Table], notes: list[str]) -> str:
-    """Floats for ``booktabs``, with the notes as comments."""
-
-    def escape(text: str) -> str:
-        return "".join(_LATEX.get(character, character) for character in one_line(text))
-
-    def cell(text: str, alignment: str) -> str:
-        return escape(text) if alignment == "l" else re.sub("^-", "$-$", escape(text))
-
-    def heading(text: str) -> str:
-        return r"\shortstack{" + r"\\".join(map(escape, text.split("\n"))) + "}"
-
-    lines = [r"% Needs \usepackage{booktabs}.", *(f"% {escape(note)}" for note in notes)]
-    for source in tables:
-        columns = source.aligned("l", "r")
-        lines += [
-            "",
-            r"\begin{table}",
-            r"\centering\small\setlength{\tabcolsep}{4pt}",
-            rf"\caption{{{escape(source.title)}}}",
-            rf"\begin{{tabular}}{{{''.join(columns)}}}",
-            r"\toprule",
-            " & ".join(map(heading, source.header)) + r" \\",
-            r"\midrule",
-            *(" & ".join(map(cell, row, columns)) + r" \\" for row in source.rows),
-            r"\bottomrule",
-            r"\end{tabular}",
-            r"\end{table}",
-        ]
-    return "\n".join(lines) + "\n"
 
 
 def as_html(source: Table) -> str:

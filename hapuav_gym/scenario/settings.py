@@ -7,9 +7,10 @@ from pydantic import ValidationError
 from ..errors import InputError, did_you_mean
 from ..models.association import AssociationSettings
 from ..models.channels import ChannelSettings
-from ..models.mobility import MobilitySettings
+from ..models.mobility import MobilitySettings, users_move
 from ..models.objective import ObjectiveSettings
-from ..models.settings import Count
+from ..models.settings import Count, needs
+from ..userdata import Users
 
 
 class Scenario(ObjectiveSettings, MobilitySettings, ChannelSettings, AssociationSettings):
@@ -27,6 +28,10 @@ class Scenario(ObjectiveSettings, MobilitySettings, ChannelSettings, Association
             super().__init__(**settings)
         except ValidationError as error:
             raise InputError(_explain(error, settings)) from None
+
+    def _unread(self, given: Users | None) -> dict[str, str]:
+        replans = needs("users who move", "replan_steps", users_move(self, given))
+        return super()._unread(given) | replans
 
     def replace(self, **settings: Any) -> Self:
         """A validated copy with some settings changed."""

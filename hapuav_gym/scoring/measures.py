@@ -37,11 +37,17 @@ class Measure(NamedTuple):
     decimals: int = 2
     paired: bool = False  # also gets an interquartile mean, a paired difference and a win rate
     curve: str | None = ""  # its name in training, if not the key; None leaves it out there
+    only_leading: bool = False  # shown only where it leads, as it repeats another elsewhere
 
     @property
     def title(self) -> str:
         """For an axis."""
         return self.label[0].upper() + self.label[1:] + f" ({self.unit})" * bool(self.unit)
+
+    @property
+    def is_derived(self) -> bool:
+        """Whether it follows from others, and so is not stored."""
+        return isinstance(self.how, Percent)
 
     def variant(self, kind: str) -> str:
         """The key of its ``iqm``, ``difference`` or ``win_rate``."""
@@ -57,12 +63,18 @@ def _mean(name: str) -> Callable[[Episodes], Floats]:
     return lambda episodes: episodes.info[name].mean(axis=0)
 
 
+def _energy_wh(episodes: Episodes) -> Floats:
+    return np.asarray(episodes.info["propulsion_power_w"].sum(axis=0) / 3600)
+
+
 # fmt: off
 _TABLE = (
     Measure("final_mbps", "final throughput", "Mbit/s", _last("throughput_mbps"),
             paired=True, curve="throughput_mbps"),
     Measure("mean_mbps", "episode-mean throughput", "Mbit/s", _mean("throughput_mbps"),
             paired=True),
+    Measure("mean_reward", "mean reward", "Mbit/s", lambda episodes: episodes.rewards.mean(axis=0),
+            paired=True, only_leading=True),
     Measure("optimum_percent", "share of the optimum", "%",
             Percent("final_mbps", "upper_bound_mbps"), curve="percent_of_optimum"),
     Measure("hap_only_mbps", "HAP-only throughput", "Mbit/s", _last("hap_only_mbps"),
@@ -71,6 +83,7 @@ _TABLE = (
             decimals=1),
     Measure("uav_users", "users on UAVs", "", _last("uav_users"), decimals=1),
     Measure("fairness", "fairness", "", _last("fairness"), decimals=3),
+    Measure("energy_wh", "energy", "Wh", _energy_wh, better="lower", decimals=1),
     Measure("decision_ms", "decision time", "ms/step", lambda episodes: episodes.decision_ms,
             better="lower", decimals=3, curve=None),
 )

@@ -58,6 +58,7 @@ class Record(BaseModel):
     task: dict[str, Any]
     versions: dict[str, str]
     cases: list[Case] = Field(min_length=1)
+    cautions: list[str] = []
 
     @model_validator(mode="after")
     def _check_labels(self) -> Self:
@@ -84,3 +85,12 @@ class Record(BaseModel):
 def settings_of(task: dict[str, Any]) -> dict[str, Any]:
     """The record of a task, with its scenario's settings at the top level."""
     return {**{name: v for name, v in task.items() if name != "scenario"}, **task["scenario"]}
+
+
+def sweeps_the_users(record: Record) -> bool:
+    """Whether the number of crowds follows a swept ``n_uavs``, as release 91e3f41 let it."""
+    case = record.cases[0]
+    s = case.task["scenario"]
+    drawn = case.users_sha256 is None and not s["cluster_centres_m"]
+    in_crowds = drawn or (case.users_sha256 is not None and s["mobility"] == "crowds")
+    return record.sweep == "n_uavs" and s["n_clusters"] is None and in_crowds

@@ -1,7 +1,8 @@
 """Estimates with 95 % intervals from (seeds, layouts) values, where all seeds share the layouts.
 
-The bootstrap resamples seeds and layouts, and gives a standard error. Student's t turns that into
-an interval: the bootstrap's own percentiles are far too narrow for a few seeds or layouts.
+Layouts and each policy's seeds are separate sources of error. Each gets Student's half-width with
+its own degrees of freedom, and these add in squares (Banerjee's interval). Pooling the degrees of
+freedom instead gives too narrow an interval whenever a few seeds happen to agree.
 """
 
 import math
@@ -13,11 +14,7 @@ from scipy.special import stdtrit
 
 from ..arrays import Floats
 
-_BATCHES, _RESAMPLES_A_BATCH = 20, 100
 _TIE_MBPS = 1e-9
-
-Statistic = Callable[[Floats], Floats]
-"""Reduces the last axis."""
 
 
 class Estimate(NamedTuple):
@@ -28,51 +25,59 @@ class Estimate(NamedTuple):
     high: float | None
 
 
-def mean(values: Floats) -> Floats:
-    """The mean along the last axis."""
-    return np.asarray(values.mean(axis=-1))
+class Linear(NamedTuple):
+    """A statistic whose error is, to first order, that of the mean of ``influence``."""
+
+    value: float
+    influence: Floats  # (seeds, layouts)
+    trimmed: bool = False  # by a quarter at each end, which costs degrees of freedom
 
 
-def interquartile_mean(values: Floats) -> Floats:
-    """The mean along the last axis without the lowest and the highest quarter, rounded down."""
-    count = values.shape[-1]
-    return mean(np.sort(values, axis=-1)[..., count // 4 : count - count // 4])
+Statistic = Callable[[Floats], Linear]
+
+
+def mean(values: Floats) -> Linear:
+    """The mean of all."""
+    return Linear(float(values.mean()), values)
+
+
+def interquartile_mean(values: Floats) -> Linear:
+    """The mean without the lowest and the highest quarter, rounded down. Its error is that of the
+    winsorised values (Tukey and McLaughlin)."""
+    count = values.size
+    kept = np.sort(values, axis=None)[count // 4 : count - count // 4]
+    stretch = math.sqrt(count * (count - 1) / (len(kept) * (len(kept) - 1))) if count > 1 else 1
+    few = len(kept) < 5  # They would hide how far the values spread.
+    influence = stretch * (values if few else values.clip(kept[0], kept[-1]))
+    return Linear(float(kept.mean()), influence, trimmed=True)
+
+
+def _log_mean(values: Floats) -> Linear:
+    return Linear(math.log(values.mean()), values / values.mean())
+
+
+def _half_width(means: Floats, trimmed: bool) -> float:
+    used = len(means) - 2 * (len(means) // 4) * trimmed
+    return float(stdtrit(used - 1, 0.975) * means.std(ddof=1) / math.sqrt(len(means)))
 
 
 def estimate(values: Floats, statistic: Statistic = mean, minus: Floats | None = None) -> Estimate:
     """A statistic of the values, or its paired difference from that of another policy's."""
-    terms = [(1, values)] if minus is None else [(1, values), (-1, minus)]
-    value = float(sum(sign * statistic(term.ravel()) for sign, term in terms))
-    n_layouts = values.shape[1]
-    if n_layouts < 2:
+    own = statistic(values)
+    other = Linear(0.0, np.zeros((1, 1))) if minus is None else statistic(minus)
+    value = own.value - other.value
+    if values.shape[1] < 2:
         return Estimate(value, None, None)
-
-    rng = np.random.default_rng(0)
-    both = np.zeros((_BATCHES, _RESAMPLES_A_BATCH))
-    seeds_only = np.zeros((len(terms), *both.shape))
-    for batch in range(_BATCHES):
-        layouts = rng.integers(n_layouts, size=(_RESAMPLES_A_BATCH, 1, n_layouts))
-        for number, (sign, term) in enumerate(terms):
-            seeds = rng.integers(len(term), size=(_RESAMPLES_A_BATCH, len(term), 1))
-            both[batch] += sign * statistic(term[seeds, layouts].reshape(len(seeds), -1))
-            seeds_only[number, batch] = statistic(term[seeds].reshape(len(seeds), -1))
-
-    # Each source of variance gets Bessel's correction and its own degrees of freedom.
-    of_seeds = seeds_only.var(axis=(1, 2))
-    sources = [(max(both.var() - of_seeds.sum(), 0), n_layouts)]
-    sources += [(v, len(t)) for v, (_, t) in zip(of_seeds, terms, strict=True) if len(t) > 1]
-    variance = sum(v * n / (n - 1) for v, n in sources)
-    if variance == 0:
-        return Estimate(value, value, value)
-    # Welch and Satterthwaite's degrees of freedom.
-    freedom = 1 / sum((v * n / (n - 1) / variance) ** 2 / (n - 1) for v, n in sources)
-    half_width = float(stdtrit(freedom, 0.975) * np.sqrt(variance))
+    by_layout = own.influence.mean(axis=0) - other.influence.mean(axis=0)
+    by_seed = [each.influence.mean(axis=1) for each in (own, other)]
+    of_seeds = (_half_width(means, own.trimmed) for means in by_seed if len(means) > 1)
+    half_width = math.hypot(_half_width(by_layout, own.trimmed), *of_seeds)
     return Estimate(value, value - half_width, value + half_width)
 
 
 def ratio(values: Floats, others: Floats) -> Estimate:
     """The paired ratio of two means of positive values. Its interval is that of its logarithm."""
-    logarithms = estimate(values, lambda terms: np.log(mean(terms)), minus=others)
+    logarithms = estimate(values, _log_mean, minus=others)
     if logarithms.low is None or logarithms.high is None:
         return Estimate(math.exp(logarithms.value), None, None)
     return Estimate(*map(math.exp, (logarithms.value, logarithms.low, logarithms.high)))

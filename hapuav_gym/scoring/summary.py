@@ -10,14 +10,34 @@ from .statistics import Estimate, estimate, interquartile_mean, ratio, win_rate
 
 Row = dict[str, Any]
 
-_COVERED_BY_THE_BOUND = frozenset(
-    ("association", "uav_share", "observation", "replan_steps", "start", "start_altitudes_m")
-)
+_OF_THE_POLICY = frozenset(("observation", "replan_steps"))
+_COVERED_BY_THE_BOUND = _OF_THE_POLICY | {"association", "uav_share", "start", "start_altitudes_m"}
 
 
-def ranking_measure(record: Record) -> Measure:
-    """The final throughput where users stand still, and its mean where they move."""
-    return MEASURES["mean_mbps" if any(case.users_move for case in record.cases) else "final_mbps"]
+def leading_measures(record: Record) -> list[Measure]:
+    """Those that tell the story of a comparison. The first one ranks it.
+
+    The last step's throughput does so only if UAVs settle for good. Where users move, it even
+    falls on the step at which a planner's plan is stalest.
+    """
+    scenarios = [case.task["scenario"] for case in record.cases]
+    if any(s["battery_wh"] or s["energy_weight_mbps_per_w"] for s in scenarios):
+        keys = "mean_reward mean_mbps energy_wh"
+    elif any(case.users_move for case in record.cases) or any(map(_fades, scenarios)):
+        keys = "mean_mbps energy_wh decision_ms"
+    else:
+        keys = "final_mbps mean_mbps optimum_percent"
+    stored = record.cases[0].entries[0].episodes  # An earlier release stored fewer.
+    return [m for m in map(MEASURES.__getitem__, keys.split()) if m.key in stored or m.is_derived]
+
+
+def _fades(scenario: dict[str, Any]) -> bool:
+    return {scenario["hap_fading"], scenario["uav_fading"]} != {"none"}
+
+
+def own_task(entry: Entry) -> dict[str, Any]:
+    """The settings that it declares and that give it another task than the case's."""
+    return {name: value for name, value in entry.settings.items() if name not in _OF_THE_POLICY}
 
 
 def changes_the_problem(entry: Entry) -> bool:
@@ -27,7 +47,7 @@ def changes_the_problem(entry: Entry) -> bool:
 
 def summarise(record: Record) -> list[list[Row]]:
     """For each case a row for each policy, the best first."""
-    rank = ranking_measure(record).key
+    rank = leading_measures(record)[0].key
     return [
         sorted((_row(record, case, entry) for entry in case.entries), key=lambda row: -row[rank])
         for case in record.cases
@@ -63,6 +83,7 @@ def _row(record: Record, case: Case, entry: Entry) -> Row:
     row = _names(record, case, entry) | {
         "rule": entry.rule,
         "ignores_capacity": entry.ignores_capacity,
+        "changes_task": bool(own_task(entry)),
         "seeds": len(entry.sources),
         "episodes": record.episodes,
     }

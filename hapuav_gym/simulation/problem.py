@@ -1,17 +1,18 @@
 """What a planner knows: the users where they stand now, and the mean channel."""
 
 from collections.abc import Iterator
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 
 from ..arrays import Floats, Ints, Keys
+from ..errors import InputError, warn
 from ..kernels.service import HAP_ONLY, THROUGHPUT
 from ..models.flight import flight_box
 from ..models.layouts import area_for, check_users
 from ..models.objective import Objective
 from ..models.state import Service, UserState
-from ..scenario import Scenario, ScenarioLike, load_scenario
+from ..scenario import Scenario, ScenarioLike, cautions, load_scenario
 from ..userdata import as_users
 from .placement import Placement
 from .radio import Radio
@@ -51,15 +52,23 @@ class Problem:
 
     @classmethod
     def of(cls, users: Any, scenario: ScenarioLike | None = None, seed: int = 0) -> Self:
-        """The problem of an array, a file or ``Users``; a ``Problem`` passes through.
+        """The problem of an environment as it is now, or of an array, a file or ``Users``.
 
-        ``seed`` fixes shadowing and the random rules as ``env.reset(seed=seed)`` does.
+        A ``Problem`` passes through. For users, ``seed`` fixes shadowing and the random rules as
+        ``env.reset(seed=seed)`` does.
         """
         if isinstance(users, cls):
             return users
+        if hasattr(users, "unwrapped"):
+            if not hasattr(users.unwrapped, "_problem"):
+                raise InputError(f"{users} is not a single environment of hapuav-gym")
+            if scenario is not None:
+                raise InputError("an environment brings its own scenario; leave out the other")
+            return cast(Self, users.unwrapped._problem())
         given = as_users(users)
         s = load_scenario("paper" if scenario is None else scenario, n_users=len(given))
         check_users(s, given)
+        warn(cautions(s, None, moment=True))
         key = int(episode_keys([np.random.default_rng(seed)])[0])
         return cls(s, np.array(given, dtype=np.float64), key, area_for(s, given))
 

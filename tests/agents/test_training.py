@@ -1,17 +1,11 @@
 """``hapuav train``: what a run holds, and how it survives."""
 
-import json
-import signal
-import subprocess
-import sys
-import time
 from pathlib import Path
 
 import gymnasium as gym
 import numpy as np
 import pytest
-import torch
-from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
+from support.runs import SETTINGS, TINY, curve, events, stored
 
 from hapuav_agents.networks import Network
 from hapuav_agents.recipes import recipe_for
@@ -20,12 +14,6 @@ from hapuav_gym import evaluate, make_policy
 from hapuav_gym.cli.main import main
 from hapuav_gym.envs.task import Task
 from hapuav_gym.seeds import EVALUATION_SEED, VALIDATION_SEED
-
-SETTINGS = {"n_users": 40, "n_uavs": 2, "max_episode_steps": 15}
-TINY = [
-    *(f"--set={name}={value}" for name, value in SETTINGS.items()),
-    *(f"--hyper={each}" for each in ("n_worlds=8", "validation_layouts=2", "validations=2")),
-]
 
 
 @pytest.fixture(autouse=True)
@@ -41,27 +29,13 @@ def trained(tmp_path_factory):
     return folder
 
 
-def stored(path):
-    return json.loads(Path(path).read_text())
-
-
-def events(folder):
-    return EventAccumulator(str(folder)).Reload()
-
-
-def curve(folder, tag="results/throughput_mbps"):
-    return [(event.step, event.value) for event in events(folder).Scalars(tag)]
-
-
-def adam_steps(seed_folder):
-    state = torch.load(Path(seed_folder) / "checkpoint.pt", weights_only=True)
-    return int(state["parameters"]["policy.optimizer"]["state"][0]["step"])
-
-
-def test_a_short_run_beats_kmeans_and_its_seeds_are_pooled(trained):
-    results = evaluate([trained, "kmeans"], against="kmeans", episodes=5, optimum=False, **SETTINGS)
-    assert results.rows[0]["final_difference_mbps"] > 0
-    assert len(results.episodes) == (2 + 1) * 5
+def test_a_short_run_beats_kmeans_and_its_untrained_network(trained):
+    assert main(["train", *TINY, "--steps=1", "--hyper=learning_rate=1e-12", "--out=idle"]) == 0
+    policies = {"trained": trained, "untrained": "idle", "kmeans": "kmeans"}
+    results = evaluate(policies, episodes=5, optimum=False, **SETTINGS)
+    mbps = {row["policy"]: row["final_mbps"] for row in results.rows}
+    assert mbps["trained"] > mbps["kmeans"] > 1.05 * mbps["untrained"]
+    assert len(results.episodes) == (2 + 1 + 1) * 5
 
 
 def test_a_run_holds_its_settings_and_versions(trained):
@@ -121,30 +95,6 @@ def test_every_kind_of_run_resumes_and_acts(choice):
     assert stored("a/seed-0/status.json")["steps"] == 2 * first
     env = gym.make("HapUav-v0", **SETTINGS)
     assert make_policy("a", env).predict(env.reset(seed=0)[0])[0] in env.action_space
-
-
-@pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGKILL], ids=["ctrl-c", "kill"])
-def test_a_stopped_run_goes_on_with_its_optimiser_and_its_curve(blow):
-    code = "import sys; from hapuav_gym.cli.main import main; sys.exit(main())"
-    arguments = ["train", *TINY, "--steps=10000000", "--hyper=validations=5000", "--out=a"]
-    with subprocess.Popen(
-        [sys.executable, "-c", code, *arguments],
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
-    ) as process:
-        while process.poll() is None and not Path("a/seed-0/status.json").exists():
-            time.sleep(0.05)
-        process.send_signal(blow)
-    assert process.returncode == (130 if blow == signal.SIGINT else -9)
-
-    steps = torch.load("a/seed-0/checkpoint.pt", weights_only=True)["steps"]
-    updates, before = adam_steps("a/seed-0"), curve("a/seed-0/tensorboard/ppo")
-    rollout = 8 * 2 * 15
-    time.sleep(1)  # TensorBoard orders its files by the second in which they were made.
-    assert main(["train", "--resume=a", f"--steps={steps + rollout}"]) == 0
-    assert adam_steps("a/seed-0") == updates + 3  # one batch in each of three epochs
-    kept = [point for point in before if point[0] <= steps]
-    *earlier, last = curve("a/seed-0/tensorboard/ppo")
-    assert (earlier, last[0]) == (kept, steps + rollout)
 
 
 @pytest.mark.parametrize(

@@ -110,6 +110,8 @@ def test_every_figure_has_units_and_the_data_that_it_shows(number, one_of_each):
             assert line.get_color() == policy_style(family)["color"]
     else:
         drawn = {tuple(p) for a in figure.axes for c in a.collections for p in c.get_offsets()}
+        uavs = (line for a in figure.axes for line in a.lines if line.get_marker() == "^")
+        drawn |= {tuple(line.get_xydata()[0]) for line in uavs}
         x, y = ("x_m", "y_m") if "x_m" in rows[0] else ("distance_m", "rate_mbps")
         assert drawn - {(0, 0)} == {(row[x], row[y]) for row in rows if x in row}
 

@@ -7,7 +7,7 @@ from gymnasium.utils.env_checker import data_equivalence
 from stable_baselines3 import PPO
 from stable_baselines3.common.vec_env import DummyVecEnv, VecMonitor, VecNormalize
 
-from hapuav_gym import make_sb3_vec_env
+from hapuav_gym import evaluate, make_sb3_vec_env
 
 ACTIONS = np.random.default_rng(0).uniform(-1, 1, (7, 3, 15))
 
@@ -36,12 +36,17 @@ def test_monitor_and_normaliser_see_whole_episodes():
     assert np.abs(infos[-1]["terminal_observation"]).max() > 1  # It has been normalised.
 
 
-@pytest.mark.parametrize("make", [lambda: gym.make("HapUav-v0"), make_sb3_vec_env])
-def test_plain_ppo_learns_on_it(make):
-    model = PPO("MlpPolicy", make(), n_steps=128, n_epochs=1, seed=0, device="cpu")
-    before = model.policy.parameters_to_vector()
-    model.learn(128)
-    assert (model.policy.parameters_to_vector() != before).any()
+def test_plain_ppo_learns_on_it():
+    def throughput_mbps():
+        return evaluate([model], episodes=3, optimum=False, **few).rows[0]["final_mbps"]
+
+    few = {"n_users": 20, "n_uavs": 1, "cluster_radius_m": 40, "max_episode_steps": 8}
+    envs = VecNormalize(make_sb3_vec_env(num_envs=32, **few), norm_obs=False)
+    options = {"n_steps": 8, "batch_size": 128, "n_epochs": 4, "gamma": 0.5, "learning_rate": 3e-3}
+    model = PPO("MlpPolicy", envs, policy_kwargs={"log_std_init": -1}, seed=0, **options)
+    untrained_mbps = throughput_mbps()
+    model.learn(6000)
+    assert throughput_mbps() > 1.3 * untrained_mbps
 
 
 def test_worlds_cannot_be_treated_apart():

@@ -112,14 +112,15 @@ def test_a_policy_that_changes_the_problem_gets_no_share_of_the_bound():
     greedy_for_more.settings = {"uav_capacity": 12}
     results = evaluate({"big": greedy_for_more}, episodes=1, **SMALL)
     assert results.rows[0]["optimum_percent"] is None
-    assert "big runs under" in str(results)
+    assert "big has a task of its own" in str(results)
 
 
 def test_a_sweep_equals_separate_comparisons():
     swept = evaluate(["kmeans"], sweep={"n_uavs": np.array([3, 1])}, **QUICK)
     assert [row["n_uavs"] for row in swept.rows] == [3, 1]
     for row in swept.rows:
-        (alone,) = evaluate(["kmeans"], **QUICK | {"n_uavs": row["n_uavs"]}).rows
+        same_users = {"n_uavs": row["n_uavs"], "n_clusters": QUICK["n_uavs"]}
+        (alone,) = evaluate(["kmeans"], **QUICK | same_users).rows
         assert row["final_mbps"] == alone["final_mbps"]
 
 

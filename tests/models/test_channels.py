@@ -12,6 +12,7 @@ from hapuav_gym import equations, load_scenario
 
 STEADY = {"mobility": "static", "hap_fading": "none", "uav_fading": "none"}
 MEAN = {**STEADY, "shadowing": False}
+NADIR_DB = 58 - 124.4830 - (-174 + 73.0103 + 9)  # the EIRP, less free space and the noise
 MANY = np.tile([30.0, 0, 2], (20_000, 1))
 
 
@@ -43,14 +44,16 @@ def test_the_angle_of_widest_coverage_is_al_houranis(terrain, published):
 
 
 def test_the_link_budget_at_nadir():
-    # 58 dBm − 124.48 dB of free space − (−174 + 73.01 + 9) dBm, less 0.8 % of 25.5 dB of clutter.
+    # Less 0.8 % of 25.5 dB of clutter.
     snr = snr_steps("HapUavUrban-v0", [(0, 0, 0)], [(0, 0, 22)], association="hap-only", **MEAN)
-    assert decibels(snr.item()) == pytest.approx(25.5 - 0.008 * 25.5, abs=0.02)
+    assert decibels(snr.item()) == pytest.approx(NADIR_DB - 0.008 * 25.5, abs=1e-3)
 
 
 def test_the_weaker_hop_sets_a_relayed_rate():
     snr = snr_steps("HapUavUrban-v0", [(0, 0, 0)], [(0, 0, 22)], **MEAN)
-    assert decibels(snr.item()) == pytest.approx(25.5 + 16, abs=0.03)
+    assert decibels(snr.item()) == pytest.approx(
+        NADIR_DB + 16 + 20 * np.log10(20_000 / 19_978), abs=1e-3
+    )
 
 
 @pytest.mark.parametrize("terrain", ["suburban", "urban", "dense-urban", "high-rise"])
@@ -66,12 +69,44 @@ def test_the_kernels_agree_with_the_equations(terrain, layout):
     assert_allclose(env.unwrapped.snapshot().rates_mbps, rates, rtol=1e-9)
 
 
+@pytest.mark.parametrize(
+    ("terrain", "a", "b", "los_db", "nlos_db"),
+    [
+        ("suburban", 4.88, 0.43, 0.1, 21),
+        ("urban", 9.61, 0.16, 1.0, 20),
+        ("dense-urban", 12.08, 0.11, 1.6, 23),
+        ("high-rise", 27.23, 0.08, 2.3, 34),
+    ],
+)
+def test_the_link_budget_from_a_uav_at_30_degrees(terrain, a, b, los_db, nlos_db):
+    # 23 dBm, less 84.4830 dB of free space over 200 m and the noise.
+    los, chosen = 1 / (1 + a * np.exp(-b * (30 - a))), {"association": "best-snr", **MEAN}
+    expected_db = 23 - 84.4830 + 91.9897 - los * los_db - (1 - los) * nlos_db
+    snr = snr_steps(
+        "HapUavUrban-v0", [(100 * 3**0.5, 0, 0)], [(0, 0, 100)], channel=terrain, **chosen
+    )
+    assert decibels(snr.item()) == pytest.approx(expected_db, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("terrain", "sums"),
+    [
+        ("suburban", (827.3, 159.8, 10.26, 91.55)),
+        ("urban", (614.8, 251.7, 36, 54)),
+        ("dense-urban", (516.7, 251.7, 24.6, 103.1)),
+        ("high-rise", (516.7, 251.7, 24.6, 103.1)),
+    ],
+)
+def test_the_tables_of_tr_38811_add_up_as_published(terrain, sums):
+    assert_allclose(np.sum(equations.TR_38811[terrain], axis=1), sums, atol=1e-9)
+
+
 def test_tr_38811_draws_sight_and_shadowing_from_the_nearest_column():
     hap_m = (30 + 20_000 / np.tan(np.radians(33)), 0, 20_002)
     chosen = {**STEADY, "channel": "suburban", "association": "hap-only", "hap_position_m": hap_m}
     first, second = snr_steps("HapUavUrban-v0", MANY, [(0, 0, 22)], 2, **chosen)
     assert_array_equal(first, second)
-    free_space_db = 25.51 + 20 * np.log10(np.sin(np.radians(33)))
+    free_space_db = NADIR_DB + 20 * np.log10(np.sin(np.radians(33)))
 
     def cdf(loss_db):
         clear, blocked = stats.norm(0, 1.14), stats.norm(18.42, 8.78)

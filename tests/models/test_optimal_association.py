@@ -1,5 +1,7 @@
 """``association="optimal"`` is the exact capacitated assignment."""
 
+from types import SimpleNamespace
+
 import gymnasium as gym
 import numpy as np
 import pytest
@@ -40,3 +42,11 @@ def test_greedy_loses_when_it_takes_the_only_user_of_another_uav():
     assert greedy.serving[0] == 0
     assert best.serving.tolist() == [1, 0]
     assert best.throughput_mbps > 1.02 * greedy.throughput_mbps
+
+
+def test_a_failed_linear_programme_is_an_error(monkeypatch):
+    failure = SimpleNamespace(success=False, message="out of luck", x=np.zeros(4))
+    monkeypatch.setattr("scipy.optimize.linprog", lambda *_, **__: failure)
+    monkeypatch.setattr("hapuav_gym.models.association._MAX_DENSE_ENTRIES", 0)
+    with pytest.raises(RuntimeError, match="out of luck"):
+        association.optimal(np.ones((2, 2)), 1)

@@ -8,13 +8,17 @@ import base64
 import csv
 import json
 import re
+import shutil
+import subprocess
 from html.parser import HTMLParser
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from hapuav_gym import evaluate
+from hapuav_gym import Placement, Scenario, evaluate
+from hapuav_gym.drawing import draw_placement, new_figure
+from hapuav_gym.drawing.style import policy_style, policy_styles
 from hapuav_gym.errors import InputError
 from hapuav_gym.evaluation.results import Results
 from hapuav_gym.reports.charts import draw_comparison
@@ -148,3 +152,48 @@ def test_a_sweep_has_a_column_for_each_value_and_a_line_for_each_policy():
     (axes,) = draw_comparison(results._record, summarise(results._record)).axes
     np.testing.assert_allclose(axes.containers[0][0].get_xydata(), sorted(means.items()))
     assert axes.get_xlabel() == "cluster_radius_m (m)"
+
+
+def test_latex_spells_any_label_in_ascii_and_compiles(tmp_path):
+    label = "α≥1 Größe x² µs 東"
+    Results.load(edited(tmp_path, '"agent"', json.dumps(label))).save(tmp_path / "out")
+    latex = (tmp_path / "out" / "tables.tex").read_text("ascii")
+    assert r"$\alpha$$\geq$1 Gr\"{o}\ss{}e x\textsuperscript{2} $\mu$s (U+6771) &" in latex
+    if shutil.which("pdflatex"):
+        page = r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{tables}"
+        command = ["pdflatex", "-halt-on-error", page + r"\end{document}"]
+        subprocess.run(command, cwd=tmp_path / "out", stdin=subprocess.DEVNULL, check=True)
+
+
+def test_a_straggler_does_not_squeeze_the_leaders_onto_one_spot():
+    record = Results.load(SAMPLE)._record
+    bounds = np.array(record.cases[0].upper_bounds_mbps)
+    for entry, share in zip(record.cases[0].entries, (0.999, 0.996, 0.2), strict=True):
+        entry.episodes["final_mbps"] = [(share * bounds).tolist()] * len(entry.sources)
+        entry.ignores_capacity = False
+    figure = draw_comparison(record, summarise(record))
+    figure.draw_without_rendering()
+    assert figure.axes[0].get_xlabel().startswith("Gap to the optimum")
+    for axes, leaders in zip(figure.axes[:2], ((0.1, 0.4), (0, 0.27)), strict=True):
+        first, second = (axes.transData.transform((value, 0))[0] for value in leaders)
+        assert second - first > 0.08 * axes.bbox.width
+
+
+def test_every_line_of_a_sweep_has_a_style_of_its_own():
+    names = ["ga", *(f"ga:generations={n}" for n in range(6)), *"abcdef"]
+    styles = policy_styles(names)
+    for part in ("color", "marker", "linestyle"):
+        assert len({style[part] for style in styles.values()}) == len(names)
+    assert styles["ga"]["color"] == policy_style("ga")["color"]
+
+
+def test_uavs_on_one_spot_show_as_several():
+    uavs = np.array([(0.0, 0, 22), (0, 0, 22), (1, 0, 40), (300, 0, 22)])
+    axes = new_figure(5, 5).subplots()
+    draw_placement(axes, Placement(uavs * (1, 1, 0), uavs, np.arange(4), np.ones(4), 1), Scenario())
+    marks_px = sorted(
+        line.get_transform().transform(line.get_xydata())[0, 0] for line in axes.lines
+    )
+    assert len(marks_px) == 4
+    assert np.diff(marks_px).min() > 8
+    assert [text.get_text() for text in axes.texts] == ["3 UAVs: 22, 40 m", "22 m"]

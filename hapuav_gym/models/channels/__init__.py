@@ -2,6 +2,7 @@
 
 from typing import Any, Literal
 
+from ...userdata import Users
 from ..settings import Plugin
 from .base import Channel
 from .custom import CustomChannel
@@ -25,6 +26,15 @@ class ChannelSettings(_Installed):
     """The choice of a channel, and the settings of all."""
 
     channel: Literal[*_CHANNELS] | Plugin = "paper"  # type: ignore[valid-type]
+
+    def _unread(self, given: Users | None) -> dict[str, str]:
+        own = _CHANNELS.get(str(self.channel), CustomChannel).settings.model_fields
+        others = {
+            name: f"channel={'/'.join(map(repr, kind.names))}"
+            for kind in _CHANNELS.values()
+            for name in kind.settings.model_fields.keys() - own.keys()
+        }
+        return super()._unread(given) | others
 
 
 def make_channel(s: ChannelSettings) -> Channel[Any]:

@@ -8,10 +8,11 @@ from pydantic import Field, model_validator
 
 from ...arrays import Floats
 from ...kernels.channel import PaperBudget, Point
+from ...userdata import Users
 from ..bands import BandSettings
 from ..geometry import distance_m
 from ..layouts import CLEARANCE_M
-from ..settings import Coordinate, Decibels, Length, Number, Plugin, Positive
+from ..settings import Coordinate, Decibels, Length, Number, Plugin, Positive, needs
 from ..state import UserState
 
 Fading = Literal["none", "rician", "rayleigh"]
@@ -39,6 +40,15 @@ class LinkSettings(BandSettings):
                 f"altitude_max_m={self.altitude_max_m:g}"
             )
         return self
+
+    def _unread(self, given: Users | None) -> dict[str, str]:
+        rician = "rician" in (self.hap_fading, self.uav_fading)
+        return (
+            super()._unread(given)
+            | needs("shadowing=True", "shadowing_db", self.shadowing)
+            | needs("a 'rician' fading", "rician_k_db", rician)
+            | needs("a built-in channel", "carrier_hz light_speed_mps", not callable(self.channel))
+        )
 
 
 def has_fading(s: LinkSettings) -> bool:

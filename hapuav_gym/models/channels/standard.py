@@ -7,8 +7,9 @@ import numpy as np
 from ...arrays import Floats
 from ...kernels import channel
 from ...kernels.simd import LOG2_PER_DB
+from ...userdata import Users
 from ..geometry import distance_m, elevation_deg
-from ..settings import Decibels
+from ..settings import Decibels, needs
 from ..state import UserState
 from .base import (
     Channel,
@@ -22,6 +23,8 @@ from .base import (
 from .terrain import AL_HOURANI, TR_38811
 
 THERMAL_NOISE_DBM_PER_HZ = -174.0
+_S_BAND_HZ = (1e9, 6e9)
+_LOWEST_HAP_M = 8000.0
 
 
 class StandardSettings(LinkSettings):
@@ -31,6 +34,12 @@ class StandardSettings(LinkSettings):
     uav_power_dbm: Decibels = 23.0
     uav_gain_dbi: Decibels = 16.0
     noise_figure_db: Decibels = 9.0
+
+    def _unread(self, given: Users | None) -> dict[str, str]:
+        untabled = "a channel other than the standard ones, whose tables set the shadowing"
+        return super()._unread(given) | needs(
+            untabled, "shadowing_db", self.channel not in TR_38811
+        )
 
 
 def standard_snr_at_1m(sent_dbm: float, s: StandardSettings) -> float:
@@ -107,6 +116,22 @@ class StandardChannel(Channel[StandardSettings]):
             standard_backhaul_snr(uavs, self.s),
         )
         return Links(access, standard_direct_snr(users, self.s), backhaul)
+
+    def cautions(self) -> list[str]:
+        s, found = self.s, []
+        if not _S_BAND_HZ[0] <= s.carrier_hz <= _S_BAND_HZ[1]:
+            found.append(
+                f"carrier_hz={s.carrier_hz:g} changes only the free-space loss: the tables of "
+                f"channel={s.channel!r} are for about 2 GHz. Stay within 1 to 6 GHz, or give a "
+                "channel function."
+            )
+        if s.hap_position_m[2] < _LOWEST_HAP_M:
+            found.append(
+                f"channel={s.channel!r} is made for a HAP near 20 km. This one is at "
+                f"{s.hap_position_m[2]:g} m, where its own links leave UAVs little to add. Start "
+                "from scenario='urban', or raise hap_position_m."
+            )
+        return found
 
     def write_direct(self, users: UserState) -> None:
         at_1m = self._direct_snr_at_1m

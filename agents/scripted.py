@@ -1,0 +1,61 @@
+"""The policy ``scripted``: the ``shared`` network's cues with constant weights, and no learning.
+
+It is the control for that network. ``python -m benchmarks.tuning scripted`` finds these values on
+the validation layouts.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hapuav_gym.common import Floats32
+from hapuav_gym.envs import LOCAL_VIEW
+from hapuav_gym.policies import Policy
+
+from . import summary
+from .policy import check_local, local_blocks, nearest_id
+
+
+class Script(NamedTuple):
+    """A weight for each cue, and the altitude to hold."""
+
+    pull: float
+    crowd: float
+    narrow_peak: float
+    main_peak: float
+    wide_peak: float
+    altitude_m: float
+
+
+SCRIPTS = {
+    "HapUav-v0": Script(0.6, -0.1, -0.35, 0.938, 0.0, 0.0),
+    "HapUavMobile-v0": Script(0.6, 0.15, 0.0, 1.125, 0.0, 0.0),
+    "HapUavUrban-v0": Script(5.4, 0.3, -0.85, 0.5, 0.5, 43.75),
+}
+_SPEED_MPS = 20.0  # what a sum of 1 stands for
+
+
+class Scripted(Policy):
+    """Acts on its observation alone."""
+
+    def __init__(self, env: Any, script: Script) -> None:
+        super().__init__(env)
+        check_local(self._scenario)
+        self._script = script
+
+    def _act(self, observation: Any) -> Floats32:
+        s, (*weights, altitude_m) = self._scenario, self._script
+        blocks = local_blocks(observation, s)
+        now_m = s.altitude_min_m + blocks[:, LOCAL_VIEW.altitude] * (
+            s.altitude_max_m - s.altitude_min_m
+        )
+        outputs = np.empty((len(blocks), len(weights) + 1), np.float32)
+        outputs[:, :-1], outputs[:, -1] = weights, (altitude_m - now_m) / s.climb_mps
+        actions = summary.steer(outputs, summary.summarise(blocks)[1])
+        actions[:, :2] *= _SPEED_MPS / s.speed_mps
+        return actions.clip(-1, 1)
+
+
+def scripted(env: Any, seed: int) -> Policy:
+    """The script of the nearest id."""
+    return Scripted(env, SCRIPTS[nearest_id(env)])

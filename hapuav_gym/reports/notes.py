@@ -1,0 +1,60 @@
+"""What a reader needs to know of a comparison's intervals, marks and empty cells."""
+
+from collections.abc import Iterator
+from statistics import fmean
+
+from ..scoring.records import Entry, Record, sweeps_the_users
+from ..scoring.summary import changes_the_problem, own_task
+from .leaderboard import show_value
+
+_TIGHT_GAP = 1e-3
+
+
+def notes(record: Record) -> list[str]:
+    """The sentences that go under the tables."""
+    entries = [entry for case in record.cases for entry in case.entries]
+    found = [_on_intervals(record, entries), *_on_users(record), *_on_marks(entries)]
+    cautions = [f"Warning: {caution}" for caution in record.cautions]
+    return list(dict.fromkeys([*found, *_on_bounds(record), *cautions]))
+
+
+def _on_intervals(record: Record, entries: list[Entry]) -> str:
+    pooled = {f"{e.label} ({len(e.sources)})": None for e in entries if len(e.sources) > 1}
+    if record.episodes == 1:
+        return "One layout gives no interval."
+    if pooled:
+        return f"± is a 95 % interval over layouts, and over the seeds of {', '.join(pooled)}."
+    return "± is a 95 % interval over layouts. It leaves out how training runs differ."
+
+
+def _on_users(record: Record) -> Iterator[str]:
+    if any(case.users_sha256 for case in record.cases):
+        yield "All layouts start from the given users, so nothing is measured for others."
+    if sweeps_the_users(record):
+        yield "The number of crowds followed n_uavs, so the users differ between its values."
+
+
+def _on_marks(entries: list[Entry]) -> Iterator[str]:
+    if any(entry.ignores_capacity for entry in entries):
+        yield "* Ignores the UAV capacity, so the optimum does not bound it."
+    for entry in entries:
+        own = own_task(entry)
+        if own.keys() - ({"association"} if entry.ignores_capacity else set()):
+            settings = ", ".join(f"{name}={show_value(value)}" for name, value in own.items())
+            unbounded = ", so it has no % of optimum" * changes_the_problem(entry)
+            mark = "*" if entry.ignores_capacity else "†"
+            yield f"{mark} {entry.label} has a task of its own, with {settings}{unbounded}."
+
+
+def _on_bounds(record: Record) -> Iterator[str]:
+    differs = len({case.no_bound for case in record.cases}) > 1
+    for case in record.cases:
+        where = f" at {record.sweep}={show_value(case.value)}"
+        if case.no_bound:
+            yield f"No % of optimum{where * differs}: {case.no_bound.rstrip('.')}."
+        elif fmean(case.best_found_mbps) < (1 - _TIGHT_GAP) * fmean(case.upper_bounds_mbps):
+            reached = 100 * fmean(case.best_found_mbps) / fmean(case.upper_bounds_mbps)
+            yield (
+                f"The bound is loose{where * bool(record.sweep)}: the solver's own placements "
+                f"reach {reached:.2f} % of it."
+            )
