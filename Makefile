@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench leaderboard
 
 demo: .venv/installed
 	@run=$$($(BIN)/hapuav train --seconds 90 --jobs 2) && \
@@ -23,6 +23,9 @@ lint: .venv/installed-dev
 
 bench: .venv/installed
 	$(BIN)/python -m benchmarks
+
+leaderboard: .venv/installed
+	$(BIN)/python -m benchmarks.leaderboard
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

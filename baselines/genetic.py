@@ -1,20 +1,21 @@
-"""Algorithm 4: the genetic algorithm, on PyGAD."""
+"""Algorithm 4: the genetic algorithm.
 
-import logging
+It works on whole arrays. A general library spends most of the search in loops over single
+placements, which would overstate this baseline's decision time several times over.
+"""
+
 from typing import Any
 
 import numpy as np
 
-from hapuav_gym.common import Floats, check_seed
+from hapuav_gym.common import Floats, Ints, check_seed
 from hapuav_gym.simulation import Problem, ScenarioLike
 
 from .population import GENERATIONS, POPULATION, RANGE_M, Budget, Evolved, Space
 
 _MUTATION_RATE = 0.1
 _MUTATION_STEP = 0.03  # at most, as a share of the gene's range
-
-# PyGAD logs an error's traceback before it raises the error.
-_QUIET = logging.Logger(__name__, level=logging.CRITICAL)
+_RIVALS = 3  # in a tournament
 
 
 def ga(
@@ -40,40 +41,25 @@ def ga(
 
 def evolve(problem: Problem, present: Floats | None, seed: int, budget: Budget) -> Evolved:
     """Run the genetic algorithm. The ``present`` placement joins the first generation."""
-    from pygad import GA
-
     space = Space(problem, budget, present)
-    history_mbps: list[Floats] = []
-    search = GA(
-        num_generations=budget.generations,
-        initial_population=space.first_generation(np.random.default_rng(seed)),
-        fitness_func=lambda _ga, genes, _indices: space.fitness_mbps(genes),
-        fitness_batch_size=budget.population,
-        on_fitness=lambda _ga, fitness: history_mbps.append(fitness.copy()),
-        random_seed=seed,
-        logger=_QUIET,
-        **_operators(budget.population, space),
-    )
-    search.run()
-    last_mbps = search.last_generation_fitness
-    return space.result(search.population[np.argmax(last_mbps)], [*history_mbps, last_mbps])
+    genes = space.first_generation(np.random.default_rng(seed))
+    history_mbps, rng = [space.fitness_mbps(genes)], np.random.RandomState(seed)
+    for _ in range(budget.generations):
+        ranked = np.argsort(history_mbps[-1], kind="stable")[::-1]
+        elite = ranked[: max(budget.population // 20, 1)]
+        children = _breed(genes, ranked, len(genes) - len(elite), space, rng)
+        genes = np.vstack([genes[elite], children])
+        history_mbps.append(np.append(history_mbps[-1][elite], space.fitness_mbps(children)))
+    return space.result(genes[np.argmax(history_mbps[-1])], history_mbps)
 
 
-def _operators(population: int, space: Space) -> dict[str, Any]:
-    """The paper leaves these to its toolbox's defaults. docs/baselines.md lists ours."""
-    return {
-        "parent_selection_type": "tournament",
-        "K_tournament": min(3, population),
-        "num_parents_mating": population,
-        "keep_elitism": max(population // 20, 1),
-        "crossover_type": "uniform",
-        "mutation_probability": _MUTATION_RATE,
-        "mutation_type": lambda genes, search: _mutate(genes, space, search),
-    }
-
-
-def _mutate(genes: Floats, space: Space, search: Any) -> Floats:
-    """PyGAD's ``random`` mutation on whole arrays: its own loop would double the search's time."""
-    rng = search.numpy_random_generator
-    steps = rng.uniform(-_MUTATION_STEP, _MUTATION_STEP, genes.shape) * (space.high - space.low)
-    return space.clip(genes + steps * (rng.random(genes.shape) < search.mutation_probability))
+def _breed(
+    genes: Floats, ranked: Ints, count: int, space: Space, rng: np.random.RandomState
+) -> Floats:
+    """Tournaments, uniform crossover and mutation. The paper leaves these to its toolbox."""
+    rivals = rng.randint(len(genes), size=(len(genes), min(_RIVALS, len(genes))))
+    parents = genes[ranked[np.argsort(ranked)[rivals].min(axis=1)]]
+    shape = (count, genes.shape[1])
+    children = np.where(rng.randint(2, size=shape), parents[1 : count + 1], parents[:count])
+    steps = rng.uniform(-_MUTATION_STEP, _MUTATION_STEP, shape) * (space.high - space.low)
+    return space.clip(children + steps * (rng.random(shape) < _MUTATION_RATE))

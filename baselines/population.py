@@ -34,7 +34,7 @@ class Budget:
         check_number("range_m", self.range_m, 0, MAX_COORDINATE_M)
 
     def check_size(self, n_uavs: int) -> None:
-        """Refuse a population that would not fit in memory, with PyGAD's copies of it as lists."""
+        """Refuse a population that would not fit in memory, with its working copies."""
         what = f"a population of {self.population:,} placements of {n_uavs} UAVs"
         check_memory(600 * self.population * n_uavs, what, "lower population")
 

@@ -62,7 +62,7 @@ def _pack(function: Callable[[T], R], index: int, task: T) -> bytes:
 
 
 def _run_packed(packed: bytes) -> tuple[int, Any]:
-    # Threads of one Dask worker would share the global random state that SB3 and PyGAD draw from.
+    # Threads of one Dask worker would share the global random state that SB3 draws from.
     with _ONE_AT_A_TIME:
         function, index, task = pickle.loads(packed)
         return index, function(task)

@@ -119,7 +119,7 @@ def _spread_near_zero(axis: Axis, values: Floats, errors: Floats) -> None:
     sizes = sizes[sizes > 0]
     if not len(sizes) or sizes.max() < _SQUEEZE * sizes.min():
         return
-    linear = 10 ** np.ceil(np.log10(max(sizes.min(), 1e-4 * sizes.max())) - 0.3)
+    linear = 10 ** np.round(np.log10(max(sizes.min(), 1e-4 * sizes.max())))
     axis.axes.set(**{f"{axis.axis_name}scale": SymmetricalLogScale(axis, linthresh=linear)})  # type: ignore[attr-defined]
     axis.set_major_formatter(lambda value, _: f"{value:zg}".replace("-", "−"))
     axis.set_label_text(f"{axis.get_label_text()}\n(logarithmic beyond {linear:g})")

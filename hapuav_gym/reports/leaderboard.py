@@ -38,7 +38,8 @@ def headline(record: Record) -> str:
     return f"{record.task['env_id']}, {counted(record.episodes, 'layout')}"
 
 
-def _cell(row: Row, name: str, decimals: int = 2, sign: str = "") -> str:
+def cell(row: Row, name: str, decimals: int = 2, sign: str = "") -> str:
+    """A row's value with its interval."""
     value, high = row[name], row[f"{name}_high"]
     if value is None:
         return ""
@@ -83,7 +84,7 @@ def case_tables(record: Record, case: Case, rows: list[Row], *, iqm: bool) -> li
     def table(title: str, part: list[Measure], *texts: str, kind: str = "") -> Table:
         keys = [(m.variant(kind) if kind else m.key, m.decimals) for m in part]
         cells = [
-            [marked(row), *(str(row[name]) for name in texts), *(_cell(row, *key) for key in keys)]
+            [marked(row), *(str(row[name]) for name in texts), *(cell(row, *key) for key in keys)]
             for row in rows
         ]
         return Table(title, ["policy", *texts, *map(_heading, part)], cells, 1 + len(texts))
@@ -107,7 +108,7 @@ def case_tables(record: Record, case: Case, rows: list[Row], *, iqm: bool) -> li
 
 def _leads(row: Row, measures: list[Measure]) -> Iterator[str]:
     for measure in measures:
-        yield _cell(row, measure.variant("difference"), measure.decimals, "+")
+        yield cell(row, measure.variant("difference"), measure.decimals, "+")
         yield f"{100 * row[measure.variant('win_rate')]:.0f}"
 
 
@@ -136,7 +137,7 @@ def sweep_tables(record: Record, summary: list[list[Row]]) -> list[Table]:
         for first in range(0, len(values) if shown else 0, _VALUES_A_TABLE):
             part = slice(first, first + _VALUES_A_TABLE)
             cells = [
-                [max(map(marked, rows)), *(_cell(row, name, sign=sign) for row in rows[part])]
+                [max(map(marked, rows)), *(cell(row, name, sign=sign) for row in rows[part])]
                 for rows in shown
             ]
             tables.append(Table(f"{title}, by {record.sweep}", ["policy", *values[part]], cells))

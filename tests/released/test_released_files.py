@@ -22,7 +22,8 @@ def elsewhere(monkeypatch, tmp_path):
 
 
 def stored(path):
-    return json.loads(Path(path).read_text("utf-8"))
+    """But for the list of packages, which is of those that the release runs on."""
+    return json.loads(Path(path).read_text("utf-8")) | {"versions": {}}
 
 
 def holds(new, old):
