@@ -86,7 +86,8 @@ def _draw(record: Record, summary: list[list[Row]], panels: list[_Panel]) -> Fig
     """A ranking with its intervals in each panel, or a line for each policy along a sweep."""
     policies, across = by_policy(summary), min(len(panels), 3)
     styles = policy_styles([rows[0]["policy"] for rows in policies])
-    down, height_in = -(-len(panels) // across), 3.4 if record.sweep else 1 + 0.36 * len(policies)
+    down = -(-len(panels) // across)
+    height_in = 3.4 if record.sweep else 1 + 0.36 * max(len(policies), 3)
     figure = new_figure(2 + 3.6 * across, 0.6 + height_in * down)
     panes = figure.subplots(down, across, sharey=not record.sweep, squeeze=False).ravel()
     for axes, panel in zip(panes, panels, strict=False):
@@ -119,7 +120,7 @@ def _spread_near_zero(axis: Axis, values: Floats, errors: Floats) -> None:
     sizes = sizes[sizes > 0]
     if not len(sizes) or sizes.max() < _SQUEEZE * sizes.min():
         return
-    linear = 10 ** np.round(np.log10(max(sizes.min(), 1e-4 * sizes.max())))
+    linear = 10 ** np.floor(np.log10(2 * max(sizes.min(), 1e-4 * sizes.max())))
     axis.axes.set(**{f"{axis.axis_name}scale": SymmetricalLogScale(axis, linthresh=linear)})  # type: ignore[attr-defined]
     axis.set_major_formatter(lambda value, _: f"{value:zg}".replace("-", "−"))
     axis.set_label_text(f"{axis.get_label_text()}\n(logarithmic beyond {linear:g})")
