@@ -14,11 +14,17 @@ from stable_baselines3.common.noise import NormalActionNoise
 from stable_baselines3.common.vec_env import VecEnv
 from torch import nn
 
-from hapuav_gym.common import Floats32, InputError, check_memory, did_you_mean
+from hapuav_gym.common import InputError, check_memory, did_you_mean
 
+from .actor import Arrays
+from .learned.actor import weights_of
+from .learned.policies import MapPolicy, SitesPolicy
+from .networks import LEARNED, Kind
 from .recipes import Algo, Recipe, wrong_value
 
 _CLASSES: dict[str, Any] = {"ppo": PPO, "sac": SAC, "td3": TD3}
+_POLICIES = {"map": MapPolicy, "sites": SitesPolicy}
+_ADAM = {"eps": 1e-5, "fused": True}
 _OURS = ("policy", "env", "seed", "tensorboard_log", "verbose", "action_noise", "_init_setup_model")
 _RANGES: dict[str, Any] = {
     **dict.fromkeys(("gamma", "gae_lambda", "tau"), Annotated[float, Field(ge=0, le=1)]),
@@ -45,8 +51,14 @@ def _checked_arguments(algo: Algo, recipe: Recipe) -> dict[str, Any]:
     return arguments
 
 
+def network_options(kind: Kind, recipe: Recipe) -> dict[str, Any]:
+    """The arguments of ``map`` and ``sites``."""
+    names = {"map": {"width"}, "sites": {"width", "reads_map"}}
+    return recipe.model_dump(include=names.get(kind, set()))
+
+
 def build_model(
-    algo: Algo, recipe: Recipe, env: VecEnv, done: Callable[[], float], seed: int
+    algo: Algo, kind: Kind, recipe: Recipe, env: VecEnv, done: Callable[[], float], seed: int
 ) -> Any:
     """A new model, whose learning rate falls in step with the share of the run that is ``done``."""
     first, last = recipe.learning_rate, recipe.final_learning_rate
@@ -58,6 +70,8 @@ def build_model(
         "net_arch": list(recipe.net_arch),
         "activation_fn": nn.ReLU if recipe.activation == "relu" else nn.Tanh,
     }
+    if kind in LEARNED:
+        network = {"options": network_options(kind, recipe), "optimizer_kwargs": _ADAM}
     if algo == "ppo":
         network["log_std_init"] = math.log(recipe.noise)
     if algo == "td3":
@@ -67,7 +81,7 @@ def build_model(
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "You have specified a mini-batch size")
             model = _CLASSES[algo](
-                "MlpPolicy",
+                _POLICIES.get(kind, "MlpPolicy"),
                 env,
                 learning_rate=lambda _: last + (first - last) * max(1 - done(), 0),
                 policy_kwargs=network | (arguments.pop("policy_kwargs", None) or {}),
@@ -90,8 +104,10 @@ def learn_a_little(model: Any) -> None:
         raise InputError(f"training diverged; lower the learning_rate ({cause})") from error
 
 
-def actor_layers(model: Any) -> list[tuple[Floats32, Floats32]]:
+def actor_arrays(model: Any) -> Arrays:
     """Copies of the weights and biases that lead to the deterministic action."""
+    if hasattr(model.policy, "network"):
+        return weights_of(model.policy.network)
     if isinstance(model, PPO):
         path = [model.policy.mlp_extractor.policy_net, model.policy.action_net]
     else:
@@ -99,4 +115,8 @@ def actor_layers(model: Any) -> list[tuple[Floats32, Floats32]]:
             [model.actor.latent_pi, model.actor.mu] if isinstance(model, SAC) else [model.actor.mu]
         )
     linear = [m for part in path for m in part.modules() if isinstance(m, nn.Linear)]
-    return [(m.weight.numpy(force=True).T.copy(), m.bias.numpy(force=True).copy()) for m in linear]
+    return {
+        f"{name}_{index}": values.numpy(force=True).T.copy()
+        for index, layer in enumerate(linear)
+        for name, values in (("weights", layer.weight), ("biases", layer.bias))
+    }

@@ -38,7 +38,8 @@ def train(
         str,
         Option(
             metavar="KIND",
-            help="shared (by all UAVs), plain (the same, on the bare observation) or central.",
+            help="map or sites, which learn where to fly; shared, which weights hand-made cues; "
+            "or a perceptron, plain or central. Default: sites if the observation has them.",
         ),
     ] = "shared",
     seconds: Annotated[
@@ -85,12 +86,16 @@ def train(
     else:
         task = options.task_from(env, scenario, settings, users, users_options)
         chosen = _choice("--algo", algo, Algo)
+        if not options.was_given(context, "network") and task.scenario.observation == "sites":
+            network = "sites" if chosen == "ppo" else "plain"
+        kind = _choice("--network", network, Kind)
+        task = task.replace(observation="sites") if kind == "sites" else task
         run = runs.Run(
             algo=chosen,
-            network=_choice("--network", network, Kind),
+            network=kind,
             vary=vary,
             seeds=_seeds(seeds),
-            recipe=recipe_for(chosen, parse_assignments(hyper or []), task.users_move),
+            recipe=recipe_for(chosen, kind, task, parse_assignments(hyper or [])),
             task=task.record(),
             users_file=None if users is None else f"users{users.suffix}",
             users_options=users_options or [],
@@ -142,8 +147,12 @@ def _begin(run: "Run", task: "Task", users: Path | None, out: Path | None) -> Pa
     from . import runs
     from .training import Trainer
 
-    if task.scenario.observation != "local":
+    if task.scenario.observation == "raw":
         raise InputError("hapuav train needs observation='local'; give raw ones to SB3 directly")
+    if task.scenario.action == "discrete":
+        raise InputError(
+            "hapuav train needs action='continuous'; give discrete moves to SB3 directly"
+        )
     Trainer(run, task, run.seeds[0])
     warn(task.cautions)
     folder = new_folder(out, run.algo)

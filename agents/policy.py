@@ -2,6 +2,7 @@
 
 import json
 import zipfile
+from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from hapuav_gym.common import Floats32, InputError
 from hapuav_gym.envs import LOCAL_VIEW, worlds_behind
 from hapuav_gym.evaluation import check_spaces, declared_settings, factory_of
 from hapuav_gym.policies import Policy, PolicyFactory
+from hapuav_gym.simulation import block_size
 
 from .actor import Actor, load_actor
 from .familiarity import cautions
@@ -23,36 +25,48 @@ SHIPPED = Path(__file__).parent / "shipped"
 
 def check_local(s: Scenario) -> None:
     """Refuse an observation without the local view."""
-    if s.observation != "local":
+    if s.observation == "raw":
         raise InputError(f"the agent needs observation='local', not {s.observation!r}")
 
 
-def local_blocks(observation: Any, s: Scenario) -> Floats32:
-    """(N, 282) the local view of each UAV in any number of observations."""
-    blocks, needed = np.asarray(observation, np.float32, "C"), LOCAL_VIEW.size * s.n_uavs
-    if blocks.shape[-1:] != (needed,):
-        raise InputError(f"the observation has shape {blocks.shape}, not (..., {needed})")
-    return blocks.reshape(-1, LOCAL_VIEW.size)
+def blocks_of(observation: Any, s: Scenario, length: int) -> Floats32:
+    """(N, length) the block of each UAV in any number of observations."""
+    blocks = np.asarray(observation, np.float32, "C")
+    if blocks.shape[-1:] != (length * s.n_uavs,):
+        raise InputError(
+            f"the observation has shape {blocks.shape}, not (..., {length * s.n_uavs})"
+        )
+    return blocks.reshape(-1, length)
 
 
 class Agent(Policy):
-    """Acts on its observation alone, at the speeds in m/s that it learned."""
+    """Acts on its observation alone, and moves no further in a step than it learned to."""
 
     def __init__(self, actor: Actor, env: Any, seed: int = 0) -> None:
-        super().__init__(env)
-        s, design = self._scenario, actor.design
-        check_local(s)
+        design = actor.design
+        super().__init__(env, {"observation": "sites"} if design.needs_sites else {})
+        s, self._length = self._scenario, block_size(self._batches[0])
+        if not design.needs_sites:
+            check_local(s)
         if design.network == "central" and design.n_uavs != s.n_uavs:
             raise InputError(
                 f"the agent's central network steers {design.n_uavs} UAVs, but n_uavs={s.n_uavs}; "
                 "an agent with a shared network steers any number"
             )
+        if s.observation == "sites" and design.block not in (LOCAL_VIEW.size, self._length):
+            raise InputError(
+                f"the agent's {design.network} network needs the numbers of sites, pads and UAVs "
+                "of its training; the network 'sites' takes any"
+            )
         self._actor, self.cautions = actor, cautions(design.origin, s)
-        level, climb = design.speed_mps / s.speed_mps, design.climb_mps / s.climb_mps
+        level = 1 if design.network == "sites" else design.speed_mps / s.speed_mps / s.step_s
+        climb = design.climb_mps / s.climb_mps / s.step_s
         self._scale = None if level == climb == 1 else np.array([level, level, climb], np.float32)
 
     def _act(self, observation: Any) -> Floats32:
-        actions = self._actor.act(local_blocks(observation, self._scenario))
+        if self._actor.design.needs_sites and self._scenario.observation != "sites":
+            raise InputError("the agent needs observation='sites'; pass that to gym.make")
+        actions = self._actor.weights.act(blocks_of(observation, self._scenario, self._length))
         return actions if self._scale is None else (actions * self._scale).clip(-1, 1)
 
 
@@ -61,17 +75,30 @@ def _shipped_actor(name: str) -> Actor:
     return load_actor(SHIPPED / f"{name}.npz")
 
 
+def _shipped(name: str, env: Any, seed: int, untrained: Any) -> Policy:
+    actor = _shipped_actor(name)
+    if untrained not in (True, False):
+        raise InputError(f"untrained={untrained!r} should be true or false")
+    return Agent(replace(actor, weights=actor.weights.untrained(seed)) if untrained else actor, env)
+
+
 def nearest_id(env: Any) -> str:
-    """Urban on a standard channel, Mobile if users move, and otherwise the paper's."""
+    """By the channel: Urban on a standard one, Mobile if users move, and otherwise the paper's."""
     worlds = worlds_behind(env)[0]
     if (law := worlds.radio.channel.law) and law.sight:  # Altitude is a real choice there.
         return "HapUavUrban-v0"
-    return "HapUavMobile-v0" if worlds.users_move else "HapUav-v0"
+    return "HapUavMobile-v0" if worlds.population.move else "HapUav-v0"
 
 
-def shipped(env: Any, seed: int) -> Policy:
-    """The agent of the nearest id."""
-    return Agent(_shipped_actor(nearest_id(env)), env)
+def shipped(env: Any, seed: int, *, untrained: bool = False) -> Policy:
+    """Relief's agent under the fair objective, or else that of the nearest id."""
+    fair = worlds_behind(env)[0].scenario.objective == "fair"
+    return _shipped("HapUavRelief-v0" if fair else nearest_id(env), env, seed, untrained)
+
+
+def shipped_for_sites(env: Any, seed: int, *, untrained: bool = False) -> Policy:
+    """The agent that chooses among crowds on the paper's channel."""
+    return _shipped("sites", env, seed, untrained)
 
 
 def load(path: Path) -> list[PolicyFactory]:

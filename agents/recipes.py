@@ -5,8 +5,9 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, PositiveInt, ValidationError
 
 from hapuav_gym.common import InputError
+from hapuav_gym.envs import Task
 
-from .networks import DEFAULT_CUES, Cues
+from .networks import DEFAULT_CUES, LEARNED, Cues, Kind
 
 Algo = Literal["ppo", "sac", "td3"]
 
@@ -24,7 +25,12 @@ class Recipe(BaseModel):
     learning_rate: PositiveFloat
     final_learning_rate: Annotated[float, Field(ge=0)] = 0.0
     noise: PositiveFloat = 0.3
-    credit: Literal["change", "move"] = "change"
+    credit: Literal["change", "move", "progress"] = "change"
+    team_share: Annotated[float, Field(ge=0, le=1)] = 0.5
+    future: Annotated[float, Field(ge=1)] = 2.5
+    width: Annotated[int, Field(ge=1, le=512)] = 48
+    reads_map: bool = False
+    stride: PositiveInt = 1
     reward_scale: PositiveFloat = 0.05
     validation_layouts: PositiveInt = 32
     validations: PositiveInt = 20
@@ -69,10 +75,57 @@ _MOVING = {"gamma": 0.6, "credit": "move", "cues": 11, "validation_layouts": 8}
 _MOVING_PPO = {"gae_lambda": 0.8, "noise": 0.35, "batch_size": 4800}
 
 
-def recipe_for(algo: Algo, overrides: dict[str, Any], users_move: bool = False) -> Recipe:
-    """The algorithm's recipe with a user's values on top."""
-    moving = _MOVING | (_MOVING_PPO if algo == "ppo" else {}) if users_move else {}
-    values: dict[str, Any] = RECIPES[algo] | moving | overrides
+_FAIR = {"credit": "progress", "reward_scale": 20.0, "gamma": 0.97, "validation_layouts": 16}
+_MAP = {"width": 32, "learning_rate": 4e-3, "n_epochs": 2, "batch_size": 1600}
+_SITES = {"n_steps": 30, "gae_lambda": 0.85, "n_epochs": 2, "max_grad_norm": 1.0}
+_SITES_FAIR = {
+    "n_worlds": 64,
+    "learning_rate": 3e-3,
+    "batch_size": 960,
+    "noise": 0.25,
+    "ent_coef": 0.005,
+}
+_SITES_THROUGHPUT = {
+    "n_worlds": 48,
+    "width": 32,
+    "reads_map": True,
+    "stride": 4,
+    "credit": "change",
+    "gamma": 0.95,
+    "learning_rate": 3e-3,
+    "batch_size": 900,
+    "noise": 0.1,
+    "ent_coef": 0.005,
+}
+
+
+def recipe_for(algo: Algo, network: Kind, task: Task, overrides: dict[str, Any]) -> Recipe:
+    """The recipe for this algorithm, network and task, with a user's values on top."""
+    fair = task.scenario.objective == "fair"
+    if network in LEARNED and algo != "ppo":
+        raise InputError(f"the network {network} learns by ppo; give {algo} --network plain")
+    values: dict[str, Any] = dict(RECIPES[algo])
+    if task.users_move:
+        values |= _MOVING | (_MOVING_PPO if algo == "ppo" else {})
+    if fair:
+        values |= _FAIR | ({"gae_lambda": 0.85, "n_steps": 30} if algo == "ppo" else {})
+    if network == "map":
+        values |= _MAP
+    if network == "sites":
+        values |= _SITES | (_SITES_FAIR if fair else _SITES_THROUGHPUT)
+    readers = {
+        "width": network in LEARNED,
+        "reads_map": network == "sites",
+        "stride": network == "sites",
+        **dict.fromkeys(("net_arch", "activation"), network not in LEARNED),
+        **dict.fromkeys(("team_share", "future"), (values | overrides).get("credit") == "progress"),
+    }
+    for name in overrides.keys() & readers.keys():
+        if not readers[name]:
+            raise InputError(
+                f"the hyperparameter {name} has no effect with this network and credit"
+            )
+    values |= overrides
     try:
         return Recipe(**values)
     except ValidationError as error:

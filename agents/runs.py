@@ -13,6 +13,7 @@ from .recipes import Algo, Recipe
 FORMAT_VERSION = 1
 RUN, REFERENCES = "run.json", "references.json"
 AGENT, CHECKPOINT, STATUS, TENSORBOARD = "agent.npz", "checkpoint.pt", "status.json", "tensorboard"
+UNTRAINED = "untrained.npz"
 PREVIOUS_CHECKPOINT, DAMAGED_CHECKPOINT = "checkpoint-previous.pt", "checkpoint-damaged.pt"
 
 Measures = dict[str, float]

@@ -11,9 +11,10 @@ import numpy as np
 from hapuav_gym.common import Floats32
 from hapuav_gym.envs import LOCAL_VIEW
 from hapuav_gym.policies import Policy
+from hapuav_gym.simulation import block_size
 
 from . import summary
-from .policy import check_local, local_blocks, nearest_id
+from .policy import blocks_of, check_local, nearest_id
 
 
 class Script(NamedTuple):
@@ -32,7 +33,7 @@ SCRIPTS = {
     "HapUavMobile-v0": Script(0.6, 0.15, 0.0, 1.125, 0.0, 0.0),
     "HapUavUrban-v0": Script(5.4, 0.3, -0.85, 0.5, 0.5, 43.75),
 }
-_SPEED_MPS = 20.0  # what a sum of 1 stands for
+_REACH_M = 20.0  # the move that a sum of 1 stands for
 
 
 class Scripted(Policy):
@@ -45,14 +46,16 @@ class Scripted(Policy):
 
     def _act(self, observation: Any) -> Floats32:
         s, (*weights, altitude_m) = self._scenario, self._script
-        blocks = local_blocks(observation, s)
+        blocks = blocks_of(observation, s, block_size(self._batches[0]))[
+            :, : LOCAL_VIEW.size
+        ].copy()
         now_m = s.altitude_min_m + blocks[:, LOCAL_VIEW.altitude] * (
             s.altitude_max_m - s.altitude_min_m
         )
         outputs = np.empty((len(blocks), len(weights) + 1), np.float32)
-        outputs[:, :-1], outputs[:, -1] = weights, (altitude_m - now_m) / s.climb_mps
+        outputs[:, :-1], outputs[:, -1] = weights, (altitude_m - now_m) / s.climb_mps / s.step_s
         actions = summary.steer(outputs, summary.summarise(blocks)[1])
-        actions[:, :2] *= _SPEED_MPS / s.speed_mps
+        actions[:, :2] *= _REACH_M / s.speed_mps / s.step_s
         return actions.clip(-1, 1)
 
 

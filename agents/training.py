@@ -12,18 +12,18 @@ import torch
 from threadpoolctl import threadpool_limits
 
 from hapuav_gym.common import InputError, held
-from hapuav_gym.envs import Task
+from hapuav_gym.envs import LOCAL_VIEW, Task
 
 from . import algorithms, runs
-from .actor import Actor, Design, load_actor, save_actor
+from .actor import Actor, Design, load_actor, make_actor, save_actor
 from .board import Board
 from .checkpoint import latest_checkpoint, restore, save_checkpoint
-from .networks import network_for
+from .networks import LEARNED
 from .policy import Agent
 from .runs import References, Run, Status
 from .training_env import TrainingEnv
 from .validation import validate
-from .variety import settles, variations
+from .variety import lessons, settles
 
 _CHECKPOINT_EVERY_S = 5.0
 
@@ -43,16 +43,13 @@ class Trainer:
 
     def __init__(self, run: Run, task: Task, seed: int) -> None:
         self._run, self._seed, self._seconds = run, seed, 0.0
-        self._network = network_for(run.network, task.scenario.n_uavs, run.recipe.cues)
-        self._task, recipe = task, run.recipe
-        short = min(recipe.episode_steps, task.max_episode_steps)
-        tasks = [
-            each.replace(max_episode_steps=short) if settles(each) else each
-            for each in (variations(task) if run.vary else [task])
-            if run.network != "central" or each.scenario.n_uavs == task.scenario.n_uavs
-        ]
-        env = TrainingEnv(tasks, self._network, recipe)
-        self.model = algorithms.build_model(run.algo, recipe, env, self._share_done, seed)
+        self._task = task
+        taught = lessons(task, run.network, run.recipe, run.vary)
+        env, self._taught = TrainingEnv(taught, run.network, run.recipe), taught[0].task.scenario
+        self._network = env.network
+        self.model = algorithms.build_model(
+            run.algo, run.network, run.recipe, env, self._share_done, seed
+        )
         self._best: dict[str, Any] = {"score": -math.inf}
 
     def _share_done(self) -> float:
@@ -75,6 +72,8 @@ class Trainer:
     def train(self, references: References, folder: Path) -> None:
         """Learn, validate and save in turn."""
         board = Board(folder / runs.TENSORBOARD, self._run, references, self.model.num_timesteps)
+        if not (self.model.num_timesteps or (folder / runs.UNTRAINED).exists()):
+            save_actor(self._actor({}), folder / runs.UNTRAINED)
         if not self.model.num_timesteps or "steps" not in self._best:
             self._validate(references, folder, board)
         saved_s, validations = self._seconds, self._run.recipe.validations
@@ -109,18 +108,20 @@ class Trainer:
             save_actor(self._actor(self._best), folder / runs.AGENT)
 
     def _actor(self, origin: dict[str, Any]) -> Actor:
-        s = self._task.scenario
+        s, kind = self._taught, self._network.kind
         design = Design(
-            network=self._network.kind,
+            network=kind,
+            block=LOCAL_VIEW.size if kind in LEARNED else self._network.block,
+            options=algorithms.network_options(kind, self._run.recipe),
             n_uavs=self._network.n_uavs,
             cues=self._network.cues,
             activation=self._run.recipe.activation,
             output="tanh" if self.model.policy.squash_output else "clip",
-            speed_mps=s.speed_mps,
-            climb_mps=s.climb_mps,
+            speed_mps=s.speed_mps * s.step_s,
+            climb_mps=s.climb_mps * s.step_s,
             origin=origin,
         )
-        return Actor(design, algorithms.actor_layers(self.model))
+        return make_actor(design, algorithms.actor_arrays(self.model))
 
     def _save(self, folder: Path) -> None:
         save_checkpoint(folder, self.model, self._seconds)

@@ -7,67 +7,77 @@ from gymnasium import spaces
 from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
-from hapuav_gym.common import Floats, Floats32
-from hapuav_gym.envs import Task, worlds_behind
+from hapuav_gym.common import Bools, Floats, Floats32
+from hapuav_gym.envs import worlds_behind
+from hapuav_gym.simulation import block_size
 
-from .networks import Network
+from .credit import make_credit
+from .networks import Kind, Network, network_for
 from .recipes import Recipe
+from .variety import Lesson
 
 
 class _Batch:
-    """The worlds of one task. A reward is the change in what a row adds, in bit/s/Hz.
+    """The worlds of one lesson.
 
-    Up to a constant and a factor, the discounted sum of the changes is that of the values, so the
-    best policy stays the same. But a good move pays at once.
-
-    With ``move`` credit, the change is what a UAV's move gained over staying, for the same users,
-    fleet and fading. That leaves out the noise of all else that moves.
+    Where an episode spans several rollouts, the first episodes are cut short one after another.
+    Every rollout then holds all phases of an episode.
     """
 
-    def __init__(self, task: Task, n_worlds: int, credit: str) -> None:
-        self.envs, self._credit = task.make_vec(n_worlds), credit
-        (self._worlds,) = worlds_behind(self.envs)
+    def __init__(self, lesson: Lesson, n_worlds: int, recipe: Recipe, network: Network) -> None:
+        task, self._age = lesson.task, 0
+        self.envs = task.make_vec(n_worlds, autoreset_mode="Disabled")
+        (worlds,) = worlds_behind(self.envs)
+        worlds.population = lesson.population or worlds.population
+        self.block, self.n_rows = (
+            block_size(worlds),
+            n_worlds * task.scenario.n_uavs // network.n_uavs,
+        )
+        self._credit = make_credit(
+            worlds, recipe, network.kind == "central", task.max_episode_steps
+        )
+        rollout = recipe.sb3_arguments.get("n_steps", 0) * (network.kind == "sites")
+        phases = (
+            task.max_episode_steps // rollout if isinstance(rollout, int) and rollout > 0 else 1
+        )
+        self._cut_at = (
+            np.arange(n_worlds) % max(phases, 1) * task.max_episode_steps // max(phases, 1)
+        )
 
-    def reset(self, seed: int | None = None) -> Any:
-        observation, _ = self.envs.reset(seed=seed)
-        self._before = self._worth()
+    def reset(self, seed: int | None = None, mask: Bools | None = None) -> Any:
+        observation, _ = self.envs.reset(seed=seed, options={"reset_mask": mask})
+        self._credit.restart()
         return observation
 
-    def step(self, actions: Floats32) -> tuple[Any, Floats, bool]:
-        worlds, fleet = self._worlds, self._worlds.state.fleet
-        staying = (fleet.positions_m.copy(), fleet.in_service.copy())
-        observation, _, _, ended, _ = self.envs.step(actions.reshape(worlds.n_worlds, -1))
-        before, self._before = self._before, self._worth()
-        gained_mbps = self._before - before
-        if self._credit == "move":
-            gained_mbps += worlds.lost_mbps(*staying)
-        rewards = gained_mbps.ravel() / worlds.radio.bands.relay_mhz
-        return self.reset() if ended[0] else observation, rewards, ended[0]
-
-    def _worth(self) -> Floats:
-        worlds, (users, _, fleet, service, _) = self._worlds, self._worlds.state
-        if self._credit == "team":
-            value_mbps = worlds.objective.value_mbps(users, service).copy()
-            return worlds.objective.reward(value_mbps, fleet.total_power_w)
-        if self._credit == "move":
-            return worlds.objective.reward(np.zeros_like(fleet.power_w), fleet.power_w)
-        return worlds.contributions()
+    def step(self, actions: Floats32) -> tuple[Any, Floats, Bools]:
+        self._credit.before_step()
+        observation, _, _, ended, _ = self.envs.step(actions.reshape(self.envs.num_envs, -1))
+        self._age += 1
+        rewards, ended = self._credit.rewards(), ended | (self._cut_at == self._age)
+        if ended.any():
+            observation = self.reset(mask=ended)
+        return observation, rewards.ravel(), ended.repeat(rewards.shape[1])
 
 
 class TrainingEnv(VecEnv):
-    """Batches of worlds, each of its own task, as the network's input rows."""
+    """Batches of worlds, each of its own lesson, as the network's input rows."""
 
-    def __init__(self, tasks: list[Task], network: Network, recipe: Recipe) -> None:
-        self._network, self._reward_scale = network, recipe.reward_scale
-        each = max(recipe.n_worlds // len(tasks), 1)
-        credit = "team" if network.kind == "central" else recipe.credit
-        self._batches = [_Batch(task, each, credit) for task in tasks]
-        self._firsts: list[int | None] = [None] * len(tasks)
-        sizes = [each * task.scenario.n_uavs // network.n_uavs for task in tasks]
-        self._ends = np.cumsum(sizes)
+    def __init__(self, lessons: list[Lesson], kind: Kind, recipe: Recipe) -> None:
+        n_uavs, whole = lessons[0].task.scenario.n_uavs, sum(lesson.weight for lesson in lessons)
+        network = network_for(kind, n_uavs, recipe.cues, 0)
+        self._batches = [
+            _Batch(lesson, max(recipe.n_worlds * lesson.weight // whole, 1), recipe, network)
+            for lesson in lessons
+        ]
+        self._block = max(batch.block for batch in self._batches)
+        self.network = network = network_for(kind, n_uavs, recipe.cues, self._block)
+        self._reward_scale = recipe.reward_scale
+        self._firsts: list[int | None] = [None] * len(lessons)
+        self._ends = np.cumsum([batch.n_rows for batch in self._batches])
         inputs = spaces.Box(-1.0, 1.0, (network.n_inputs,), np.float32)
         outputs = spaces.Box(-1.0, 1.0, (network.n_outputs,), np.float32)
-        super().__init__(sum(sizes), inputs, outputs)
+        super().__init__(int(self._ends[-1]), inputs, outputs)
+        self._infos: list[dict[str, Any]] = [{} for _ in range(self.num_envs)]
 
     def seed(self, seed: int | None = None) -> list[int | None]:
         """Seeds below 2⁶⁰, so never those of validation or evaluation, and unlike another run's."""
@@ -79,7 +89,7 @@ class TrainingEnv(VecEnv):
         return self._encode(list(map(_Batch.reset, self._batches, seeds)))
 
     def step_async(self, actions: Any) -> None:
-        decoded = self._network.decode(np.asarray(actions, np.float32, "C"), self._cues)
+        decoded = self.network.decode(np.asarray(actions, np.float32, "C"), self._cues)
         self._actions = np.split(decoded, self._ends[:-1])
 
     def step_wait(self) -> VecEnvStepReturn:
@@ -89,12 +99,15 @@ class TrainingEnv(VecEnv):
             *map(_Batch.step, self._batches, self._actions), strict=True
         )
         scaled = np.concatenate(rewards).astype(np.float32) * np.float32(self._reward_scale)
-        ended = np.repeat(dones, [len(reward) for reward in rewards])
-        return self._encode(observations), scaled, ended, [{} for _ in range(self.num_envs)]
+        return self._encode(observations), scaled, np.concatenate(dones), self._infos
 
     def _encode(self, observations: Any) -> Floats32:
-        flat = np.concatenate([observation.ravel() for observation in observations])
-        rows, self._cues = self._network.encode(flat)
+        """Shorter blocks end in zeros."""
+        blocks = np.zeros((self.num_envs * self.network.n_uavs, self._block), np.float32)
+        parts = np.split(blocks, self._ends[:-1] * self.network.n_uavs)
+        for part, batch, observation in zip(parts, self._batches, observations, strict=True):
+            part[:, : batch.block] = observation.reshape(len(part), -1)
+        rows, self._cues = self.network.encode(blocks)
         return rows
 
     def close(self) -> None:

@@ -42,18 +42,19 @@ def local_search(
 def improve(problem: Problem, goals: Floats, seed: int, step: int) -> Floats:
     """(M, 3) goals that are at least as good as these."""
     s, goals = problem.scenario, goals.copy()
+    reach_m = s.speed_mps * s.step_s
     rng = np.random.default_rng([seed, problem.key, step])
     # Each length has its own directions, new at each step, so that no ridge stops the search.
     turns = (rng.random((len(_LENGTHS), 1)) + np.arange(_DIRECTIONS)) / _DIRECTIONS
-    level_m = np.vstack([(0, 0), polar(s.speed_mps * _LENGTHS[:, None], turns).reshape(-1, 2)])
+    level_m = np.vstack([(0, 0), polar(reach_m * _LENGTHS[:, None], turns).reshape(-1, 2)])
     visits_m = rng.choice(problem.users[:, :2], (len(goals), _VISITS))
     for m, goal in enumerate(goals):
         points_m = np.vstack([goal[:2] + level_m, visits_m[m]])
         fleets, mbps = _try(problem, goals, m, slice(0, 2), points_m)
-        further = np.maximum(np.linalg.norm(points_m - goal[:2], axis=1) / s.speed_mps - 1, 0)
+        further = np.maximum(np.linalg.norm(points_m - goal[:2], axis=1) / reach_m - 1, 0)
         added_mbps = max(mbps[0] - _without_mbps(problem, goals, m), 0)
         goals[m] = fleets[np.argmax(mbps - _TOLL * added_mbps * further), m]
-        fleets, mbps = _try(problem, goals, m, 2, goal[2] + s.climb_mps * _CLIMBS)
+        fleets, mbps = _try(problem, goals, m, 2, goal[2] + s.climb_mps * s.step_s * _CLIMBS)
         goals[m] = fleets[np.argmax(mbps), m]
     return goals
 
@@ -69,5 +70,5 @@ def _try(
 
 def _without_mbps(problem: Problem, uavs: Floats, m: int) -> float:
     if len(uavs) == 1:
-        return float(problem.direct_mbps.sum())
+        return problem.idle_value_mbps()
     return float(problem.values_mbps(np.delete(uavs, m, axis=0)[None])[0])

@@ -9,7 +9,7 @@ import numpy as np
 import hapuav_gym
 from hapuav_gym.common import Floats, check_number
 from hapuav_gym.envs import worlds_behind
-from hapuav_gym.policies import Course, Navigator, Planner, Policy
+from hapuav_gym.policies import Course, Navigator, Planner, Policy, free_uavs
 from hapuav_gym.simulation import Problem, Worlds
 
 from . import grid
@@ -135,10 +135,10 @@ class _LocalSearch(Navigator):
         self._seed = seed
 
     def _chart(self, worlds: Worlds, index: int, course: Course | None) -> Course:
-        step, fleet = worlds.state.users.step, worlds.state.fleet
-        flying = np.flatnonzero(fleet.in_service[index])
+        step, fleet = int(worlds.state.users.steps[index]), worlds.state.fleet
+        flying = free_uavs(worlds, index)
         last_step, _, goals = course or (-1, flying, fleet.positions_m[index].copy())
         if last_step != step and len(flying):
-            problem = worlds.problem(index, n_uavs=len(flying))
+            problem = worlds.problem(index, self._scenario.replan_steps, n_uavs=len(flying))
             goals[flying] = improve(problem, goals[flying], self._seed, step)
         return Course(step, flying, goals)

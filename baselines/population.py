@@ -39,7 +39,7 @@ class Budget:
         check_memory(600 * self.population * n_uavs, what, "lower population")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Evolved(Placement):
     """The best placement of a search, and how the search converged."""
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from hapuav_agents.scripted import SCRIPTS, Scripted
+from hapuav_baselines.patrol import Habits, Patrol
 from hapuav_gym.common import VALIDATION_SEED
 from hapuav_gym.envs import Task
 from hapuav_gym.evaluation import play
@@ -14,6 +15,7 @@ from hapuav_gym.evaluation import play
 _LAYOUTS, _HALVINGS = 128, 4
 _RULES: dict[str, tuple[Callable[[Any, Any], Any], dict[str, Any]]] = {
     "scripted": (Scripted, SCRIPTS),
+    "patrol": (Patrol, {"HapUavRelief-v0": Habits()}),
 }
 
 

@@ -1,6 +1,6 @@
 """The small tools that other packages share with this one. It loads no compiled code."""
 
-from .arrays import Bools, Floats, Floats32, Ints
+from .arrays import Bools, Floats, Floats32, Ints, Keys
 from .assignments import parse_assignments, parse_value, split_list
 from .console import quoted
 from .errors import InputError, check_count, check_number, did_you_mean, warn

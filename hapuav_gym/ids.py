@@ -6,6 +6,7 @@ IDS = {
     "HapUav-v0": ("paper", 100),
     "HapUavMobile-v0": ("mobile", 200),
     "HapUavUrban-v0": ("urban", 200),
+    "HapUavRelief-v0": ("relief", 180),
 }
 """Each id's preset and the steps of its episodes."""
 

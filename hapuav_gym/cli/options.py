@@ -105,3 +105,9 @@ def refuse_others_on_resume(context: Context, *also_free: str) -> None:
         value = context.params[parameter.name or ""]
         if parameter.name not in free and value not in (parameter.default, (), []):
             raise InputError(f"--resume goes on as the work began; leave out {parameter.opts[0]}")
+
+
+def was_given(context: Context, name: str) -> bool:
+    """Whether the user typed this option or argument, even if with its default value."""
+    source = context.get_parameter_source(name)
+    return source is not None and source.name == "COMMANDLINE"

@@ -1,5 +1,6 @@
 """The simulation behind the Gymnasium, PettingZoo and Stable-Baselines3 interfaces."""
 
 from ..local_view import LOCAL_VIEW
-from .access import worlds_behind
+from ..site_view import SITE_VIEW
+from .access import time_limit_of, worlds_behind
 from .task import Task

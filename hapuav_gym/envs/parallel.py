@@ -8,10 +8,9 @@ from gymnasium import spaces
 from gymnasium.error import ResetNeeded
 
 from ..errors import InputError, did_you_mean
-from ..simulation.placement import Placement
+from ..simulation.placement import Snapshot
 from ..simulation.problem import Problem
 from . import interface
-from .access import worlds_behind
 from .single import HapUavEnv
 from .task import Task
 
@@ -63,18 +62,16 @@ class HapUavParallelEnv(ParallelEnv):  # type: ignore[misc]
         self.possible_agents = [f"uav_{m}" for m in range(s.n_uavs)]
         self.agents: list[str] = []
         self.state_space = self._env.observation_space
-        self.action_spaces = {agent: interface.action_space(1) for agent in self.possible_agents}
+        agents, worlds = self.possible_agents, self._env._worlds
+        self.action_spaces = {agent: interface.action_space(s, one_uav=True) for agent in agents}
         self.observation_spaces = {
-            agent: interface.observation_space(s)
-            if s.observation == "raw"
-            else interface.blocks_space(1)
-            for agent in self.possible_agents
+            agent: interface.observation_space(worlds, one_uav=True) for agent in agents
         }
 
     def observation_space(self, agent: str) -> spaces.Space[Any]:
         return self.observation_spaces[agent]
 
-    def action_space(self, agent: str) -> spaces.Box:
+    def action_space(self, agent: str) -> spaces.Space[Any]:
         return self.action_spaces[agent]
 
     def reset(
@@ -87,17 +84,18 @@ class HapUavParallelEnv(ParallelEnv):  # type: ignore[misc]
         return self._observations(), {agent: dict(info) for agent in self.agents}
 
     def step(self, actions: ByAgent) -> tuple[ByAgent, ByAgent, ByAgent, ByAgent, ByAgent]:
-        """Fly for one second. Every agent needs an action."""
+        """Fly for one step. Every agent needs an action."""
         agents = self.agents
         if not agents:
             raise ResetNeeded("call reset() first")
         if set(actions) != set(agents):
             raise InputError(f"actions are needed for exactly {agents}, not for {list(actions)}")
-        joint = [interface.checked_actions(actions[agent], (3,))[0] for agent in agents]
+        shape = self.action_space(agents[0]).shape or ()
+        joint = [interface.velocities(actions[agent], shape, "continuous")[0] for agent in agents]
         self._state, reward, _, _, info = self._env.step(np.concatenate(joint))
-        (worlds,) = worlds_behind(self._env)
+        worlds = self._env._worlds
         rewards = worlds.contributions()[0].tolist() if self._own_reward else [reward] * len(agents)
-        truncated = worlds.state.users.step >= self._horizon
+        truncated = bool(worlds.state.users.steps[0] >= self._horizon)
         self.agents = [] if truncated else agents
         return (
             self._observations(),
@@ -111,7 +109,7 @@ class HapUavParallelEnv(ParallelEnv):  # type: ignore[misc]
         """The single environment's observation, for a central critic."""
         return deepcopy(self._state)
 
-    def snapshot(self) -> Placement:
+    def snapshot(self) -> Snapshot:
         """A copy of the present state."""
         return self._env.snapshot()
 

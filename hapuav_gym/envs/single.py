@@ -6,11 +6,11 @@ import gymnasium as gym
 import numpy as np
 
 from ..errors import warn
-from ..local_view import LOCAL_VIEW
 from ..scenario import Scenario, ScenarioLike, cautions
-from ..simulation.placement import Placement
+from ..simulation.placement import Snapshot
 from ..simulation.problem import Problem, episode_keys
-from ..simulation.worlds import Worlds, check_batch_size
+from ..simulation.views import View
+from ..simulation.worlds import Worlds
 from . import interface
 
 if TYPE_CHECKING:
@@ -21,12 +21,14 @@ class HapUavEnv(gym.Env[Any, Any]):
     """UAV relays that help a high-altitude platform (HAP) serve users on the ground.
 
     Observation: one block for each UAV, with its own state, its nearest neighbours, a map of the
-    users near it and a radar of those beyond; or all positions, with ``observation="raw"``.
+    users near it and a radar of those beyond. ``observation="sites"`` adds an entry for each
+    crowd, pad and other UAV; ``"raw"`` gives all positions instead.
 
-    Action: a velocity (x, y, z) for each UAV as shares of full speed, held for one second.
+    Action: a velocity (x, y, z) for each UAV as shares of full speed, held for one step; or one
+    of seven moves, with ``action="discrete"``.
 
-    Reward: the total throughput in Mbit/s after the move and the association, less any weight on
-    propulsion power.
+    Reward: the total throughput in Mbit/s after the move and the association, or with
+    ``objective="fair"`` the step's share of the fair throughput; less any weight on power.
 
     Ending: never terminates; ``gym.make`` adds the time limit.
 
@@ -53,12 +55,13 @@ class HapUavEnv(gym.Env[Any, Any]):
         s, given = interface.configure(scenario, users, settings)
         warn(cautions(s, given))
         interface.check_render_mode(render_mode, self.metadata["render_modes"])
-        check_batch_size(s, 1)
         self.render_mode = render_mode
-        self.action_space = interface.action_space(s.n_uavs)
-        self._action_shape = (3 * s.n_uavs,)
-        self.observation_space = interface.observation_space(s)
         self._worlds = Worlds(s, 1, given)
+        self._view = View(self._worlds)
+        self.action_space = interface.action_space(s)
+        self.observation_space = interface.observation_space(self._worlds)
+        self._actions = (self.action_space.shape or (), s.action)
+        self._batch_shape = (1, self._view.block_size * s.n_uavs)
         self._viewer: Viewer | None = None
         if render_mode is not None:
             from . import viewer
@@ -79,13 +82,13 @@ class HapUavEnv(gym.Env[Any, Any]):
         return self._report()
 
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
-        """Fly for one second."""
+        """Fly for one step."""
         worlds = self._started()
-        reward = worlds.step(interface.checked_actions(action, self._action_shape)).item()
+        reward = worlds.step(interface.velocities(action, *self._actions)).item()
         observation, info = self._report()
         return observation, reward, False, False, info
 
-    def snapshot(self) -> Placement:
+    def snapshot(self) -> Snapshot:
         """A copy of the present state."""
         return self._started().snapshot(0)
 
@@ -109,7 +112,7 @@ class HapUavEnv(gym.Env[Any, Any]):
         return self._started().problem(0)
 
     def _started(self) -> Worlds:
-        if not self._worlds.episode:
+        if not self._worlds.started:
             raise gym.error.ResetNeeded("call reset() first")
         return self._worlds
 
@@ -119,10 +122,10 @@ class HapUavEnv(gym.Env[Any, Any]):
             self._viewer.follow()
             if self.render_mode == "human":
                 self._viewer.show()
-        _, _, fleet, service, _ = worlds.state
+        _, _, fleet, _, service, _, _ = worlds.state
         info = interface.as_info(service.totals.tolist()[0], fleet.total_power_w.item())
         if worlds.scenario.observation == "raw":
             return {name: v[0] for name, v in interface.raw_observation(worlds).items()}, info
-        blocks = np.empty((1, LOCAL_VIEW.size * worlds.scenario.n_uavs), np.float32)
-        worlds.observe(blocks)
+        blocks = np.empty(self._batch_shape, np.float32)
+        self._view.write(blocks)
         return blocks[0], info

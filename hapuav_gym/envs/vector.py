@@ -1,6 +1,7 @@
 """The native Gymnasium vector environment."""
 
 from collections.abc import Callable, Sequence
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import gymnasium as gym
@@ -9,13 +10,14 @@ from gymnasium.utils import seeding
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space, iterate
 
+from ..arrays import Bools
 from ..errors import InputError, check_count, warn
-from ..local_view import LOCAL_VIEW
 from ..models.geometry import even_shares
 from ..scenario import Scenario, ScenarioLike, cautions
-from ..simulation.placement import Placement
+from ..simulation.placement import Snapshot
 from ..simulation.problem import Problem, episode_keys
-from ..simulation.worlds import Worlds, check_batch_size
+from ..simulation.views import View
+from ..simulation.worlds import Worlds
 from . import interface
 from .threads import Threads
 
@@ -29,7 +31,7 @@ class HapUavVectorEnv(VectorEnv[Any, Any, Any]):
     """Many worlds of ``HapUavEnv`` that step together in compiled code.
 
     After ``reset(seed=s)``, world i plays the episodes of the single environment with seed s + i,
-    on any number of threads. All worlds start and end their episodes at the same step.
+    on any number of threads.
 
     Args:
         num_envs: The number of worlds.
@@ -58,21 +60,15 @@ class HapUavVectorEnv(VectorEnv[Any, Any, Any]):
         **settings: Any,
     ) -> None:
         self._threads = Threads(1)  # Gymnasium may close an environment that was refused.
-        s, given = interface.configure(scenario, users, settings)
+        self.num_envs = check_count("num_envs", num_envs)
+        s, given = interface.configure(scenario, users, settings, self.num_envs)
         warn(cautions(s, given))
         interface.check_render_mode(render_mode, self.metadata["render_modes"])
-        self.num_envs = check_count("num_envs", num_envs)
-        check_batch_size(s, self.num_envs)
         unlimited = max_episode_steps in (None, -1)
         self._horizon = np.inf if unlimited else check_count("max_episode_steps", max_episode_steps)
-        self._mode = AutoresetMode(autoreset_mode)
-        self.metadata = {**self.metadata, "autoreset_mode": self._mode}
+        self.autoreset_mode = AutoresetMode(autoreset_mode)
+        self.metadata = {**self.metadata, "autoreset_mode": self.autoreset_mode}
         self.render_mode = render_mode
-        self.single_action_space = interface.action_space(s.n_uavs)
-        self.single_observation_space = interface.observation_space(s)
-        self.action_space = batch_space(self.single_action_space, self.num_envs)
-        self.observation_space = batch_space(self.single_observation_space, self.num_envs)
-
         sizes = even_shares(
             self.num_envs, min(check_count("threads", threads), self.num_envs)
         ).tolist()
@@ -80,7 +76,14 @@ class HapUavVectorEnv(VectorEnv[Any, Any, Any]):
         self._shards = [Worlds(s, size, given) for size in sizes]
         self._spans = [slice(end - size, end) for size, end in zip(sizes, ends, strict=True)]
         self._members = [(shard, i) for shard in self._shards for i in range(shard.n_worlds)]
+        self._views = [View(shard) for shard in self._shards]
+        self.single_action_space = interface.action_space(s)
+        self.single_observation_space = interface.observation_space(self._shards[0])
+        self.action_space = batch_space(self.single_action_space, self.num_envs)
+        self.observation_space = batch_space(self.single_observation_space, self.num_envs)
         self._threads = Threads(len(sizes))
+        self._steps = np.zeros(self.num_envs, np.int64)
+        self._ended: Bools | None = None  # the worlds whose last step was truncated, if any was
         self._rngs: list[np.random.Generator] = []
         self._viewers: list[Viewer] = []
         if render_mode is not None:
@@ -99,43 +102,45 @@ class HapUavVectorEnv(VectorEnv[Any, Any, Any]):
         seed: int | Sequence[int | None] | None = None,
         options: dict[str, Any] | None = None,
     ) -> tuple[Any, Info]:
-        """Start an episode in every world. ``options`` apply to all of them."""
+        """Start an episode in every world, or in those of ``options["reset_mask"]``.
+
+        The other ``options`` apply to all of those.
+        """
         options = dict(options or {})
-        if not np.all(options.pop("reset_mask", True)):
-            raise InputError(
-                "these worlds reset together; for a partial reset_mask, pass "
-                "vectorization_mode='sync' to gym.make_vec"
-            )
-        self._seed(seed)
-        keys = episode_keys(self._rngs)
-        return self._advance(lambda shard, span: shard.reset(keys[span], options))
+        mask = self._checked_mask(options.pop("reset_mask", None))
+        self._seed(seed, mask)
+        observation, info = self._advance(self._restarting(mask, options))
+        return observation, self._with_masks(info, mask)
 
     def step(self, actions: Any) -> tuple[Any, Any, Any, Any, Info]:
-        """Fly for one second in every world."""
-        s, steps = self.scenario, self._started().state.users.step
-        checked = interface.checked_actions(actions, (self.num_envs, 3 * s.n_uavs))
-        terminated = np.zeros(self.num_envs, bool)
-        if steps >= self._horizon:
-            if self._mode is AutoresetMode.DISABLED:
-                raise gym.error.ResetNeeded("the episodes have ended; call reset()")
-            observation, info = self.reset()
-            return observation, np.zeros(self.num_envs), terminated, terminated.copy(), info
-
-        rewards = np.empty(self.num_envs)
+        """Fly for one step in every world."""
+        kind, ended = self._started().scenario.action, self._ended
+        checked = interface.velocities(actions, self.action_space.shape or (), kind)
+        if ended is not None and self.autoreset_mode is AutoresetMode.DISABLED:
+            raise gym.error.ResetNeeded("an episode has ended; call reset()")
+        rewards = np.zeros(self.num_envs)
 
         def play(shard: Worlds, span: slice) -> None:
             rewards[span] = shard.step(checked[span])
 
-        observation, info = self._advance(play)
-        truncated = np.full(self.num_envs, steps + 1 >= self._horizon)
-        if truncated[0] and self._mode is AutoresetMode.SAME_STEP:
+        if ended is None or not ended.all():
+            observation, info = self._advance(play)
+            self._steps += 1
+        if ended is not None:
+            rewards[ended] = 0
+            observation, info = self._advance(self._restarting(ended, {}))
+        truncated, info = self._steps >= self._horizon, self._with_masks(info)
+        self._ended = truncated.copy() if truncated.any() else None
+        if self._ended is not None and self.autoreset_mode is AutoresetMode.SAME_STEP:
             final_obs = np.fromiter(iterate(self.observation_space, observation), object)
-            final = {"final_obs": final_obs, "final_info": info}
-            observation, info = self.reset()
-            info |= self._with_masks(final)
-        return observation, rewards, terminated, truncated, info
+            final_obs[~truncated] = None
+            values = {name: info[name] for name in interface.INFO_KEYS}
+            final = {"final_obs": final_obs, "final_info": self._with_masks(values, truncated)}
+            observation, info = self._advance(self._restarting(truncated, {}))
+            info = self._with_masks(info) | self._with_masks(final, truncated)
+        return observation, rewards, np.zeros(self.num_envs, bool), truncated, info
 
-    def snapshot(self, world: int) -> Placement:
+    def snapshot(self, world: int) -> Snapshot:
         """A copy of one world's present state."""
         self._started()
         shard, index = self._members[world]
@@ -156,11 +161,22 @@ class HapUavVectorEnv(VectorEnv[Any, Any, Any]):
         return self._started().problem(0)
 
     def _started(self) -> Worlds:
-        if not self._shards[0].episode:
+        if not self._shards[0].started:
             raise gym.error.ResetNeeded("call reset() first")
         return self._shards[0]
 
-    def _seed(self, seed: int | Sequence[int | None] | None) -> None:
+    def _checked_mask(self, given: Any) -> Bools:
+        mask = np.ones(self.num_envs, bool) if given is None else np.asarray(given)
+        if mask.dtype != bool or mask.shape != (self.num_envs,) or not mask.any():
+            raise InputError(
+                f"reset_mask should be {self.num_envs} truth values, at least one of them true, "
+                f"not {mask.dtype} of shape {mask.shape}"
+            )
+        if not mask.all():
+            self._started()
+        return mask
+
+    def _seed(self, seed: int | Sequence[int | None] | None, mask: Bools) -> None:
         if seed is None and self._rngs:
             return
         if seed is None:
@@ -170,16 +186,30 @@ class HapUavVectorEnv(VectorEnv[Any, Any, Any]):
             seeds = range(seed, seed + self.num_envs)
         elif len(seeds := seed) != self.num_envs:
             raise InputError(f"{len(seeds)} seeds were given for {self.num_envs} worlds")
-        self._rngs = [
-            self._rngs[i] if each is None and self._rngs else seeding.np_random(each)[0]
-            for i, each in enumerate(seeds)
+        kept = [
+            bool(self._rngs) and (each is None or not new)
+            for each, new in zip(seeds, mask, strict=True)
         ]
+        self._rngs = [
+            self._rngs[i] if kept[i] else seeding.np_random(each)[0] for i, each in enumerate(seeds)
+        ]
+
+    def _restarting(self, mask: Bools, options: dict[str, Any]) -> Callable[[Worlds, slice], None]:
+        """The change that starts new episodes in some worlds."""
+        keys, whole = np.zeros(self.num_envs, np.uint64), mask.all()
+        keys[mask] = episode_keys(list(compress(self._rngs, mask)))
+
+        def restart(shard: Worlds, span: slice) -> None:
+            if len(only := np.flatnonzero(mask[span])):
+                shard.reset(keys[span][only], options, None if whole else only)
+                self._steps[span][only] = 0
+
+        return restart
 
     def _advance(self, change: Callable[[Worlds, slice], None]) -> tuple[Any, Info]:
         """Change every shard of worlds on its thread, and report on the result."""
-        s = self.scenario
-        local = s.observation == "local"
-        observation: Any = np.empty((self.num_envs, LOCAL_VIEW.size * s.n_uavs * local), np.float32)
+        blocks = self.scenario.observation != "raw"
+        observation: Any = np.empty(self.observation_space.shape or 0, np.float32)
         totals, power_w = np.empty((4, self.num_envs)), np.empty(self.num_envs)
 
         def job(index: int) -> None:
@@ -187,17 +217,20 @@ class HapUavVectorEnv(VectorEnv[Any, Any, Any]):
             change(shard, span)
             totals[:, span] = shard.state.service.totals.T
             power_w[span] = shard.state.fleet.total_power_w
-            if local:
-                shard.observe(observation[span])
+            if blocks:
+                self._views[index].write(observation[span])
 
         self._threads.run(job)
+        if self._ended is not None:  # Some may have started anew.
+            still = self._ended & (self._steps > 0)
+            self._ended = still if still.any() else None
         for viewer in self._viewers:
             viewer.follow()
-        if not local:
+        if not blocks:
             parts = [interface.raw_observation(shard) for shard in self._shards]
             observation = {name: np.concatenate([p[name] for p in parts]) for name in parts[0]}
-        return observation, self._with_masks(interface.as_info(totals, power_w, np.int64))
+        return observation, interface.as_info(totals, power_w, np.int64)
 
-    def _with_masks(self, info: Info) -> Info:
-        masks = np.ones((len(info), self.num_envs), bool)
-        return info | {f"_{name}": mask for name, mask in zip(info, masks, strict=True)}
+    def _with_masks(self, info: Info, mask: Bools | bool = True) -> Info:
+        masks = np.full((len(info), self.num_envs), mask)
+        return info | {f"_{name}": each for name, each in zip(info, masks, strict=True)}

@@ -28,19 +28,20 @@ class Viewer:
 
     def follow(self) -> None:
         """Note where the UAVs are, after every reset and step."""
-        if self._worlds.state.users.step == 0:
+        if self._worlds.state.users.steps[self._index] == 0:
             self._trail.clear()
         self._trail.append(self._worlds.state.fleet.positions_m[self._index].copy())
 
     def frame(self) -> NDArray[np.uint8]:
         """The present state as an RGB array."""
         worlds = self._worlds
+        state = worlds.snapshot(self._index)
         return picture(
-            worlds.snapshot(self._index),
+            state,
             worlds.scenario,
             area_m=float(worlds.state.area_m[self._index]),
             trails=np.array(self._trail),
-            caption=f"{worlds.state.users.step} s",
+            caption=f"{state.time_s:g} s",
         )
 
     def show(self) -> None:

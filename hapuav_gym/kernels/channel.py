@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Keys
+from ..arrays import Bools, Floats, Ints, Keys
 from ..compiling import inline, kernel, part
 from . import noise
 from .simd import LOG2_PER_DB, elevation_deg, exp2, log2, power
@@ -105,13 +105,13 @@ def tr38811_loss_db(
 
 
 @kernel
-def attenuate_direct(loss_db: Floats, keys: Keys, step: int, steady: float, snr: Floats) -> None:
+def attenuate_direct(loss_db: Floats, keys: Keys, steps: Ints, steady: float, snr: Floats) -> None:
     """Apply each direct link's loss and this step's fading to the (B, U) ``snr``."""
     for world in range(len(snr)):
         loss, out = loss_db[world], snr[world]
         for u in range(len(out)):
             out[u] *= exp2(-LOG2_PER_DB * loss[u])
-        _apply_fading(out, noise.stream(keys[world], noise.DIRECT_FADING, step), 0, steady)
+        _apply_fading(out, noise.stream(keys[world], noise.DIRECT_FADING, steps[world]), 0, steady)
 
 
 @kernel
@@ -201,7 +201,7 @@ def impair(
     backhaul_snr: Floats,  # (B, M), updated; infinite where ``snr`` already covers both hops
     in_service: Bools,  # (B, M)
     keys: Keys,  # (B,) or (1,)
-    step: int,
+    steps: Ints,  # likewise
     hap_steady: float,
     uav_steady: float,
     interference: bool,
@@ -210,7 +210,8 @@ def impair(
     n_worlds, n_uavs, n_users = snr.shape
     total = np.empty(n_users)
     for world in range(n_worlds):
-        key, links, backhaul = keys[world % len(keys)], snr[world], backhaul_snr[world]
+        key, step = keys[world % len(keys)], steps[world % len(keys)]
+        links, backhaul = snr[world], backhaul_snr[world]
         for m in range(n_uavs):
             fade = _fade(noise.stream(key, noise.BACKHAUL_FADING, step), m, hap_steady)
             scale = in_service[world, m] * (fade if backhaul[m] == math.inf else 1.0)

@@ -1,4 +1,4 @@
-"""Moving the UAVs for one second, and the energy that it takes."""
+"""Moving the UAVs for one step, and the energy that it takes."""
 
 import math
 from typing import NamedTuple
@@ -14,6 +14,7 @@ class Envelope(NamedTuple):
     climb_mps: float
     altitude_min_m: float
     altitude_max_m: float
+    step_s: float
 
 
 # The 20 N rotorcraft of Zeng, Xu and Zhang 2019.
@@ -41,44 +42,52 @@ def propulsion_power_w(speed_mps: float, climb_mps: float) -> float:
 
 
 @inline
-def _move(uav: Floats, action: Floats, area_m: float, envelope: Envelope) -> float:
+def _move(uav: Floats, velocity: Floats, action: Floats, area_m: float, limits: Envelope) -> float:
     """Move one UAV, and return the power of the move that the limits let it make."""
-    vx, vy = clip(action[0], -1.0, 1.0), clip(action[1], -1.0, 1.0)
-    scale = envelope.speed_mps / max(math.sqrt(vx * vx + vy * vy), 1.0)
+    vx, vy, step_s = clip(action[0], -1.0, 1.0), clip(action[1], -1.0, 1.0), limits.step_s
+    scale = limits.speed_mps * step_s / max(math.sqrt(vx * vx + vy * vy), 1.0)
     x = clip(uav[0] + vx * scale, -area_m, area_m)
     y = clip(uav[1] + vy * scale, -area_m, area_m)
-    z = uav[2] + clip(action[2], -1.0, 1.0) * envelope.climb_mps
-    z = clip(z, envelope.altitude_min_m, envelope.altitude_max_m)
-    power_w = propulsion_power_w(math.sqrt((x - uav[0]) ** 2 + (y - uav[1]) ** 2), z - uav[2])
-    uav[0], uav[1], uav[2] = x, y, z
-    return power_w
+    z = uav[2] + clip(action[2], -1.0, 1.0) * limits.climb_mps * step_s
+    z = clip(z, limits.altitude_min_m, limits.altitude_max_m)
+    vx, vy, vz = (x - uav[0]) / step_s, (y - uav[1]) / step_s, (z - uav[2]) / step_s
+    uav[0], uav[1], uav[2], velocity[0], velocity[1] = x, y, z, vx, vy
+    return propulsion_power_w(math.sqrt(vx * vx + vy * vy), vz)
 
 
 @kernel
 def fly(
     actions: Floats,  # (B, 3·M)
-    limits: tuple[float, ...],  # an Envelope's values
+    envelope: tuple[float, ...],  # an Envelope's values
     area_m: Floats,  # (B,)
     uavs: Floats,  # (B, M, 3), updated
+    velocity_mps: Floats,  # (B, M, 2), written
     energy_j: Floats,  # (B, M), updated
     in_service: Bools,  # (B, M), updated
     power_w: Floats,  # (B, M), written
     total_power_w: Floats,  # (B,), written
 ) -> None:
-    """One step of flight. A UAV whose battery is empty stays where it is and draws nothing."""
-    envelope = Envelope(*limits)
+    """One step of flight. A UAV that is out of service stays where it is and draws nothing."""
+    limits = Envelope(*envelope)
     for world in range(uavs.shape[0]):
         total_power_w[world] = 0.0
         for m in range(uavs.shape[1]):
-            used_j = 0.0
+            used_j, velocity = 0.0, velocity_mps[world, m]
+            velocity[0] = velocity[1] = 0.0
             if in_service[world, m]:
                 action = actions[world, 3 * m : 3 * m + 3]
-                needed_j = _move(uavs[world, m], action, area_m[world], envelope)
-                used_j = min(needed_j, energy_j[world, m])
+                needed_w = _move(uavs[world, m], velocity, action, area_m[world], limits)
+                used_j = min(needed_w * limits.step_s, energy_j[world, m])
             energy_j[world, m] -= used_j
-            in_service[world, m] = energy_j[world, m] > 0
-            power_w[world, m] = used_j
-            total_power_w[world] += used_j
+            in_service[world, m] &= energy_j[world, m] > 0
+            power_w[world, m] = used_j / limits.step_s
+            total_power_w[world] += power_w[world, m]
+
+
+@kernel
+def level_power_w(speed_mps: float) -> float:
+    """The power of level flight, for Python to call."""
+    return propulsion_power_w(speed_mps, 0.0)
 
 
 @kernel

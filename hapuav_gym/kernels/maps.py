@@ -55,11 +55,12 @@ def weigh_need(loss_db: Floats, need: Floats32) -> None:
 
 
 @inline
-def load_users(users: Floats, serving: Ints, canvas: Canvas) -> None:
-    """Copy one world's users onto the canvas. All on the HAP are lonely until ``cover`` is run."""
+def load_users(users: Floats, need: Floats32, serving: Ints, canvas: Canvas) -> None:
+    """Copy one world's users onto the canvas. All on the HAP are lonely until ``cover`` is run,
+    but for the absent, who have no need."""
     for u in range(len(serving)):
         canvas.x[u], canvas.y[u] = users[0, u], users[1, u]
-        canvas.serving[u] = serving[u] - (serving[u] == HAP)
+        canvas.serving[u] = serving[u] - ((serving[u] == HAP) & (need[u] > 0))
 
 
 @inline

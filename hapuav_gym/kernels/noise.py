@@ -14,6 +14,7 @@ from .simd import cos_turns, from_bits, log2
 
 CENTRES, USERS, START, LOTTERY, LINE_OF_SIGHT, SHADOW = range(6)
 DIRECT_FADING, BACKHAUL_FADING, ACCESS_FADING, WALK, DRIFT = range(6, 11)
+CROWD_SIZES, PADS, TRACE_START, ROOFS, STREETS = range(11, 16)
 
 
 @inline

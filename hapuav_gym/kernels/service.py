@@ -1,4 +1,4 @@
-"""Who is served at what rate under the greedy rule, and the totals of any association.
+"""Who is served at what rate under the compiled rules, and the totals of any association.
 
 Inputs that describe the users may have one row, which then serves the whole batch.
 """
@@ -17,6 +17,7 @@ from .simd import log2, power
 
 THROUGHPUT, HAP_ONLY, UAV_USERS, FAIRNESS = range(4)
 """The columns of the totals."""
+_TINY = 1e-100
 
 
 @part
@@ -111,7 +112,7 @@ def serve_links(
     limits: Floats,  # (B, U)
     direct_mbps: Floats,  # (B, U)
     in_service: Bools,  # (B, M)
-    band_mhz: float,
+    band_mhz: Floats,  # (B,)
     capacity: int,
     serving: Ints,  # (B, U), written
     rates_mbps: Floats,  # (B, U), written
@@ -131,9 +132,43 @@ def serve_links(
         for i in range(len(snr)):
             snr[i] = -snr[i]
         _spread_rates(
-            seats.selection.indices, snr, direct_mbps[layout], band_mhz, rates_mbps[world]
+            seats.selection.indices, snr, direct_mbps[layout], band_mhz[layout], rates_mbps[world]
         )
         _tally(serving[world], rates_mbps[world], direct_mbps[layout], totals[world])
+
+
+@kernel
+def serve_fairly(
+    links: Floats,  # (B, M, U) SNRs, which it turns into rates
+    earlier_mbit: Floats,  # (B, U)
+    direct_mbps: Floats,  # (B, U)
+    present: Bools,  # (B, U)
+    band_mhz: Floats,  # (B,)
+    step_s: float,
+    capacity: int,
+    serving: Ints,  # (B, U), written
+    rates_mbps: Floats,  # (B, U), written
+    totals: Floats,  # (B, 4), written
+) -> None:
+    """The rule ``fair``: a link's cost is its gain over the user's data, negated."""
+    n_worlds, n_uavs, n_users = links.shape
+    seats, weights = new_seats(n_uavs, n_users, capacity), np.empty(n_users)
+    limits = np.full(n_users, -_TINY)  # A link must beat the direct one.
+    for world in range(n_worlds):
+        layout = world % len(direct_mbps)
+        direct, had, band = direct_mbps[layout], earlier_mbit[layout], band_mhz[layout]
+        for u in range(n_users):
+            weights[u] = present[layout, u] / max(had[u] + direct[u] * step_s, _TINY)
+        for m in range(n_uavs):
+            link, cost = links[world, m], seats.cost[m]
+            for u in range(n_users):
+                link[u] = band * log2(1 + link[u])
+                cost[u] = (direct[u] - link[u]) * weights[u]
+        associate(seats, limits, serving[world])
+        for u in range(n_users):
+            m = serving[world, u]
+            rates_mbps[world, u] = direct[u] if m == HAP else links[world, m, u]
+        _tally(serving[world], rates_mbps[world], direct, totals[world])
 
 
 @kernel

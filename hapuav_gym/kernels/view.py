@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Floats32, Ints
+from ..arrays import Bools, Floats, Floats32, Ints
 from ..compiling import inline, kernel, part
 from ..local_view import LOCAL_VIEW as VIEW
 from . import maps
@@ -19,7 +19,6 @@ class Scales(NamedTuple):
     altitude_min_m: float
     altitude_max_m: float
     capacity: float
-    band_mhz: float
     battery_j: float
     hap_x_m: float
     hap_y_m: float
@@ -35,7 +34,7 @@ class _Workspace(NamedTuple):
 
 
 @inline
-def _squash(dx: float, dy: float, scale: float) -> tuple[float, float, float]:
+def squash(dx: float, dy: float, scale: float) -> tuple[float, float, float]:
     """An offset as a point in the unit disc, and its closeness in (0, 1]."""
     shrink = 1 / (math.sqrt(dx * dx + dy * dy) + scale)
     return dx * shrink, dy * shrink, scale * shrink
@@ -63,16 +62,18 @@ def _sum_served(
 
 
 @inline
-def _describe(uav: Floats, sums: Floats, energy_j: float, scales: Scales, block: Floats32) -> None:
+def _describe(
+    uav: Floats, sums: Floats, energy_j: float, band_mhz: float, scales: Scales, block: Floats32
+) -> None:
     span_m = scales.altitude_max_m - scales.altitude_min_m
     block[VIEW.altitude] = (uav[2] - scales.altitude_min_m) / span_m if span_m else 0.0
     block[VIEW.load] = min(sums[0] / scales.capacity, 1.0)
-    block[VIEW.gain] = sums[1] / (abs(sums[1]) + 4 * scales.band_mhz * scales.capacity)
+    block[VIEW.gain] = sums[1] / (abs(sums[1]) + 4 * band_mhz * scales.capacity)
     block[VIEW.charge] = energy_j / scales.battery_j if energy_j < math.inf else 1.0
     block[VIEW.capacity] = scales.capacity / (scales.capacity + VIEW.half_capacity)
-    block[VIEW.pull], block[VIEW.pull + 1], _ = _squash(sums[2], sums[3], 0.005 * scales.capacity)
+    block[VIEW.pull], block[VIEW.pull + 1], _ = squash(sums[2], sums[3], 0.005 * scales.capacity)
     to_hap_x, to_hap_y = scales.hap_x_m - uav[0], scales.hap_y_m - uav[1]
-    block[VIEW.hap], block[VIEW.hap + 1], _ = _squash(to_hap_x, to_hap_y, 1e3)
+    block[VIEW.hap], block[VIEW.hap + 1], _ = squash(to_hap_x, to_hap_y, 1e3)
 
 
 @inline
@@ -87,18 +88,18 @@ def _take_nearest(apart_m2: Floats) -> int:
 
 @inline
 def _list_neighbours(
-    uavs: Floats, energy_j: Floats, m: int, apart_m2: Floats, blocks: Floats32
+    uavs: Floats, in_service: Bools, m: int, apart_m2: Floats, blocks: Floats32
 ) -> None:
-    """The nearest UAVs that still fly, nearest first. Missing ones are zeros."""
+    """The nearest UAVs that are in service, nearest first. Missing ones are zeros."""
     for other in range(len(uavs)):
         squared_m2 = (uavs[other, 0] - uavs[m, 0]) ** 2 + (uavs[other, 1] - uavs[m, 1]) ** 2
-        apart_m2[other] = squared_m2 if (other != m) & (energy_j[other] > 0) else math.inf
+        apart_m2[other] = squared_m2 if (other != m) & in_service[other] else math.inf
     for rank in range(VIEW.n_neighbours):
         x = y = closeness = load = 0.0
         other = _take_nearest(apart_m2)
         if other >= 0:
             dx, dy = uavs[other, 0] - uavs[m, 0], uavs[other, 1] - uavs[m, 1]
-            x, y, closeness = _squash(dx, dy, VIEW.neighbour_scale_m)
+            x, y, closeness = squash(dx, dy, VIEW.neighbour_scale_m)
             load = blocks[other, VIEW.load]
         at = VIEW.neighbours + VIEW.neighbour_values * rank
         blocks[m, at], blocks[m, at + 1] = x, y
@@ -107,25 +108,26 @@ def _list_neighbours(
 
 @part
 def _observe_each(
-    crowd: tuple[Floats, Floats32, Floats],
-    fleet: tuple[Floats, Floats],
+    crowd: tuple[Floats, Floats32, Floats, Floats],
+    fleet: tuple[Floats, Floats, Bools],
     service: tuple[Ints, Floats],
     scales: Scales,
     work: _Workspace,
     out: Floats32,  # (B, M, block)
 ) -> None:
-    (users, need, direct_mbps), (uavs, energy_j), (serving, rates_mbps) = crowd, fleet, service
+    users, need, direct_mbps, band_mhz = crowd
+    (uavs, energy_j, in_service), (serving, rates_mbps) = fleet, service
     for w in range(len(out)):
-        maps.load_users(users[w], serving[w], work.canvas)
+        maps.load_users(users[w], need[w], serving[w], work.canvas)
         _sum_served(users[w], uavs[w], rates_mbps[w], direct_mbps[w], work)
         for m in range(uavs.shape[1]):
-            if energy_j[w, m] > 0:
+            if in_service[w, m]:
                 maps.cover(work.canvas, uavs[w, m])
         for m in range(uavs.shape[1]):
-            _describe(uavs[w, m], work.sums[m], energy_j[w, m], scales, out[w, m])
+            _describe(uavs[w, m], work.sums[m], energy_j[w, m], band_mhz[w], scales, out[w, m])
             maps.draw(work.canvas, work.selection, need[w], m, uavs[w, m], out[w, m, VIEW.map :])
         for m in range(uavs.shape[1]):
-            _list_neighbours(uavs[w], energy_j[w], m, work.apart_m2, out[w])
+            _list_neighbours(uavs[w], in_service[w], m, work.apart_m2, out[w])
 
 
 @kernel
@@ -133,16 +135,19 @@ def observe(
     users: Floats,  # (B, 3, U)
     need: Floats32,  # (B, U)
     direct_mbps: Floats,  # (B, U)
+    band_mhz: Floats,  # (B,) of a relayed link
     uavs: Floats,  # (B, M, 3)
     energy_j: Floats,  # (B, M)
+    in_service: Bools,  # (B, M)
     serving: Ints,  # (B, U)
     rates_mbps: Floats,  # (B, U)
     scales: tuple[float, ...],  # the values of Scales
     out: Floats32,  # (B, M · block), written
 ) -> None:
-    """Write every UAV's block."""
+    """Write the local view at the start of every UAV's block."""
     n_uavs, n_users = uavs.shape[1], users.shape[2]
     canvas, selection = maps.new_canvas(n_users), new_selection(n_users)
     work = _Workspace(canvas, selection, np.empty((n_uavs, 4)), np.empty(n_uavs))
-    crowd, blocks = (users, need, direct_mbps), out.reshape(len(uavs), n_uavs, VIEW.size)
-    _observe_each(crowd, (uavs, energy_j), (serving, rates_mbps), Scales(*scales), work, blocks)
+    crowd, fleet = (users, need, direct_mbps, band_mhz), (uavs, energy_j, in_service)
+    blocks = out.reshape(len(uavs), n_uavs, out.shape[1] // n_uavs)
+    _observe_each(crowd, fleet, (serving, rates_mbps), Scales(*scales), work, blocks)

@@ -1,4 +1,7 @@
-"""Moving the users for one second. Positions are (B, 3, N) or (B, 2, N), velocities (B, 2, N)."""
+"""Moving the users for one tick, which lasts up to a second. ``ticks`` count each world's from 1.
+
+Positions are (B, 3, N) or (B, 2, N), and velocities (B, 2, N).
+"""
 
 import math
 
@@ -40,17 +43,18 @@ def walk_gauss_markov(
     mean: Floats,
     area_m: Floats,
     keys: Keys,
-    step: int,
+    ticks: Ints,
+    tick_s: float,
     memory: float,
     sigma_mps: float,
 ) -> None:
     """A wall reflects the mean velocity too; otherwise everyone would end up along it."""
     for world in range(len(users)):
-        key = noise.stream(keys[world], noise.WALK, step)
+        key = noise.stream(keys[world], noise.WALK, ticks[world])
         _gauss_markov(velocity[world], mean[world], key, memory, sigma_mps)
         for axis in range(2):
             for u in range(users.shape[2]):
-                moved = users[world, axis, u] + velocity[world, axis, u]
+                moved = users[world, axis, u] + velocity[world, axis, u] * tick_s
                 users[world, axis, u], sign = _bounce(moved, area_m[world])
                 velocity[world, axis, u] *= sign
                 mean[world, axis, u] *= sign
@@ -62,46 +66,48 @@ def walk_waypoints(
     legs: Floats,  # (B, 3, U): the goal's x and y, and the speed; a speed of 0 asks for a new leg
     area_m: Floats,
     keys: Keys,
-    step: int,
+    ticks: Ints,
+    tick_s: float,
     speeds_mps: tuple[float, float],
 ) -> None:
     """Random waypoint, without pauses."""
     slowest, fastest = speeds_mps
     for world in range(len(users)):
-        key, leg, at = noise.stream(keys[world], noise.WALK, step), legs[world], users[world]
+        key = noise.stream(keys[world], noise.WALK, ticks[world])
+        leg, at = legs[world], users[world]
         for u in range(users.shape[2]):
             if leg[2, u] == 0:
                 leg[0, u] = area_m[world] * (2 * noise.uniform(key, 3 * u) - 1)
                 leg[1, u] = area_m[world] * (2 * noise.uniform(key, 3 * u + 1) - 1)
                 leg[2, u] = slowest + (fastest - slowest) * noise.uniform(key, 3 * u + 2)
             dx, dy = leg[0, u] - at[0, u], leg[1, u] - at[1, u]
-            remaining_m = math.sqrt(dx * dx + dy * dy)
-            if remaining_m <= leg[2, u]:
+            remaining_m, stride_m = math.sqrt(dx * dx + dy * dy), leg[2, u] * tick_s
+            if remaining_m <= stride_m:
                 at[0, u], at[1, u], leg[2, u] = leg[0, u], leg[1, u], 0.0
             else:
-                at[0, u] += dx * leg[2, u] / remaining_m
-                at[1, u] += dy * leg[2, u] / remaining_m
+                at[0, u] += dx * stride_m / remaining_m
+                at[1, u] += dy * stride_m / remaining_m
 
 
 @part
-def _drift(centres: Floats, velocity: Floats, key: np.uint64, wall_m: float) -> None:
+def _drift(centres: Floats, velocity: Floats, key: np.uint64, wall_m: float, tick_s: float) -> None:
     """Turn each crowd a little and move it. It turns back where it heads out through a wall."""
     for k in range(centres.shape[1]):
-        turn = TURN_SIGMA_TURNS * noise.normal_pair(key, k)[0]
+        turn = TURN_SIGMA_TURNS * math.sqrt(tick_s) * noise.normal_pair(key, k)[0]
         cos, sin, vx, vy = cos_turns(turn), cos_turns(turn - 0.25), velocity[0, k], velocity[1, k]
         velocity[0, k], velocity[1, k] = cos * vx - sin * vy, sin * vx + cos * vy
         for axis in range(2):
-            ahead = centres[axis, k] + velocity[axis, k]
+            ahead = centres[axis, k] + velocity[axis, k] * tick_s
             if abs(ahead) > wall_m and ahead * velocity[axis, k] > 0:
                 velocity[axis, k] *= -1
-            centres[axis, k] += velocity[axis, k]
+            centres[axis, k] += velocity[axis, k] * tick_s
 
 
 @part
-def _mill(offsets: Floats, velocity: Floats, radius_m: float) -> None:
+def _mill(offsets: Floats, velocity: Floats, radius_m: float, tick_s: float) -> None:
     """Move members within their crowd. One who would step out stays, and turns round."""
     for u in range(offsets.shape[1]):
-        x, y = offsets[0, u] + velocity[0, u], offsets[1, u] + velocity[1, u]
+        x, y = offsets[0, u] + velocity[0, u] * tick_s, offsets[1, u] + velocity[1, u] * tick_s
         inside = x * x + y * y <= radius_m**2
         offsets[0, u] = x if inside else offsets[0, u]
         offsets[1, u] = y if inside else offsets[1, u]
@@ -112,7 +118,7 @@ def _mill(offsets: Floats, velocity: Floats, radius_m: float) -> None:
 @kernel
 def walk_crowds(
     users: Floats,
-    crowd_of: Ints,  # (U,)
+    crowd_of: Ints,  # (B, U)
     centres: Floats,  # (B, 2, K)
     drift: Floats,  # (B, 2, K)
     offsets: Floats,  # (B, 2, U)
@@ -120,20 +126,21 @@ def walk_crowds(
     radius_m: Floats,  # (B,)
     area_m: Floats,  # (B,)
     keys: Keys,
-    step: int,
+    ticks: Ints,
+    tick_s: float,
     memory: float,
     sigma_mps: float,
 ) -> None:
     """Group mobility: a user is its crowd's centre plus an offset that moves smoothly."""
     no_mean = np.zeros(velocity.shape[1:])
     for world in range(len(users)):
-        key, area = keys[world], area_m[world]
+        key, tick, area = keys[world], ticks[world], area_m[world]
         wall_m = max(area - radius_m[world], 0.0)
-        _drift(centres[world], drift[world], noise.stream(key, noise.DRIFT, step), wall_m)
-        walk_key = noise.stream(key, noise.WALK, step)
+        _drift(centres[world], drift[world], noise.stream(key, noise.DRIFT, tick), wall_m, tick_s)
+        walk_key = noise.stream(key, noise.WALK, tick)
         _gauss_markov(velocity[world], no_mean, walk_key, memory, sigma_mps)
-        _mill(offsets[world], velocity[world], radius_m[world])
+        _mill(offsets[world], velocity[world], radius_m[world], tick_s)
         for axis in range(2):
             for u in range(users.shape[2]):
-                centre = centres[world, axis, np.uint64(crowd_of[u])]
+                centre = centres[world, axis, np.uint64(crowd_of[world, u])]
                 users[world, axis, u] = clip(centre + offsets[world, axis, u], -area, area)

@@ -1,4 +1,4 @@
-"""Association rules in plain NumPy. The default, greedy, is compiled: see ``kernels.greedy``.
+"""Association rules in plain NumPy. ``greedy`` and ``fair`` are compiled: see ``kernels.service``.
 
 Each takes (M, U) rates and gives every user's UAV, or -1 for the HAP.
 """
@@ -12,24 +12,31 @@ from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..kernels.greedy import HAP
 from ..userdata import Users
+from .bands import BandSettings
 from .clusters import centroids_m, pair_up
 from .geometry import even_shares
 from .plugins import checked
-from .settings import Count, Number, Plugin, Settings, needs
+from .settings import Number, Plugin, needs
 from .state import UserState
 
 Rule = Literal[
-    "greedy", "optimal", "hap-only", "best-snr", "random", "cluster-best-snr", "cluster-random"
+    "greedy",
+    "fair",
+    "optimal",
+    "hap-only",
+    "best-snr",
+    "random",
+    "cluster-best-snr",
+    "cluster-random",
 ]
 _CAPACITY_BLIND = ("best-snr", "random", "cluster-best-snr", "cluster-random")
 _MAX_DENSE_ENTRIES = 4_000_000
 
 
-class AssociationSettings(Settings):
+class AssociationSettings(BandSettings):
     """Who may be served by a UAV."""
 
     association: Rule | Plugin = "greedy"
-    uav_capacity: Annotated[Count, Field(le=10**9)] = 20
     uav_share: Annotated[Number, Field(ge=0, le=1)] = 0.5
 
     def _unread(self, given: Users | None) -> dict[str, str]:
@@ -126,9 +133,10 @@ def _checked_custom(result: object, n_uavs: int, n_users: int, s: AssociationSet
 def apply_rule(
     s: AssociationSettings, relay_mbps: Floats, uavs: Floats, users: UserState, world: int
 ) -> Ints:
-    """One world's association under the scenario's rule, other than greedy."""
-    rule, direct_mbps = s.association, users.direct_mbps[world]
-    if rule == "hap-only" or not len(uavs):
+    """The association of one world's present users, under a rule that is not compiled."""
+    present = users.present[world]
+    rule, direct_mbps = s.association, users.direct_mbps[world, present]
+    if rule == "hap-only" or not relay_mbps.size:
         return np.full(len(direct_mbps), HAP)
     if callable(rule):
         result = rule(relay_mbps.copy(), direct_mbps.copy(), s.uav_capacity)
@@ -140,5 +148,5 @@ def apply_rule(
         preference = np.broadcast_to(users.lottery(world), relay_mbps.shape)
     if rule in ("best-snr", "random"):
         return take_turns(preference)
-    labels = users.labels(world, len(uavs))
-    return within_clusters(preference, users.positions_m[world].T, uavs, labels, s.uav_share)
+    labels, points_m = users.labels(world, len(uavs)), users.positions_m[world].T[present]
+    return within_clusters(preference, points_m, uavs, labels, s.uav_share)

@@ -1,18 +1,21 @@
 """How the spectrum is shared out, which turns a link's SNR into a rate."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
+from pydantic import Field
 
 from ..arrays import Floats
 from .layouts import LayoutSettings
-from .settings import Positive
+from .settings import Count, Positive
 
 
 class BandSettings(LayoutSettings):
-    """The spectrum."""
+    """The spectrum, and how many users a UAV has room for."""
 
     bandwidth_hz: Positive = 10e6
+    uav_bandwidth_hz: Positive | None = None
+    uav_capacity: Annotated[Count, Field(le=10**9)] = 20
 
 
 class Bands(NamedTuple):
@@ -23,8 +26,11 @@ class Bands(NamedTuple):
 
 
 def allocate(s: BandSettings) -> Bands:
-    """Every user has an equal share of the band, whoever serves it."""
-    return Bands(user_band_mhz(s), user_band_mhz(s))
+    """Every user has an equal share of the HAP's band, and keeps it on a UAV. If each UAV has a
+    band of its own, a user gets one of its ``uav_capacity`` blocks there."""
+    if s.uav_bandwidth_hz is None:
+        return Bands(user_band_mhz(s), user_band_mhz(s))
+    return Bands(user_band_mhz(s), s.uav_bandwidth_hz / s.uav_capacity / 1e6)
 
 
 def user_band_mhz(s: BandSettings) -> float:

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .geometry import distance_m
+from ..kernels.grouping import follow_groups
+from .geometry import by_axis, distance_m
 
 
 class Clusters(NamedTuple):
@@ -28,7 +29,9 @@ def _scikit_learn() -> tuple[Any, Any]:
     return KMeans, ThreadpoolController()
 
 
-def find_clusters(users: Floats, count: int, *, guess_m: Floats | None = None) -> Clusters:
+def find_clusters(
+    users: Floats, count: int, *, guess_m: Floats | None = None, tries: int = 10
+) -> Clusters:
     """Up to ``count`` clusters: fewer if the users stand on fewer spots. Always the same ones.
 
     With ``guess_m``, K-means runs once from those ``count`` points.
@@ -39,7 +42,7 @@ def find_clusters(users: Floats, count: int, *, guess_m: Floats | None = None) -
     if len(spots) <= count:
         return Clusters(spot_of.ravel().astype(np.int64), spots)
     if guess_m is None:
-        model = k_means(count, n_init=10 if len(points) * count < 1e6 else 1, random_state=0)
+        model = k_means(count, n_init=tries if len(points) * count < 1e6 else 1, random_state=0)
     else:
         model = k_means(count, n_init=1, init=guess_m[:, :2], random_state=0)
     # One thread: an OpenMP pool hangs a forked worker, and makes the sums' order vary.
@@ -60,3 +63,15 @@ def pair_up(sources_m: Floats, targets_m: Floats) -> tuple[Ints, Ints]:
 
     sources, targets = linear_sum_assignment(distance_m(sources_m[:, None], targets_m))
     return sources.astype(np.int64), targets.astype(np.int64)
+
+
+def group_centres_m(users: Floats, count: int) -> Floats:
+    """(B, count, 2) K-means centres of (B, U, 3) users, compiled: quick, but from one try."""
+    shape, worlds = users.shape[:2], np.zeros(len(users), np.int64)
+    groups = (
+        np.zeros(shape, np.int64),
+        np.zeros((shape[0], count, 2)),
+        np.zeros((shape[0], count), np.int64),
+    )
+    follow_groups(by_axis(users), np.ones(shape, bool), worlds, True, worlds - 1, *groups)
+    return groups[1]

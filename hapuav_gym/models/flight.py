@@ -6,27 +6,36 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats, Ints
 from ..kernels import flight
 from ..limits import MAX_UAVS
-from .settings import Count, Length, Positive, Settings, Speed
-from .state import FleetState
+from ..userdata import Users
+from .settings import Count, Length, Number, Positive, Settings, Speed, needs
+from .state import FleetState, PadState
+
+_Charge = Annotated[Number, Field(gt=0, le=1)]
 
 
 class FlightSettings(Settings):
-    """The fleet, and what a UAV can do."""
+    """The length of a step, the fleet, and what a UAV can do."""
 
+    step_s: Annotated[Number, Field(ge=1e-3, le=3600)] = 1.0
     n_uavs: Annotated[Count, Field(le=MAX_UAVS)] = 5
     altitude_min_m: Length = 22.0
     altitude_max_m: Length = 50.0
     speed_mps: Speed = 20.0
     climb_mps: Speed = 5.0
     battery_wh: Positive | None = None
+    start_charge: tuple[_Charge, _Charge] = (1.0, 1.0)
 
     @model_validator(mode="after")
     def _check_altitudes(self) -> Self:
         self._check_order("altitude_min_m", "altitude_max_m")
         return self
+
+    def _unread(self, given: Users | None) -> dict[str, str]:
+        battery = self.battery_wh is not None
+        return super()._unread(given) | needs("a battery_wh", "start_charge", battery)
 
 
 def flight_box(s: FlightSettings, area_m: Floats | float) -> tuple[Floats, Floats]:
@@ -36,23 +45,50 @@ def flight_box(s: FlightSettings, area_m: Floats | float) -> tuple[Floats, Float
     return low, np.stack([wall, wall, np.full_like(wall, s.altitude_max_m)], axis=-1)
 
 
+def least_power_w(s: FlightSettings) -> float:
+    """No flight takes less. The margin covers the speeds between those that are tried."""
+    speeds_mps = np.linspace(0, min(s.speed_mps, 30), 601)
+    return 0.999 * min(map(flight.level_power_w, speeds_mps))
+
+
 class Flight:
     """Moves fleets. It keeps no state."""
 
     def __init__(self, s: FlightSettings) -> None:
+        self._s = s
         self.battery_j = math.inf if s.battery_wh is None else s.battery_wh * 3600
-        self._envelope = (s.speed_mps, s.climb_mps, s.altitude_min_m, s.altitude_max_m)
+        self._first_j = self.battery_j * np.linspace(*s.start_charge, s.n_uavs)
+        self._envelope = (s.speed_mps, s.climb_mps, s.altitude_min_m, s.altitude_max_m, s.step_s)
 
-    def start(self, uavs_m: Floats) -> FleetState:
-        """Fleets at (B, M, 3) points, with full batteries."""
+    def start(self, uavs_m: Floats, pads_m: Floats) -> tuple[FleetState, PadState]:
+        """Fleets at (B, M, 3) points, with (B, P, 2) pads."""
         shape = uavs_m.shape[:2]
-        energy_j, power_w = np.full(shape, self.battery_j), np.zeros(shape)
-        uavs_m = np.ascontiguousarray(uavs_m)
-        return FleetState(uavs_m, energy_j, np.ones(shape, bool), power_w, np.zeros(shape[0]))
+        fleet = FleetState(
+            positions_m=np.ascontiguousarray(uavs_m),
+            velocity_mps=np.zeros((*shape, 2)),
+            energy_j=np.full(shape, self._first_j),
+            in_service=np.ones(shape, bool),
+            power_w=np.zeros(shape),
+            total_power_w=np.zeros(shape[0]),
+        )
+        return fleet, PadState(pads_m, np.zeros(shape), np.zeros(shape, bool))
 
-    def advance(self, fleet: FleetState, actions: Floats, area_m: Floats) -> None:
-        """Fly for one step by finite (B, 3·M) actions."""
+    def advance(self, fleet: FleetState, pads: PadState, actions: Floats, area_m: Floats) -> None:
+        """Fly for one step by finite (B, 3·M) actions, which it may overwrite."""
         flight.fly(actions, self._envelope, area_m, *fleet)
+
+    def obeys(self, fleet: FleetState, pads: PadState) -> Bools:
+        """(B, M) whether each UAV will follow its next action."""
+        return np.asarray((fleet.energy_j > 0) & (pads.swap_left_s == 0) & ~pads.homing)
+
+    def spare_s(self, energy_j: Floats, from_home_m: Floats) -> Floats:
+        """For how long UAVs could hover before they must go home for a swap."""
+        return np.full(np.broadcast(energy_j, from_home_m).shape, np.inf)
+
+    def most_steps_in_service(self, steps: int) -> Ints:
+        """(M,) no way of flying keeps a UAV in service for more of an episode's steps."""
+        lasting = self._first_j / (least_power_w(self._s) * self._s.step_s)
+        return np.minimum(lasting, steps).astype(np.int64)
 
     def charge(self, fleet: FleetState) -> Floats:
         """(B, M) the share of each battery that is left; 1 where there is none."""

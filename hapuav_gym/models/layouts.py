@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..arrays import Floats, Ints, Keys
+from ..arrays import Bools, Floats, Ints, Keys
 from ..errors import InputError
 from ..kernels import noise
 from ..kernels.scatter import scatter_users
@@ -23,6 +23,7 @@ TABLE_2_CENTRES_M = ((2, 214), (-500, -151), (-9, -414), (478, 379), (158, -318)
 
 _CENTRE_SPREAD = 0.7
 """Drawn cluster centres keep to this share of the area's width, about as Table 2's do."""
+_LEAST_IN_A_CROWD = 4
 
 
 class LayoutSettings(FlightSettings):
@@ -32,10 +33,11 @@ class LayoutSettings(FlightSettings):
     n_clusters: Annotated[Count, Field(le=MAX_USERS)] | None = None
     cluster_centres_m: tuple[tuple[Coordinate, Coordinate], ...] | None = None
     cluster_radius_m: Length = 100.0
+    cluster_sizes: Literal["equal", "unequal"] = "equal"
     user_height_min_m: Length = 1.5
     user_height_max_m: Length = 3.5
     area_half_width_m: Annotated[Length, Field(gt=0)] = 800.0
-    start: Literal["centres", "kmeans", "random"] = "centres"
+    start: Literal["centres", "kmeans", "random", "pads"] = "centres"
     start_altitudes_m: Annotated[tuple[Length, ...], Field(min_length=1)] = (60, 52, 85, 30, 46)
 
     @model_validator(mode="after")
@@ -45,7 +47,9 @@ class LayoutSettings(FlightSettings):
         return self
 
     def _unread(self, given: Users | None) -> dict[str, str]:
-        drawn = "cluster_centres_m cluster_radius_m user_height_min_m user_height_max_m"
+        drawn = (
+            "cluster_centres_m cluster_radius_m cluster_sizes user_height_min_m user_height_max_m"
+        )
         return (
             super()._unread(given)
             | needs("generated users, not given ones", drawn, given is None)
@@ -57,20 +61,35 @@ class Layout(NamedTuple):
     """The users of a batch of worlds."""
 
     users: Floats  # (B, U, 3)
-    labels: Ints  # (U,)
+    labels: Ints  # (B, U)
     centres_m: Floats  # (B, K, 2)
     area_m: Floats  # (B,) the half-width
+    present: Bools | None = None  # (B, U), if any may be absent
+
+    def at_first(self, world: int) -> Floats:
+        """The users that UAVs may start over: those who are present, or else all."""
+        there = self.present is not None and self.present[world].any()
+        return np.asarray(self.users[world, self.present[world] if there else slice(None)])  # type: ignore[index]
+
+
+def count_crowds(s: LayoutSettings) -> int:
+    """How many the generated users form."""
+    return s.n_clusters or len(s.cluster_centres_m or ()) or s.n_uavs
 
 
 def draw_layout(s: LayoutSettings, keys: Keys) -> Layout:
     """Users uniform by area in equal discs (Section 4.1). Centres that no one listed are drawn."""
     listed = TABLE_2_CENTRES_M if s.cluster_centres_m is None else s.cluster_centres_m
-    count = s.n_clusters or len(s.cluster_centres_m or ()) or s.n_uavs
+    count = count_crowds(s)
     centres = noise.uniforms(keys, noise.CENTRES, 2 * count).reshape(-1, count, 2)
     centres = (2 * centres - 1) * _CENTRE_SPREAD * s.area_half_width_m
     centres[:, : len(listed)] = np.reshape(listed, (-1, 2))[:count]
 
-    labels = np.repeat(np.arange(count), even_shares(s.n_users, count))
+    if s.cluster_sizes == "equal":
+        sizes = np.tile(even_shares(s.n_users, count), (len(keys), 1))
+    else:
+        sizes = _unequal_sizes(s.n_users, count, keys)
+    labels = np.tile(np.arange(count), len(keys)).repeat(sizes.ravel()).reshape(len(keys), -1)
     users = np.empty((len(keys), 3, s.n_users))
     heights_m = (s.user_height_min_m, s.user_height_max_m)
     scatter_users(keys, centres, labels, s.cluster_radius_m, heights_m, users)
@@ -78,16 +97,23 @@ def draw_layout(s: LayoutSettings, keys: Keys) -> Layout:
     return Layout(users.swapaxes(1, 2), labels, centres, area_m)
 
 
-def given_layout(s: LayoutSettings, users: Users, n_worlds: int) -> Layout:
-    """The same users in every world, grouped by K-means."""
-    points = np.asarray(users)
-    labels, centres = find_clusters(points, s.n_clusters or s.n_uavs)
-    return Layout(
-        np.tile(points, (n_worlds, 1, 1)),
-        labels,
-        np.tile(centres, (n_worlds, 1, 1)),
-        np.full(n_worlds, area_for(s, users)),
-    )
+def _unequal_sizes(n_users: int, count: int, keys: Keys) -> Ints:
+    """(B, count) a few users each, and the rest drawn with Dirichlet(2, …, 2) shares."""
+    least = min(_LEAST_IN_A_CROWD, n_users // count)
+    draws = noise.uniforms(keys, noise.CROWD_SIZES, 2 * count + n_users - least * count)
+    gammas = -np.log(draws[:, :count] * draws[:, count : 2 * count])  # two exponentials each
+    edges = gammas.cumsum(axis=1) / gammas.sum(axis=1, keepdims=True)
+    picks = map(np.searchsorted, edges[:, :-1], draws[:, 2 * count :])
+    return least + np.array([np.bincount(each, minlength=count) for each in picks])
+
+
+def widest_area_m(s: LayoutSettings, given: Users | None) -> float:
+    """No episode's users need a larger half-width."""
+    if given is not None:
+        return area_for(s, given)
+    listed = TABLE_2_CENTRES_M if s.cluster_centres_m is None else s.cluster_centres_m
+    centres_m = np.abs(listed).max(initial=_CENTRE_SPREAD * s.area_half_width_m)
+    return max(s.area_half_width_m, float(centres_m) + s.cluster_radius_m)
 
 
 def area_for(s: LayoutSettings, users: Users) -> float:
@@ -115,15 +141,18 @@ def over_centres(s: LayoutSettings, centres_m: Floats) -> Floats:
     return np.concatenate([ground, np.full((*ground.shape[:-1], 1), s.altitude_min_m)], axis=-1)
 
 
-def start_positions(s: LayoutSettings, layout: Layout, keys: Keys) -> Floats:
+def start_positions(s: LayoutSettings, layout: Layout, pads_m: Floats, keys: Keys) -> Floats:
     """(B, M, 3) the UAVs as ``s.start`` has them."""
     low, high = flight_box(s, layout.area_m[:, None])
     if s.start == "random":
         draws = noise.uniforms(keys, noise.START, 3 * s.n_uavs).reshape(-1, s.n_uavs, 3)
         uavs = low + (high - low) * draws
     elif s.start == "kmeans":
-        found = (find_clusters(users, s.n_uavs) for users in layout.users)
+        found = (find_clusters(layout.at_first(w), s.n_uavs) for w in range(len(keys)))
         uavs = np.stack([over_centres(s, clusters.centres_m) for clusters in found])
+    elif s.start == "pads":
+        uavs = np.full((len(keys), s.n_uavs, 3), s.altitude_min_m)
+        uavs[..., :2] = pads_m[:, np.arange(s.n_uavs) % pads_m.shape[1]]
     else:
         uavs = over_centres(s, layout.centres_m)
         uavs[..., 2] = np.resize(s.start_altitudes_m, s.n_uavs)

@@ -1,4 +1,4 @@
-"""How users move. A model holds one episode's state and moves (B, 3, U) positions in place."""
+"""How users move. A model holds one episode's memory, and moves the users in place."""
 
 import math
 from typing import Annotated, Any, Literal, Self
@@ -14,7 +14,7 @@ from .geometry import by_axis, polar
 from .layouts import CLEARANCE_M, Layout, LayoutSettings
 from .plugins import checked
 from .settings import Number, Plugin, Positive, Speed, needs
-from .state import Mobility
+from .state import Mobility, UserState
 
 _READ_BY = {
     "crowd_speed_mps": ("crowds",),
@@ -63,82 +63,81 @@ def _draw_jitter(s: MobilitySettings, keys: Keys) -> Floats:
     )
 
 
-class Crowds:
+class _Walk:
+    """A compiled model. It moves in ticks of up to a second, so that a longer step leaves the
+    users' paths as they are."""
+
+    def __init__(
+        self, s: MobilitySettings, kernel: Plugin, memory: tuple[Any, ...], *constants: Any
+    ) -> None:
+        self._ticks, self._kernel, self.memory = math.ceil(s.step_s), kernel, memory
+        self._constants = (_tick_s(s), *constants)
+
+    def advance(self, users: UserState) -> None:
+        for tick in range(1 - self._ticks, 1):
+            ticks = users.steps if self._ticks == 1 else users.steps * self._ticks + tick
+            self._kernel(users.positions_m, *self.memory, ticks, *self._constants)
+
+
+def _tick_s(s: MobilitySettings) -> float:
+    return s.step_s / math.ceil(s.step_s)
+
+
+def _wandering(s: MobilitySettings) -> tuple[float, float]:
+    return math.exp(-_tick_s(s) / s.walk_memory_s), s.walk_sigma_mps
+
+
+def _crowds(s: MobilitySettings, layout: Layout, keys: Keys) -> Mobility:
     """Each cluster drifts at a steady speed while its members walk about within it."""
-
-    def __init__(self, s: MobilitySettings, layout: Layout, keys: Keys) -> None:
-        offsets = by_axis(layout.users[..., :2] - layout.centres_m[:, layout.labels])
-        self._state = (
-            layout.labels,
-            by_axis(layout.centres_m),
-            _draw_velocities(keys, layout.centres_m.shape[1], s.crowd_speed_mps),
-            offsets,
-            _draw_jitter(s, keys),
-            np.sqrt((offsets**2).sum(axis=1)).max(axis=1, initial=s.cluster_radius_m),
-            layout.area_m,
-            keys,
-        )
-        self._walk = (math.exp(-1 / s.walk_memory_s), s.walk_sigma_mps)
-
-    def advance(self, users: Floats, step: int) -> None:
-        walking.walk_crowds(users, *self._state, step, *self._walk)
+    centres_m = np.take_along_axis(layout.centres_m, layout.labels[..., None], axis=1)
+    offsets = by_axis(layout.users[..., :2] - centres_m)
+    memory = (
+        layout.labels,
+        by_axis(layout.centres_m),
+        _draw_velocities(keys, layout.centres_m.shape[1], s.crowd_speed_mps),
+        offsets,
+        _draw_jitter(s, keys),
+        np.sqrt((offsets**2).sum(axis=1)).max(axis=1, initial=s.cluster_radius_m),
+        layout.area_m,
+        keys,
+    )
+    return _Walk(s, walking.walk_crowds, memory, *_wandering(s))
 
 
-class GaussMarkov:
+def _gauss_markov(s: MobilitySettings, layout: Layout, keys: Keys) -> Mobility:
     """Each user's velocity wanders about a mean of its own."""
-
-    def __init__(self, s: MobilitySettings, layout: Layout, keys: Keys) -> None:
-        mean = _draw_velocities(keys, s.n_users, s.walk_speed_mps)
-        self._state = (mean + _draw_jitter(s, keys), mean, layout.area_m, keys)
-        self._walk = (math.exp(-1 / s.walk_memory_s), s.walk_sigma_mps)
-
-    def advance(self, users: Floats, step: int) -> None:
-        walking.walk_gauss_markov(users, *self._state, step, *self._walk)
+    mean = _draw_velocities(keys, s.n_users, s.walk_speed_mps)
+    memory = (mean + _draw_jitter(s, keys), mean, layout.area_m, keys)
+    return _Walk(s, walking.walk_gauss_markov, memory, *_wandering(s))
 
 
-class Waypoint:
+def _waypoint(s: MobilitySettings, layout: Layout, keys: Keys) -> Mobility:
     """Each user walks straight to one random point after another."""
-
-    def __init__(self, s: MobilitySettings, layout: Layout, keys: Keys) -> None:
-        self._state = (np.zeros((len(keys), 3, s.n_users)), layout.area_m, keys)
-        self._speeds_mps = s.walk_speed_mps
-
-    def advance(self, users: Floats, step: int) -> None:
-        walking.walk_waypoints(users, *self._state, step, self._speeds_mps)
+    memory = (np.zeros((len(keys), 3, s.n_users)), layout.area_m, keys)
+    return _Walk(s, walking.walk_waypoints, memory, s.walk_speed_mps)
 
 
-class Trace:
-    """Users follow a recording."""
-
-    def __init__(self, recording: Users) -> None:
-        self._recording = recording
-
-    def advance(self, users: Floats, step: int) -> None:
-        users[:] = self._recording.at(step).T
-
-
-class Custom:
+class _Custom:
     """A user's ``function(users_m, time_s, rng, memory)`` gives the new positions."""
 
     def __init__(self, function: Plugin, s: MobilitySettings, layout: Layout, keys: Keys) -> None:
-        self._function = function
-        self._area_m = layout.area_m
+        self._function, self._step_s = function, s.step_s
         self._highest_m = s.altitude_min_m - CLEARANCE_M
-        self._rngs = [np.random.default_rng(int(key)) for key in keys]
-        self._memories: list[dict[str, Any]] = [{} for _ in keys]
+        rngs = np.array([np.random.default_rng(int(key)) for key in keys])
+        self.memory = (layout.area_m, rngs, np.array([{} for _ in keys]))
 
-    def advance(self, users: Floats, step: int) -> None:
-        for world, area_m in enumerate(self._area_m):
-            before = users[world].T.copy()
-            result = self._function(before, float(step), self._rngs[world], self._memories[world])
-            after = checked(result, before.shape, "the mobility function's result")
+    def advance(self, users: UserState) -> None:
+        for at, step, area_m, *own in zip(
+            users.positions_m, users.steps, *self.memory, strict=True
+        ):
+            result = self._function(at.T.copy(), int(step) * self._step_s, *own)
+            after = checked(result, at.T.shape, "the mobility function's result")
             if after[:, 2].max() > self._highest_m:
                 raise InputError(f"the mobility function put a user above {self._highest_m:g} m")
-            users[world, :2] = np.clip(after[:, :2], -area_m, area_m).T
-            users[world, 2] = after[:, 2]
+            at[:2], at[2] = np.clip(after[:, :2], -area_m, area_m).T, after[:, 2]
 
 
-_MODELS: dict[str, Any] = {"crowds": Crowds, "gauss-markov": GaussMarkov, "waypoint": Waypoint}
+_MODELS = {"crowds": _crowds, "gauss-markov": _gauss_markov, "waypoint": _waypoint}
 
 
 def users_move(s: MobilitySettings, given: Users | None) -> bool:
@@ -146,12 +145,8 @@ def users_move(s: MobilitySettings, given: Users | None) -> bool:
     return s.mobility != "static" or (given is not None and given.is_trace)
 
 
-def start_mobility(
-    s: MobilitySettings, layout: Layout, keys: Keys, given: Users | None
-) -> Mobility | None:
-    """The episode's model, or None if nobody moves. A trace comes before the scenario's model."""
-    if given is not None and given.is_trace:
-        return Trace(given)
+def start_mobility(s: MobilitySettings, layout: Layout, keys: Keys) -> Mobility | None:
+    """The scenario's model for one episode, or None if nobody moves."""
     if callable(s.mobility):
-        return Custom(s.mobility, s, layout, keys)
+        return _Custom(s.mobility, s, layout, keys)
     return _MODELS[s.mobility](s, layout, keys) if s.mobility in _MODELS else None

@@ -17,7 +17,8 @@ def _not_bool(value: Any) -> Any:
 
 
 Number = Annotated[float, BeforeValidator(_not_bool)]
-Count = Annotated[int, BeforeValidator(_not_bool), Field(ge=1)]
+Whole = Annotated[int, BeforeValidator(_not_bool), Field(ge=0)]
+Count = Annotated[Whole, Field(ge=1)]
 Positive = Annotated[Number, Field(gt=0, le=1e15)]
 NonNegative = Annotated[Number, Field(ge=0, le=1e15)]
 Decibels = Annotated[Number, Field(ge=-300, le=300)]

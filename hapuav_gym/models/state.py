@@ -1,7 +1,10 @@
-"""All that changes in B worlds of U users and M UAVs. Kernels update the arrays in place."""
+"""All that changes in B worlds of U users and M UAVs. Kernels update the arrays in place.
 
-from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol, Self
+Every array has the worlds along its first axis, so ``rows`` and ``put_rows`` work on any part.
+"""
+
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+from typing import Any, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 
@@ -10,15 +13,22 @@ from ..kernels import noise
 from .clusters import find_clusters
 from .geometry import by_axis
 
+Part = TypeVar("Part")
+
 
 @dataclass(eq=False, slots=True)
 class UserState:
     """The users and their links to the HAP: all that does not depend on where the UAVs are."""
 
     keys: Keys  # (B,) with the step, they fix every random draw of an episode
-    step: int
+    steps: Ints  # (B,) taken in this episode
     first_m: Floats  # (B, U, 3) when the episode started
     positions_m: Floats  # (B, 3, U) now
+    tracked: bool  # whether any may be absent
+    present: Bools  # (B, U)
+    missed: Ints  # (B, U) the steps in which each was absent
+    earlier_mbit: Floats  # (B, U) the data that each had before the last step
+    tickets: Floats  # (B, U) for the random rules, or (B, 0) until they are needed
     sight_draws: Floats  # (B, U) uniform, or (B, 0) without shadowing
     shadow_draws: Floats  # (B, U) normal, or (B, 0)
     loss_db: Floats  # (B, U) clutter and shadowing
@@ -26,45 +36,85 @@ class UserState:
     direct_snr: Floats  # (B, U)
     direct_mbps: Floats  # (B, U)
     limits: Floats  # (B, U) the cost up to which a relayed link beats the direct one
-    _labels: dict[tuple[int, int], Ints] = field(default_factory=dict)
+    relay_mhz: Floats  # (B,) the band of a relayed link
+    _labels: dict[tuple[int, int], Ints] = field(default_factory=dict, init=False)
 
     @classmethod
-    def new(cls, users_m: Floats, keys: Keys, shadowing: bool) -> Self:
-        """Users at (B, U, 3) points. ``Radio.update_direct`` fills in their links."""
+    def new(cls, users_m: Floats, keys: Keys, shadowing: bool, numbers: Ints | None = None) -> Self:
+        """Users at (B, U, 3) points. ``Radio.update_direct`` fills in their links.
+
+        If they are only some of an episode's users, their ``numbers`` give each its own draws.
+        """
         shape = users_m.shape[:2]
+        count = shape[1] if numbers is None else int(numbers.max()) + 1
+
+        def draws(kind: Any, purpose: int, needed: bool) -> Floats:
+            values: Floats = kind(keys, purpose, count * needed)
+            return values.take(numbers, axis=1) if needed and numbers is not None else values
+
         return cls(
-            keys=keys,
-            step=0,
+            keys=keys.copy(),
+            steps=np.zeros(len(keys), np.int64),
             first_m=users_m,
             positions_m=by_axis(users_m),
-            sight_draws=noise.uniforms(keys, noise.LINE_OF_SIGHT, shape[1] * shadowing),
-            shadow_draws=noise.normals(keys, noise.SHADOW, shape[1] * shadowing),
+            tracked=False,
+            present=np.ones(shape, bool),
+            missed=np.zeros(shape, np.int64),
+            earlier_mbit=np.zeros(shape),
+            tickets=draws(noise.uniforms, noise.LOTTERY, numbers is not None),
+            sight_draws=draws(noise.uniforms, noise.LINE_OF_SIGHT, shadowing),
+            shadow_draws=draws(noise.normals, noise.SHADOW, shadowing),
             loss_db=np.zeros(shape),
             need=np.ones(shape, np.float32),
             direct_snr=np.empty(shape),
             direct_mbps=np.empty(shape),
             limits=np.empty(shape),
+            relay_mhz=np.empty(len(keys)),
         )
 
     def lottery(self, world: int) -> Floats:
-        """(U,) tickets for the random rules, which serve the highest first."""
-        return noise.uniforms(self.keys[[world]], noise.LOTTERY, self.first_m.shape[1]).ravel()
+        """The tickets of the present users for the random rules, which serve the highest first."""
+        if self.tickets.size:
+            return np.asarray(self.tickets[world])
+        tickets = noise.uniforms(self.keys[[world]], noise.LOTTERY, self.present.shape[1])
+        return np.asarray(tickets[0, self.present[world]])
 
     def labels(self, world: int, count: int) -> Ints:
-        """(U,) the K-means cluster that each user was in when the episode started."""
-        if (world, count) not in self._labels:
-            self._labels[world, count] = find_clusters(self.first_m[world], count).labels
-        return self._labels[world, count]
+        """The K-means cluster that each present user was in at the start; if tracked, is in now."""
+        if self.tracked:
+            return find_clusters(self.positions_m[world].T[self.present[world]], count).labels
+        if (name := (int(self.keys[world]), count)) not in self._labels:
+            self._labels[name] = find_clusters(self.first_m[world], count).labels
+        return self._labels[name]
+
+
+class SiteState(NamedTuple):
+    """The crowds, or K-means clusters. ``Worlds.sites`` brings them up to date."""
+
+    regroup: bool  # whether users change to the nearest site
+    seen: Ints  # (B,) the step that the rest is for, or -1
+    labels: Ints  # (B, U)
+    centres_m: Floats  # (B, K, 2)
+    sizes: Ints  # (B, K) the members who are present
 
 
 class FleetState(NamedTuple):
     """The UAVs."""
 
     positions_m: Floats  # (B, M, 3)
+    velocity_mps: Floats  # (B, M, 2) during the last step
     energy_j: Floats  # (B, M) infinite without a battery
     in_service: Bools  # (B, M) whether each could serve in the last step
     power_w: Floats  # (B, M) during the last step
     total_power_w: Floats  # (B,)
+
+
+class PadState(NamedTuple):
+    """The pads, and the UAVs that are on one or must go to one."""
+
+    positions_m: Floats  # (B, P, 2)
+    swap_left_s: Floats  # (B, M) 0 in the air
+    homing: Bools  # (B, M) whether the autopilot makes the next move
 
 
 class Service(NamedTuple):
@@ -82,10 +132,14 @@ class Service(NamedTuple):
 
 
 class Mobility(Protocol):
-    """A model of movement, with the velocities or goals that it keeps."""
+    """A model of movement."""
 
-    def advance(self, users: Floats, step: int) -> None:
-        """Move (B, 3, U) positions to where they are after this step, from the step before."""
+    @property
+    def memory(self) -> tuple[Any, ...]:
+        """The arrays that it keeps, such as velocities or goals."""
+
+    def advance(self, users: UserState) -> None:
+        """Move the users to where they are after their ``steps``, from the step before."""
 
 
 class State(NamedTuple):
@@ -94,5 +148,35 @@ class State(NamedTuple):
     users: UserState
     mobility: Mobility | None  # None if nobody moves
     fleet: FleetState
+    pads: PadState
     service: Service
+    sites: SiteState
     area_m: Floats  # (B,) the half-width
+
+
+def _members(part: Any) -> dict[str, Any]:
+    if is_dataclass(part):
+        return {each.name: getattr(part, each.name) for each in fields(part) if each.init}
+    return part._asdict() if hasattr(part, "_asdict") else {}
+
+
+def rows(part: Part, worlds: Ints) -> Part:
+    """A copy of a state without mobility, or of a part of it, that holds these worlds."""
+    whole: Any = part
+    if isinstance(whole, np.ndarray):
+        whole = whole[worlds]
+    elif members := {name: rows(each, worlds) for name, each in _members(whole).items()}:
+        whole = whole._replace(**members) if isinstance(whole, tuple) else replace(whole, **members)
+    return whole  # type: ignore[no-any-return]
+
+
+def put_rows(part: Any, worlds: Ints, other: Any) -> None:
+    """Overwrite some worlds of a state, or of a part of it, with all those of another."""
+    if isinstance(part, np.ndarray):
+        part[worlds] = other
+    for own, new in zip(_parts(part), _parts(other), strict=True):
+        put_rows(own, worlds, new)
+
+
+def _parts(part: Any) -> tuple[Any, ...]:
+    return getattr(part, "memory", None) or tuple(_members(part).values())

@@ -21,7 +21,7 @@ GAP_PERCENT = 0.02
 _START_GAP_PERCENT = 2.0
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Optimum(Placement):
     """The best placement found, under the ``optimal`` association, and what is proved about it."""
 

@@ -1,7 +1,7 @@
 """What a policy is, and how one is found by name."""
 
 from .base import Policy, PolicyFactory
-from .planner import Course, Navigator, Planner
+from .planner import Course, Navigator, Planner, free_uavs, steer
 from .registry import find_policy, make_policy
 
 __all__ = [
@@ -11,5 +11,7 @@ __all__ = [
     "Policy",
     "PolicyFactory",
     "find_policy",
+    "free_uavs",
     "make_policy",
+    "steer",
 ]

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats32
 from ..envs.access import worlds_behind
+from ..envs.interface import MOVES
 
 
 class Policy(ABC):
@@ -21,7 +21,8 @@ class Policy(ABC):
     def __init__(self, env: Any, settings: dict[str, Any] | None = None) -> None:
         self._batches = worlds_behind(env)
         self._scenario = self._batches[0].scenario
-        self.settings = settings or {}
+        self._discrete = self._scenario.action == "discrete"
+        self.settings = ({"action": "continuous"} if self._discrete else {}) | (settings or {})
         self.cautions: list[str] = []  # why it may do badly here
 
     @property
@@ -35,10 +36,15 @@ class Policy(ABC):
         state: Any = None,
         episode_start: Any = None,
         deterministic: bool = True,
-    ) -> tuple[Floats32, None]:
-        """The action for an observation, or the actions for a batch of them. Never sampled."""
+    ) -> tuple[Any, None]:
+        """The action for an observation, or the actions for a batch of them. Never sampled.
+
+        If the environment has discrete moves, each UAV makes the one nearest to its velocity.
+        """
         part = observation["uavs"] if isinstance(observation, dict) else observation
         actions = self._act(observation).astype(np.float32, copy=False)
+        if self._discrete:
+            actions = ((actions.reshape(-1, 1, 3) - MOVES) ** 2).sum(axis=2).argmin(axis=1)
         return actions.reshape((*np.shape(part)[:-1], -1)), None
 
     @abstractmethod

@@ -27,7 +27,7 @@ class Course(NamedTuple):
 
 def steer(uavs: Floats, targets: Floats, s: Scenario) -> Floats:
     """The actions that fly straight to the targets as fast as allowed, and stop there."""
-    actions = (targets - uavs) / (s.speed_mps, s.speed_mps, s.climb_mps)
+    actions = (targets - uavs) / (s.speed_mps, s.speed_mps, s.climb_mps) / s.step_s
     actions[..., :2] /= np.maximum(np.linalg.norm(actions[..., :2], axis=-1, keepdims=True), 1)
     return np.clip(actions, -1, 1)
 
@@ -47,21 +47,22 @@ class Navigator(Policy):
     def _act(self, observation: Any) -> Floats:
         actions = []
         for number, (worlds, index) in enumerate(self._members):
-            if not worlds.episode:
+            if not worlds.started:
                 raise gym.error.ResetNeeded("reset the policy's environment first")
             episode, last = self._courses.get(number, (0, None))
-            course = self._chart(worlds, index, last if episode == worlds.episode else None)
-            self._courses[number] = (worlds.episode, course)
+            course = self._chart(worlds, index, last if episode == worlds.episodes[index] else None)
+            self._courses[number] = (int(worlds.episodes[index]), course)
             uavs = worlds.state.fleet.positions_m[index]
             actions.append(steer(uavs, course.targets, self._scenario))
         return np.array(actions)
 
 
 class Planner(Navigator):
-    """Plans at its first ``predict`` of an episode, and again whenever a battery runs out.
+    """Plans at its first ``predict`` of an episode, and whenever a UAV drops out or comes back.
 
-    Where users move it also plans every ``replan_steps`` steps. A plan depends only on the seed,
-    the episode and the step. Each target goes to the UAV that makes the flights shortest in total.
+    Where users move or the objective is fair, it also plans every ``replan_steps`` steps. A plan
+    depends only on the seed, the episode and the step. Each target goes to the UAV that makes the
+    flights shortest in total.
     """
 
     def __init__(
@@ -72,16 +73,21 @@ class Planner(Navigator):
 
     def _chart(self, worlds: Worlds, index: int, course: Course | None) -> Course:
         users, mobility, fleet, *_ = worlds.state
-        flying = np.flatnonzero(fleet.in_service[index])
-        if course is not None and len(flying) == len(course.flying):
-            every = self.settings.get("replan_steps", self._scenario.replan_steps)
-            if users.step - course.step < every or mobility is None:
-                return course
+        step, flying = int(users.steps[index]), free_uavs(worlds, index)
+        every = self.settings.get("replan_steps", self._scenario.replan_steps)
+        lasts = every if mobility or worlds.objective.looks_back else np.inf
+        if course and np.array_equal(flying, course.flying) and step - course.step < lasts:
+            return course
         targets = fleet.positions_m[index].copy()
         if len(flying):
-            problem = worlds.problem(index, n_uavs=len(flying), **self.settings)
-            seed = np.random.SeedSequence([self._seed, problem.key, users.step]).generate_state(1)
+            problem = worlds.problem(index, every, n_uavs=len(flying), **self.settings)
+            seed = np.random.SeedSequence([self._seed, problem.key, step]).generate_state(1)
             planned = self._plan(problem, None if course is None else targets[flying], int(seed[0]))
             uavs, places = pair_up(targets[flying], planned)
             targets[flying[uavs]] = planned[places]
-        return Course(users.step, flying, targets)
+        return Course(step, flying, targets)
+
+
+def free_uavs(worlds: Worlds, index: int) -> Ints:
+    """Those of one world that will follow their actions; none if there is nobody to serve."""
+    return np.flatnonzero(worlds.obeying()[index] & worlds.state.users.present[index].any())

@@ -18,6 +18,28 @@ PRESETS = {
         uav_fading="rayleigh",
         interference=True,
     ),
+    "relief": Scenario(
+        step_s=10,
+        objective="fair",
+        association="fair",
+        observation="sites",
+        replan_steps=20,
+        n_users=240,
+        n_clusters=12,
+        cluster_centres_m=(),
+        cluster_sizes="unequal",
+        area_half_width_m=2000,
+        channel="urban",
+        hap_position_m=(0, 0, 20_000),
+        bandwidth_hz=20e6,
+        uav_bandwidth_hz=20e6,
+        n_uavs=4,
+        altitude_max_m=120,
+        battery_wh=40,
+        start_charge=(1, 0.55),
+        n_pads=1,
+        start="pads",
+    ),
 }
 
 

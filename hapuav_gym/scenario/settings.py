@@ -7,20 +7,25 @@ from pydantic import ValidationError
 from ..errors import InputError, did_you_mean
 from ..models.association import AssociationSettings
 from ..models.channels import ChannelSettings
-from ..models.mobility import MobilitySettings, users_move
+from ..models.mobility import users_move
 from ..models.objective import ObjectiveSettings
+from ..models.pads import PadSettings
+from ..models.populations import PopulationSettings
 from ..models.settings import Count, needs
 from ..userdata import Users
 
 
-class Scenario(ObjectiveSettings, MobilitySettings, ChannelSettings, AssociationSettings):
+class Scenario(
+    ObjectiveSettings, PadSettings, PopulationSettings, ChannelSettings, AssociationSettings
+):
     """The frozen, validated settings of a world. The defaults are the ``paper`` preset.
 
     docs/scenarios.md explains each setting. Invalid ones raise a ``ValueError`` that names them.
     """
 
-    # What an agent sees, and how often a planner plans.
-    observation: Literal["local", "raw"] = "local"
+    # What an agent sees and does, and how often a planner plans.
+    observation: Literal["local", "sites", "raw"] = "local"
+    action: Literal["continuous", "discrete"] = "continuous"
     replan_steps: Count = 10
 
     def __init__(self, /, **settings: Any) -> None:
@@ -30,8 +35,10 @@ class Scenario(ObjectiveSettings, MobilitySettings, ChannelSettings, Association
             raise InputError(_explain(error, settings)) from None
 
     def _unread(self, given: Users | None) -> dict[str, str]:
-        replans = needs("users who move", "replan_steps", users_move(self, given))
-        return super()._unread(given) | replans
+        replans = users_move(self, given) or self.objective == "fair"
+        return super()._unread(given) | needs(
+            "users who move, or objective='fair'", "replan_steps", replans
+        )
 
     def replace(self, **settings: Any) -> Self:
         """A validated copy with some settings changed."""
@@ -54,7 +61,7 @@ def _explain(error: ValidationError, settings: dict[str, Any]) -> str:
     given = " ".join(f"{name}={settings[name]!r}".split())
     if name not in Scenario.model_fields:
         return f"unknown setting {given}; {did_you_mean(name, Scenario.model_fields)}"
-    if choices := _choices(name):
+    if (choices := _choices(name)) and (len(choices) > 1 or isinstance(settings[name], str)):
         hint = did_you_mean(str(settings[name]), choices)
         return f"invalid setting {given}; {hint} (choices: {', '.join(choices)})"
     if first["type"] == "missing":

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Placement:
     """Where everyone is, and who is served by whom at what rate. The arrays are copies."""
 
@@ -21,6 +21,12 @@ class Placement:
     """(U,) each user's rate."""
     hap_only_mbps: float
     """The throughput if the HAP served everyone."""
+
+    def __repr__(self) -> str:
+        return (
+            f"<{type(self).__name__}: {self.n_uavs} UAVs serve {self.uav_users} of "
+            f"{len(self.users)} users, {self.throughput_mbps:.3f} Mbit/s>"
+        )
 
     @property
     def n_uavs(self) -> int:
@@ -41,3 +47,39 @@ class Placement:
     def uav_users(self) -> int:
         """How many users the UAVs serve."""
         return int(np.count_nonzero(self.serving >= 0))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Snapshot(Placement):
+    """A placement in the course of an episode. An absent user has no rate."""
+
+    time_s: float
+    """Since the episode started."""
+    present: Bools
+    """(U,) who is there."""
+    present_s: Floats
+    """(U,) for how long each has been there."""
+    data_mbit: Floats
+    """(U,) what each has had."""
+    in_service: Bools
+    """(M,) whether each UAV could serve in the last step."""
+    charge: Floats
+    """(M,) the share of each battery that is left; 1 without one."""
+    swap_left_s: Floats
+    """(M,) until each UAV's swap is over; 0 in the air."""
+    pads_m: Floats
+    """(P, 2) metres."""
+
+    @property
+    def mean_rates_mbps(self) -> Floats:
+        """Of each user who has been present, over that time."""
+        seen = self.present_s > 0
+        return self.data_mbit[seen] / self.present_s[seen]
+
+    @property
+    def fair_mbps(self) -> float:
+        """The mean number of users present, times the geometric mean of their mean rates."""
+        rates_mbps = self.mean_rates_mbps
+        if not (len(rates_mbps) and rates_mbps.all()):
+            return 0.0
+        return float(self.present_s.sum() / self.time_s * np.exp(np.log(rates_mbps).mean()))

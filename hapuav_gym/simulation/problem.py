@@ -1,7 +1,7 @@
 """What a planner knows: the users where they stand now, and the mean channel."""
 
 from collections.abc import Iterator
-from typing import Any, Self, cast
+from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
 
@@ -10,12 +10,13 @@ from ..errors import InputError, warn
 from ..kernels.service import HAP_ONLY, THROUGHPUT
 from ..models.flight import flight_box
 from ..models.layouts import area_for, check_users
-from ..models.objective import Objective
+from ..models.objective import make_objective
+from ..models.populations import trace_starts_s
 from ..models.state import Service, UserState
 from ..scenario import Scenario, ScenarioLike, cautions, load_scenario
 from ..userdata import as_users
 from .placement import Placement
-from .radio import Radio
+from .radio import Radio, rates_mbps
 
 _USERS_AT_ONCE = 1_000_000
 
@@ -25,30 +26,41 @@ def episode_keys(rngs: list[np.random.Generator]) -> Keys:
     return np.array([rng.bit_generator.random_raw() for rng in rngs], dtype=np.uint64)
 
 
+class Moment(NamedTuple):
+    """The users who are present in one world, and what has happened to them."""
+
+    users: Floats  # (U, 3)
+    key: int
+    area_m: float
+    numbers: Ints  # (U,) among all the episode's users
+    first_users: Floats | None = None  # (U, 3) when the episode started, if that was earlier
+    data_mbit: Floats | None = None  # (U,) what each has had
+    sites_m: Floats | None = None  # (K, 2)
+    hold_steps: int = 1  # for which a placement is to last
+
+
 class Problem:
     """Scores placements with the environment's own kernels. Shadowing counts; fading does not."""
 
-    def __init__(
-        self,
-        scenario: Scenario,
-        users: Floats,
-        key: int,
-        area_m: float,
-        first_users: Floats | None = None,
-    ) -> None:
-        self.scenario = scenario
-        self.users = users  # (U, 3)
-        self.key = key
-        self.area_m = area_m
-        self.low_m, self.high_m = flight_box(scenario, area_m)  # (3,) each
+    def __init__(self, s: Scenario, moment: Moment) -> None:
+        if not len(moment.users):
+            raise InputError("nobody is present at this moment, so there is nothing to place")
+        self.scenario = s = s.model_copy(update={"n_users": len(moment.users)})
+        self.moment, self.users, self.key, self.area_m = moment, *moment[:3]  # users are (U, 3)
+        self.low_m, self.high_m = flight_box(s, self.area_m)  # (3,) each
 
-        self.radio = Radio(scenario.model_copy(update={"hap_fading": "none", "uav_fading": "none"}))
-        self._objective = Objective(scenario)
-        self._state = UserState.new(users[None], np.array([key], np.uint64), scenario.shadowing)
-        if first_users is not None:
-            self._state.first_m = first_users[None]
-        self.radio.update_direct(self._state)
-        self.direct_mbps: Floats = self._state.direct_mbps[0]  # (U,)
+        held = {"hap_fading": "none", "uav_fading": "none", "step_s": s.step_s * moment.hold_steps}
+        steady = s.model_copy(update=held)
+        self.radio, self.objective = Radio(steady), make_objective(steady)
+        keys = np.array([self.key], np.uint64)
+        self._state = state = UserState.new(self.users[None], keys, s.shadowing, moment.numbers)
+        if moment.first_users is not None:
+            state.first_m = moment.first_users[None]
+        if moment.data_mbit is not None:
+            state.earlier_mbit[0] = moment.data_mbit
+        state.steps[0] = 1 + state.earlier_mbit.any()
+        self.radio.update_direct(state)
+        self.direct_mbps: Floats = state.direct_mbps[0]  # (U,)
 
     @classmethod
     def of(cls, users: Any, scenario: ScenarioLike | None = None, seed: int = 0) -> Self:
@@ -70,12 +82,17 @@ class Problem:
         check_users(s, given)
         warn(cautions(s, None, moment=True))
         key = int(episode_keys([np.random.default_rng(seed)])[0])
-        return cls(s, np.array(given, dtype=np.float64), key, area_for(s, given))
+        start_s = trace_starts_s(s, given)[0] if given.is_trace else 0.0
+        numbers = np.flatnonzero(given.present(start_s))
+        return cls(s, Moment(given.at(start_s)[numbers], key, area_for(s, given), numbers))
 
     def replace(self, **settings: Any) -> Self:
         """The same users under other settings, such as another rule or number of UAVs."""
-        scenario, first_users = self.scenario.replace(**settings), self._state.first_m[0]
-        return type(self)(scenario, self.users, self.key, self.area_m, first_users)
+        return type(self)(self.scenario.replace(**settings), self.moment)
+
+    def weights(self) -> Floats:
+        """(U,) what a little more rate for each user is worth, with a mean of 1."""
+        return np.asarray(self.objective.weights(self._state)[0])
 
     def labels(self) -> Ints:
         """(U,) the clusters of the ``cluster-…`` rules."""
@@ -89,7 +106,7 @@ class Problem:
         """(N, U) every user's rate through UAVs at these (N, 3) points."""
         fleet = np.array(uavs[None], dtype=np.float64, order="C")
         snr = self.radio.relay_snr(self._state, slice(0, 1), fleet, np.ones((1, len(uavs)), bool))
-        return self.radio.relay_mbps(snr[0])
+        return rates_mbps(snr[0], self.radio.bands.relay_mhz)
 
     def throughputs_mbps(self, fleets: Floats) -> Floats:
         """(P,) the throughput of each of (P, M, 3) placements under the scenario's rule."""
@@ -98,14 +115,18 @@ class Problem:
     def values_mbps(self, fleets: Floats) -> Floats:
         """(P,) what each of (P, M, 3) placements is worth by the scenario's objective."""
         services = self._in_groups(fleets)
-        return np.concatenate([self._objective.value_mbps(self._state, s) for s in services])
+        return np.concatenate([self.objective.value_mbps(self._state, s) for s in services])
+
+    def idle_value_mbps(self) -> float:
+        """What the HAP alone is worth by the objective."""
+        return float(self.replace(association="hap-only").values_mbps(self.low_m[None, None])[0])
 
     def place(self, uavs: Floats) -> Placement:
         """The outcome of one (M, 3) placement under the scenario's rule."""
         uavs = np.array(uavs, dtype=np.float64)
-        serving, rates_mbps, totals = self._serve(uavs[None])
+        serving, rates, totals = self._serve(uavs[None])
         hap_only_mbps = float(totals[0, HAP_ONLY])
-        return Placement(self.users.copy(), uavs, serving[0], rates_mbps[0], hap_only_mbps)
+        return Placement(self.users.copy(), uavs, serving[0], rates[0], hap_only_mbps)
 
     def _in_groups(self, fleets: Floats) -> Iterator[Service]:
         size = max(_USERS_AT_ONCE // len(self.users), 1)

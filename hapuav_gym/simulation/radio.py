@@ -24,7 +24,10 @@ def _steady_share(fading: str, s: Scenario) -> float:
 
 
 class Radio:
-    """A scenario's channel, bands and association rule. It keeps no state."""
+    """A scenario's channel, bands and association rule. It keeps no state.
+
+    Where users are tracked, those who are present share the HAP's band as if there were no others.
+    """
 
     def __init__(self, s: Scenario) -> None:
         self.scenario, self.channel, self.bands = s, make_channel(s), allocate(s)
@@ -34,62 +37,102 @@ class Radio:
 
     def update_direct(self, users: UserState) -> None:
         """Compute the users' links to the HAP, where they stand and at their step."""
-        snr = users.direct_snr
+        s, snr = self.scenario, users.direct_snr
         self.channel.write_direct(users)
         if lossy := self.channel.write_loss(users):
             maps.weigh_need(users.loss_db, users.need)
-        if lossy or self.scenario.hap_fading != "none":
-            channel.attenuate_direct(users.loss_db, users.keys, users.step, self._steady[0], snr)
+        if lossy or s.hap_fading != "none":
+            channel.attenuate_direct(users.loss_db, users.keys, users.steps, self._steady[0], snr)
+        if users.tracked:
+            snr *= users.present * self._snr_factor(users)[:, None]
+            users.need[:] = users.present * (users.need if lossy else 1)
         channel.shannon_mbps(snr, self.bands.direct_mhz, users.direct_mbps)
-        if self._by_distance:
-            channel.paper_limits(snr, self._by_distance[-1], users.limits)
-        else:
-            np.negative(snr, out=users.limits)
+        users.relay_mhz.fill(self.bands.relay_mhz)
+        if users.tracked:
+            users.direct_mbps /= _attendance(users)[:, None]
+            users.relay_mhz /= 1 if s.uav_bandwidth_hz else _attendance(users)
+        self._write_limits(users)
 
     def relay_snr(self, users: UserState, rows: slice, uavs: Floats, in_service: Bools) -> Floats:
         """(B, M, U) every relayed link, for the users' ``rows``: one, or one for each world."""
         snr = np.empty((*in_service.shape, users.limits.shape[1]))
         backhaul = np.empty(in_service.shape)
         self.channel.write_relayed(users.positions_m[rows], uavs, snr, backhaul)
-        fading = (users.keys[rows], users.step, *self._steady)
+        if users.tracked:
+            snr *= self._snr_factor(users)[rows, None, None]
+        fading = (users.keys[rows], users.steps[rows], *self._steady)
         channel.impair(snr, backhaul, in_service, *fading, self.scenario.interference)
         return snr
 
-    def relay_mbps(self, snr: Floats) -> Floats:
-        """The rates of a matrix of relayed links."""
-        rates = np.empty_like(snr)
-        channel.shannon_mbps(snr, self.bands.relay_mhz, rates)
-        return rates
-
     def serve(self, users: UserState, uavs: Floats, in_service: Bools, out: Service) -> None:
         """Associate the users of each world. The users of one world serve any number of fleets."""
-        s, band_mhz = self.scenario, self.bands.relay_mhz
-        if self._by_distance:
+        s = self.scenario
+        if self._by_distance and not users.tracked:
             inputs = (users.positions_m, users.limits, users.direct_mbps, uavs, in_service)
-            service.serve_paper(*inputs, self._by_distance, band_mhz, s.uav_capacity, *out)
+            service.serve_paper(
+                *inputs, self._by_distance, self.bands.relay_mhz, s.uav_capacity, *out
+            )
             return
         size = max(_LINKS_AT_ONCE // (uavs.shape[1] * s.n_users), 1)
         for first in range(0, len(uavs), size):
             group = slice(first, first + size)
             rows = group if len(users.keys) > 1 else slice(0, 1)
             snr = self.relay_snr(users, rows, uavs[group], in_service[group])
+            direct_mbps, band_mhz = users.direct_mbps[rows], users.relay_mhz[rows]
+            written = (out.serving[group], out.rates_mbps[group], out.totals[group])
             if s.association == "greedy":
-                links = (snr, users.limits[rows], users.direct_mbps[rows], in_service[group])
-                written = (out.serving[group], out.rates_mbps[group], out.totals[group])
-                service.serve_links(*links, band_mhz, s.uav_capacity, *written)
+                links = (snr, users.limits[rows], direct_mbps, in_service[group], band_mhz)
+                service.serve_links(*links, s.uav_capacity, *written)
+            elif s.association == "fair":
+                links = (snr, users.earlier_mbit[rows], direct_mbps, users.present[rows], band_mhz)
+                service.serve_fairly(*links, s.step_s, s.uav_capacity, *written)
             else:
                 for world, each in enumerate(snr, first):
                     self._serve_by_rule(users, world, each, uavs[world], in_service[world], out)
+        if users.tracked:
+            jain, anything = out.totals[:, service.FAIRNESS], out.totals[:, service.THROUGHPUT] > 0
+            jain[:] = np.where(anything, np.minimum(jain / _attendance(users), 1), 1)
+
+    def _snr_factor(self, users: UserState) -> Floats:
+        return _attendance(users) ** self.channel.power_per_user
+
+    def _write_limits(self, users: UserState) -> None:
+        """From the SNR at which a relayed link is as fast as the direct one."""
+        even_snr = users.direct_snr
+        if self.scenario.uav_bandwidth_hz:
+            even_snr = np.exp2(np.minimum(users.direct_mbps / users.relay_mhz[:, None], 1000)) - 1
+        if self._by_distance and not users.tracked:
+            channel.paper_limits(even_snr, self._by_distance[-1], users.limits)
+        else:
+            np.negative(even_snr, out=users.limits)
+        if users.tracked:
+            users.limits[~users.present] = -np.inf
 
     def _serve_by_rule(
         self, users: UserState, world: int, snr: Floats, uavs: Floats, able: Bools, out: Service
     ) -> None:
-        layout, flying = world % len(users.keys), np.flatnonzero(able)
-        relay_mbps = self.relay_mbps(snr[flying])
-        chosen = apply_rule(self.scenario, relay_mbps, uavs[flying], users, layout)
+        s, layout = self.scenario, world % len(users.keys)
+        flying, present = np.flatnonzero(able), np.flatnonzero(users.present[layout])
+        relay_mbps = rates_mbps(snr[np.ix_(flying, present)], users.relay_mhz[layout])
+        chosen = apply_rule(s, relay_mbps, uavs[flying], users, layout)
         relayed = np.flatnonzero(chosen != HAP)
-        serving, rates_mbps = out.serving[world], out.rates_mbps[world]
-        serving[:], rates_mbps[:] = HAP, users.direct_mbps[layout]
-        serving[relayed] = flying[chosen[relayed]]
-        rates_mbps[relayed] = relay_mbps[chosen[relayed], relayed]
-        service.tally(serving, rates_mbps, users.direct_mbps[layout], out.totals[world])
+        chosen_mbps = relay_mbps[chosen[relayed], relayed]
+        if s.uav_bandwidth_hz:  # A rule that ignores the capacity gets no more spectrum.
+            load = np.bincount(chosen[relayed])[chosen[relayed]]
+            chosen_mbps *= s.uav_capacity / np.maximum(load, s.uav_capacity)
+        serving, rates = out.serving[world], out.rates_mbps[world]
+        serving[:], rates[:] = HAP, users.direct_mbps[layout]
+        serving[present[relayed]], rates[present[relayed]] = flying[chosen[relayed]], chosen_mbps
+        service.tally(serving, rates, users.direct_mbps[layout], out.totals[world])
+
+
+def _attendance(users: UserState) -> Floats:
+    """(B,) the share of the users who are present, with nobody counting as one."""
+    return np.asarray(np.maximum(users.present.sum(axis=1), 1) / users.present.shape[1])
+
+
+def rates_mbps(snr: Floats, band_mhz: float) -> Floats:
+    """The rates of a matrix of links."""
+    rates = np.empty(snr.shape)
+    channel.shannon_mbps(np.ascontiguousarray(snr), band_mhz, rates)
+    return rates

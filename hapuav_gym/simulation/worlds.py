@@ -1,37 +1,27 @@
 """A batch of worlds that share a scenario and step together."""
 
-from typing import Any
+import copy
+from typing import Any, Self
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Floats32, Keys
+from ..arrays import Bools, Floats, Ints, Keys
 from ..errors import InputError, did_you_mean
-from ..kernels import view
+from ..kernels.data import next_step
+from ..kernels.grouping import follow_groups
 from ..kernels.service import HAP_ONLY
-from ..limits import check_memory
-from ..local_view import LOCAL_VIEW
-from ..models.flight import Flight
-from ..models.layouts import check_users, checked_uavs, draw_layout, given_layout, start_positions
-from ..models.mobility import start_mobility, users_move
-from ..models.objective import Objective
-from ..models.state import Service, State, UserState
+from ..models.layouts import checked_uavs, start_positions
+from ..models.objective import make_objective
+from ..models.pads import Pads, make_flight
+from ..models.populations import Population, make_population
+from ..models.state import Service, SiteState, State, UserState, put_rows, rows
 from ..scenario import Scenario
 from ..userdata import Users, as_users
-from .placement import Placement
-from .problem import Problem
+from .placement import Snapshot
+from .problem import Moment, Problem
 from .radio import Radio
 
 _OPTIONS = ("users", "uavs")
-
-
-def check_batch_size(s: Scenario, n_worlds: int) -> None:
-    """Refuse a batch that would not fit in memory, counting a reset's temporary arrays."""
-    a_world = 300 * s.n_users + 12 * LOCAL_VIEW.size * s.n_uavs + 50 * (s.n_clusters or 0) + 1000
-    check_memory(
-        n_worlds * a_world + 32 * s.n_users * s.n_uavs,
-        f"{n_worlds:,} worlds of {s.n_users:,} users and {s.n_uavs} UAVs",
-        "lower num_envs",
-    )
 
 
 class Worlds:
@@ -40,67 +30,85 @@ class Worlds:
     state: State  # from the first ``reset`` on
 
     def __init__(self, s: Scenario, n_worlds: int, users: Users | None = None) -> None:
-        self.scenario = s
-        self.n_worlds = n_worlds
-        self.episode = 0  # counts resets, so that a policy can notice one
-        self.users_move = users_move(s, users)
-        self._given = users
-        self._given_layout = None if users is None else given_layout(s, users, n_worlds)
-        self.radio, self.flight, self.objective = Radio(s), Flight(s), Objective(s)
-        self._scales = (  # those of ``view.Scales``
-            s.altitude_min_m,
-            s.altitude_max_m,
-            float(s.uav_capacity),
-            self.radio.bands.relay_mhz,
-            self.flight.battery_j,
-            *s.hap_position_m[:2],
-        )
+        self.scenario, self.n_worlds = s, n_worlds
+        self.started = False
+        self.episodes = np.zeros(n_worlds, np.int64)  # counts resets, so that a policy can notice
+        self.population = self._in_play = make_population(s, users)
+        self._pads = Pads(s, users)
+        self.radio, self.objective = Radio(s), make_objective(s)
+        self.flight = make_flight(s, self._pads, users)
 
-    def reset(self, keys: Keys, options: dict[str, Any] | None = None) -> None:
-        """Start the episodes of these keys. ``options`` may hold ``users`` and ``uavs``."""
-        s, options = self.scenario, options or {}
+    def reset(
+        self, keys: Keys, options: dict[str, Any] | None = None, only: Ints | None = None
+    ) -> None:
+        """Start the episodes of these keys, in all worlds or ``only`` in some.
+
+        ``options`` may hold ``users`` and ``uavs``.
+        """
+        options, population = options or {}, self.population
         for name in options:
             if name not in _OPTIONS:
                 raise InputError(f"unknown reset option {name!r}; {did_you_mean(name, _OPTIONS)}")
-        if options.get("users") is None:
-            given, layout = self._given, self._given_layout or draw_layout(s, keys)
+        if options.get("users") is not None:
+            population = make_population(self.scenario, as_users(options["users"]))
+        if only is not None and not (population is self._in_play is self.population):
+            raise InputError("worlds whose users come from reset's options must all reset together")
+        state = self._begin(population, keys, options.get("uavs"))
+        if only is None:
+            self.state, self._in_play, self.started = state, population, True
         else:
-            given = as_users(options["users"])
-            check_users(s, given)
-            layout = given_layout(s, given, self.n_worlds)
-        if options.get("uavs") is None:
-            uavs = start_positions(s, layout, keys)
-        else:
-            uavs = np.tile(checked_uavs(s, options["uavs"], layout.area_m), (self.n_worlds, 1, 1))
+            put_rows(self.state, only, state)
+        self.episodes[slice(None) if only is None else only] += 1
 
-        self.episode += 1
-        self.state = users, _, fleet, service, _ = State(
-            UserState.new(layout.users, keys, s.shadowing),
-            start_mobility(s, layout, keys, given),
-            self.flight.start(uavs),
-            Service.new(self.n_worlds, s.n_users),
-            layout.area_m,
-        )
+    def _begin(self, population: Population, keys: Keys, uavs: Any) -> State:
+        s, layout, pads_m = self.scenario, population.layout(keys), self._pads.draw(keys)
+        layout = layout._replace(area_m=np.maximum(layout.area_m, self._pads.extent_m))
+        if uavs is None:
+            uavs = start_positions(s, layout, pads_m, keys)
+        else:
+            uavs = np.tile(checked_uavs(s, uavs, layout.area_m), (len(keys), 1, 1))
+        users = UserState.new(layout.users, keys, s.shadowing)
+        if layout.present is not None:
+            users.tracked, users.present = True, layout.present
+        (fleet, pads), service = self.flight.start(uavs, pads_m), Service.new(len(keys), s.n_users)
         self.radio.update_direct(users)
         self.radio.serve(users, fleet.positions_m, fleet.in_service, service)
+        shape = (len(keys), self.population.n_sites)
+        groups = (layout.labels.copy(), np.zeros((*shape, 2)), np.zeros(shape, np.int64))
+        sites = SiteState(not population.in_crowds, np.full(len(keys), -1), *groups)
+        mobility = population.mobility(layout, keys)
+        return State(users, mobility, fleet, pads, service, sites, layout.area_m)
 
     def step(self, actions: Floats) -> Floats:
         """Users move, UAVs fly by finite (B, 3·M) actions, and users associate. Gives rewards."""
-        users, mobility, fleet, service, area_m = self.state
-        users.step += 1
+        users, mobility, fleet, pads, service, _, area_m = self.state
+        next_step(users.steps, users.earlier_mbit, service.rates_mbps, self.scenario.step_s)
         if mobility is not None:
-            mobility.advance(users.positions_m, users.step)
-        if mobility is not None or self.scenario.hap_fading != "none":
+            mobility.advance(users)
+        if users.tracked:
+            users.missed += ~users.present
+        if mobility is not None or self.radio.scenario.hap_fading != "none":
             self.radio.update_direct(users)
-        self.flight.advance(fleet, actions, area_m)
+        self.flight.advance(fleet, pads, actions, area_m)
         self.radio.serve(users, fleet.positions_m, fleet.in_service, service)
         return self.objective.reward(self.objective.value_mbps(users, service), fleet.total_power_w)
 
-    def observe(self, out: Floats32) -> None:
-        """Write each world's local views in a row."""
-        users, _, fleet, (serving, rates_mbps, _), _ = self.state
-        crowd, uavs = (users.positions_m, users.need, users.direct_mbps), fleet.positions_m
-        view.observe(*crowd, uavs, fleet.energy_j, serving, rates_mbps, self._scales, out)
+    def sites(self) -> SiteState:
+        """The crowds or clusters as they are now."""
+        users, mobility, *_, sites, _ = self.state
+        moments = np.zeros_like(users.steps) if mobility is None else users.steps
+        follow_groups(users.positions_m, users.present, moments, *sites)
+        return sites
+
+    def data_mbit(self, worlds: int | slice = slice(None)) -> Floats:
+        """(B, U) what each user has had in this episode."""
+        users, rates_mbps = self.state.users, self.state.service.rates_mbps[worlds]
+        lasted_s = self.scenario.step_s * (users.steps[worlds, None] > 0)
+        return np.asarray(users.earlier_mbit[worlds] + rates_mbps * lasted_s)
+
+    def obeying(self) -> Bools:
+        """(B, M) whether each UAV will follow its next action."""
+        return self.flight.obeys(self.state.fleet, self.state.pads)
 
     def contributions(self) -> Floats:
         """(B, M) the reward that would be lost without each UAV, under the same fading."""
@@ -110,7 +118,7 @@ class Worlds:
 
     def lost_mbps(self, uavs: Floats, in_service: Bools) -> Floats:
         """(B, M) the value that would be lost now if one UAV alone were as these have it."""
-        users, _, fleet, service, _ = self.state
+        users, fleet, service = self.state.users, self.state.fleet, self.state.service
         other, lost_mbps = Service.new(*service.serving.shape), np.empty(in_service.shape)
         value_mbps = self.objective.value_mbps(users, service)
         for m in range(self.scenario.n_uavs):
@@ -120,16 +128,65 @@ class Worlds:
             lost_mbps[:, m] = value_mbps - self.objective.value_mbps(users, other)
         return lost_mbps
 
-    def snapshot(self, world: int) -> Placement:
+    def snapshot(self, world: int) -> Snapshot:
         """A copy of one world's state."""
-        users, _, fleet, service, _ = self.state
-        serving, rates_mbps, totals = (values[world].copy() for values in service)
-        points = (users.positions_m[world].T.copy(), fleet.positions_m[world].copy())
-        return Placement(*points, serving, rates_mbps, float(totals[HAP_ONLY]))
+        users, _, fleet, pads, service, _, _ = self.state
+        steps, step_s = int(users.steps[world]), self.scenario.step_s
+        return Snapshot(
+            users=users.positions_m[world].T.copy(),
+            uavs=fleet.positions_m[world].copy(),
+            serving=service.serving[world].copy(),
+            rates_mbps=service.rates_mbps[world].copy(),
+            hap_only_mbps=float(service.totals[world, HAP_ONLY]),
+            time_s=steps * step_s,
+            present=users.present[world].copy(),
+            present_s=(steps - users.missed[world]) * step_s,
+            data_mbit=self.data_mbit(world),
+            in_service=fleet.in_service[world].copy(),
+            charge=self.flight.charge(fleet)[world],
+            swap_left_s=pads.swap_left_s[world].copy(),
+            pads_m=pads.positions_m[world].copy(),
+        )
 
-    def problem(self, world: int, **settings: Any) -> Problem:
+    def problem(self, world: int, hold_steps: int = 1, **settings: Any) -> Problem:
         """What a planner may know of one world now, with some settings changed if it likes."""
         same = all(getattr(self.scenario, name) == value for name, value in settings.items())
         s, users = self.scenario if same else self.scenario.replace(**settings), self.state.users
-        key, area_m = int(users.keys[world]), float(self.state.area_m[world])
-        return Problem(s, users.positions_m[world].T.copy(), key, area_m, users.first_m[world])
+        numbers = np.flatnonzero(users.present[world])
+        moment = Moment(
+            users=users.positions_m[world].T[numbers],
+            key=int(users.keys[world]),
+            area_m=float(self.state.area_m[world]),
+            numbers=numbers,
+            first_users=None if users.tracked else users.first_m[world].copy(),
+            data_mbit=self.data_mbit(world)[numbers],
+        )
+        if self.objective.looks_back:
+            _, _, _, centres_m, sizes = self.sites()
+            sites_m = centres_m[world, sizes[world] > 0]
+            moment = moment._replace(sites_m=sites_m, hold_steps=hold_steps)
+        return Problem(s, moment)
+
+    def gains_mbps(self, points_m: Floats) -> Floats:
+        """(B, N, U) what a lone UAV at each of (B, N, 3) points would add to each user's rate,
+        under the mean channel."""
+        users, radio = rows(self.state.users, np.arange(self.n_worlds)), self._steady_radio(False)
+        radio.update_direct(users)
+        snr = radio.relay_snr(users, slice(None), points_m, np.ones(points_m.shape[:2], bool))
+        gains_mbps = users.relay_mhz[:, None, None] * np.log2(1 + snr) - users.direct_mbps[:, None]
+        return np.asarray(np.maximum(gains_mbps, 0) * users.present[:, None])
+
+    def _steady_radio(self, interference: bool) -> Radio:
+        steady = {"hap_fading": "none", "uav_fading": "none", "interference": interference}
+        return Radio(self.scenario.model_copy(update=steady))
+
+    def imagined(self, world: int, copies: int) -> Self:
+        """Copies of one world to try things in. Its users stand still there, and nothing fades."""
+        self.sites()
+        other, picks = copy.copy(self), np.full(copies, world)
+        other.n_worlds, other.episodes = copies, self.episodes[picks]
+        other.state = users, *_ = rows(self.state._replace(mobility=None), picks)
+        other.state.sites.seen[:] = 0
+        other.radio = self._steady_radio(self.scenario.interference)
+        other.radio.update_direct(users)
+        return other

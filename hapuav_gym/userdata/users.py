@@ -1,6 +1,5 @@
 """A crowd of ground users, standing or following a trace."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..errors import InputError
 from .frame import Frame
 from .tracks import Tracks
@@ -23,12 +22,14 @@ class Users:
     Attributes:
         ids: each user's id as the file spells it, or its row number, counted from 1.
         notes: one line for each choice that the reader made and its user should know of.
+        tracked: whether each user exists only from its first sample to its last.
     """
 
     ids: tuple[str, ...]
     notes: tuple[str, ...]
     _tracks: Tracks
     _frame: Frame
+    tracked: bool = False
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -43,19 +44,21 @@ class Users:
             f"a trace of {self.duration_s:g} s>" if self.is_trace else "standing>"
         )
 
-    def at(self, time_s: float) -> Floats:
+    def at(self, time_s: Floats | float) -> Floats:
         """(U, 3) metres, ``time_s`` seconds after the trace's start.
 
         A user moves in a straight line between its samples, and stands before and after them.
         """
-        if math.isnan(time_s):
-            raise InputError("time_s is NaN; give seconds from the start of the trace")
-        return self._tracks.at(time_s)
+        return self._tracks.at(_checked(time_s))
+
+    def present(self, time_s: Floats | float) -> Bools:
+        """(U,) who is there ``time_s`` seconds after the trace's start: all, unless ``tracked``."""
+        return self._tracks.cover(_checked(time_s)) | (not self.tracked)
 
     @property
     def is_trace(self) -> bool:
         """Whether any user has positions at more than one time."""
-        return len(self._tracks.times_s) > len(self)
+        return self.tracked or len(self._tracks.times_s) > len(self)
 
     @cached_property
     def duration_s(self) -> float:
@@ -83,6 +86,16 @@ class Users:
         if points.ndim != 2 or points.shape[1] < 2:
             raise InputError(f"points_m needs the shape (N, 2) or (N, 3), not {points.shape}")
         return self._frame.to_file(points[:, :2])
+
+    def from_file_coordinates(self, points: ArrayLike) -> Floats:
+        """(N, 2) metres of (N, 2) points in the file's coordinates."""
+        return self._frame.to_metres(np.asarray(points, dtype=np.float64).reshape(-1, 2))
+
+
+def _checked(time_s: Floats | float) -> Floats | float:
+    if np.isnan(time_s).any():
+        raise InputError("time_s is NaN; give seconds from the start of the trace")
+    return time_s
 
 
 def standing(positions_m: Floats) -> Tracks:

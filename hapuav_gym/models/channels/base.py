@@ -113,6 +113,7 @@ class Channel(ABC, Generic[Group]):
     settings: ClassVar[type[LinkSettings]] = LinkSettings
     law: LinkLaw | None = None  # without one, the solver proves no bound
     by_distance: PaperBudget | None = None  # with one, a UAV's links can be ranked by distance
+    power_per_user = False  # whether SNRs fall as a user's band widens; else power is per hertz
 
     def __init__(self, s: Group) -> None:
         self.s = s

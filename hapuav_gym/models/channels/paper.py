@@ -67,6 +67,7 @@ class PaperChannel(Channel[PaperSettings]):
     """Eqs. 1 to 8."""
 
     names, settings = ("paper",), PaperSettings
+    power_per_user = True
 
     def __init__(self, s: PaperSettings) -> None:
         super().__init__(s)

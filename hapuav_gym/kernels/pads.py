@@ -1,0 +1,82 @@
+"""The autopilot that takes a UAV home, and the swap of its battery."""
+
+import math
+from typing import NamedTuple
+
+from ..arrays import Bools, Floats
+from ..compiling import inline, kernel
+
+PAD_RADIUS_M = 50.0
+LANDING_CHARGE = 0.5
+_ROUNDING_S = 1e-9
+
+
+class Rules(NamedTuple):
+    """The constants of a scenario."""
+
+    reach_m: float  # in one step
+    joules_per_m: float  # at full speed
+    reserve_j: float
+    battery_j: float
+    altitude_min_m: float
+    swap_s: float
+    step_s: float
+
+
+@inline
+def _to_nearest(uav: Floats, pads_m: Floats) -> tuple[float, float, float]:
+    """The level offset to the nearest pad, and its length."""
+    dx, dy, least_m = 0.0, 0.0, math.inf
+    for pad in range(len(pads_m)):
+        east, north = pads_m[pad, 0] - uav[0], pads_m[pad, 1] - uav[1]
+        distance_m = math.sqrt(east * east + north * north)
+        if distance_m < least_m:
+            dx, dy, least_m = east, north, distance_m
+    return dx, dy, least_m
+
+
+@kernel
+def take_over(
+    actions: Floats,  # (B, 3·M), updated
+    constants: tuple[float, ...],  # the values of Rules
+    uavs: Floats,  # (B, M, 3)
+    in_service: Bools,  # (B, M), written
+    pads_m: Floats,  # (B, P, 2)
+    swap_left_s: Floats,  # (B, M)
+    homing: Bools,  # (B, M)
+) -> None:
+    """Before a move: those who swap stay down, and the autopilot steers those who must go home."""
+    rules = Rules(*constants)
+    for world in range(len(uavs)):
+        for m in range(uavs.shape[1]):
+            in_service[world, m] = swap_left_s[world, m] == 0
+            if homing[world, m]:
+                dx, dy, distance_m = _to_nearest(uavs[world, m], pads_m[world])
+                scale, action = 1 / max(distance_m, rules.reach_m), actions[world, 3 * m :]
+                action[0], action[1], action[2] = dx * scale, dy * scale, 0.0
+
+
+@kernel
+def land(
+    constants: tuple[float, ...],
+    uavs: Floats,  # (B, M, 3), updated
+    energy_j: Floats,  # (B, M), updated
+    pads_m: Floats,  # (B, P, 2)
+    swap_left_s: Floats,  # (B, M), updated
+    homing: Bools,  # (B, M), written
+    moved: bool,  # False at a reset, where nobody lands
+) -> None:
+    """After a move: swaps go on, end and begin, and the autopilot looks at each battery."""
+    rules = Rules(*constants)
+    for world in range(len(uavs)):
+        left_s, energy = swap_left_s[world], energy_j[world]
+        for m in range(uavs.shape[1]):
+            distance_m = _to_nearest(uavs[world, m], pads_m[world])[2]
+            if left_s[m]:
+                left_s[m], uavs[world, m, 2] = left_s[m] - rules.step_s, rules.altitude_min_m
+                if left_s[m] < _ROUNDING_S:
+                    left_s[m], energy[m] = 0.0, rules.battery_j
+            elif moved and distance_m <= PAD_RADIUS_M:
+                left_s[m] = rules.swap_s * (energy[m] < LANDING_CHARGE * rules.battery_j)
+            needed_j = distance_m * rules.joules_per_m + rules.reserve_j
+            homing[world, m] = left_s[m] == 0 and energy[m] < needed_j

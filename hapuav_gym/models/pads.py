@@ -1,0 +1,189 @@
+"""Pads on which UAVs swap their batteries, and the autopilot that gets them there in time."""
+
+import math
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, field_validator, model_validator
+
+from ..arrays import Floats, Ints, Keys
+from ..errors import InputError
+from ..kernels import noise
+from ..kernels.flight import WEIGHT_N, level_power_w
+from ..kernels.pads import PAD_RADIUS_M, Rules, land, take_over
+from ..limits import MAX_COORDINATE_M
+from ..userdata import Users
+from .flight import Flight, least_power_w
+from .geometry import distance_m
+from .layouts import LayoutSettings, widest_area_m
+from .settings import Number, Positive, Whole, needs
+from .state import FleetState, PadState
+
+_MAX_PADS = 256
+_SPREAD = 0.35
+"""Drawn pads keep to this share of the area's width."""
+
+
+class PadSettings(LayoutSettings):
+    """Where batteries are swapped, and how long that takes."""
+
+    n_pads: Annotated[Whole, Field(le=_MAX_PADS)] = 0
+    pads_m: Annotated[tuple[tuple[Number, Number], ...], Field(max_length=_MAX_PADS)] = ()
+    swap_s: Positive = 60.0
+
+    @field_validator("pads_m", mode="before")
+    @classmethod
+    def _accept_one_pad(cls, value: Any) -> Any:
+        values = value.tolist() if isinstance(value, np.ndarray) else value
+        one = isinstance(values, tuple | list) and len(values) == 2 and np.isscalar(values[0])
+        return () if values is None else [values] if one else values
+
+    @model_validator(mode="after")
+    def _check_start(self) -> Self:
+        if self.start == "pads" and not count_pads(self):
+            raise ValueError("start='pads' needs n_pads or pads_m; or choose start='centres'")
+        return self
+
+    def _unread(self, given: Users | None) -> dict[str, str]:
+        used = self.battery_wh is not None or self.start == "pads"
+        return (
+            super()._unread(given)
+            | needs("a battery_wh, or start='pads'", "n_pads pads_m", used)
+            | needs("a pad and a battery_wh", "swap_s", swaps(self))
+        )
+
+
+def count_pads(s: PadSettings) -> int:
+    """Those that are listed, and any more that are drawn."""
+    return max(s.n_pads, len(s.pads_m))
+
+
+def swaps(s: PadSettings) -> bool:
+    """Whether UAVs swap their batteries."""
+    return s.battery_wh is not None and count_pads(s) > 0
+
+
+class Pads:
+    """Where each episode's pads are. Listed ones are in the coordinates of the users' file."""
+
+    def __init__(self, s: PadSettings, given: Users | None) -> None:
+        self._count, self._spread_m = count_pads(s), _SPREAD * s.area_half_width_m
+        listed = np.reshape(s.pads_m, (-1, 2)).astype(np.float64)
+        self.listed_m = given.from_file_coordinates(listed) if given and len(listed) else listed
+        self.extent_m = float(np.abs(self.listed_m).max(initial=0))
+        if not self.extent_m <= MAX_COORDINATE_M:
+            raise InputError(
+                f"pads_m={s.pads_m} is over {MAX_COORDINATE_M / 1000:,.0f} km from the HAP"
+                + _in_file_coordinates(given)
+            )
+
+    def draw(self, keys: Keys) -> Floats:
+        """(B, P, 2) metres."""
+        draws = noise.uniforms(keys, noise.PADS, 2 * self._count).reshape(len(keys), -1, 2)
+        pads_m = (2 * draws - 1) * self._spread_m
+        pads_m[:, : len(self.listed_m)] = self.listed_m
+        return pads_m
+
+    def farthest_m(self, area_m: float) -> float:
+        """No point of the area is further from its nearest pad."""
+        corners_m = np.abs(self.listed_m) if len(self.listed_m) else [[self._spread_m] * 2]
+        return float(np.hypot(*np.add(corners_m, max(area_m, self.extent_m)).T).min())
+
+
+def _in_file_coordinates(given: Users | None) -> str:
+    axes = "(longitude, latitude)" if given and given.geographic else "(x, y)"
+    return "" if given is None else f"; give pads as {axes}, in the coordinates of the users"
+
+
+class SwappingFlight(Flight):
+    """Flight with swaps. No actions can empty a battery.
+
+    Call a UAV's energy beyond what the flight home takes its slack. A free step starts with at
+    least the reserve as slack, and loses at most the step's own energy plus that of flying it back.
+    The autopilot loses none at full speed, and at most one level step on arrival. The reserve is
+    above the sum of these.
+    """
+
+    def __init__(self, s: PadSettings, pads: Pads, given: Users | None) -> None:
+        super().__init__(s)
+        fast_w = level_power_w(s.speed_mps)
+        self._arrival_j = max(fast_w, level_power_w(0.0)) * s.step_s  # Slower flight takes less.
+        climb_m = min(s.climb_mps * s.step_s, s.altitude_max_m - s.altitude_min_m)
+        self._most_lost_j = 2 * self._arrival_j + WEIGHT_N * climb_m + fast_w * s.step_s
+        self._rules = Rules(
+            reach_m=s.speed_mps * s.step_s,
+            joules_per_m=fast_w / s.speed_mps,
+            reserve_j=max(self.battery_j / 10, 1.01 * self._most_lost_j),
+            battery_j=self.battery_j,
+            altitude_min_m=s.altitude_min_m,
+            swap_s=s.swap_s,
+            step_s=s.step_s,
+        )
+        self._constants = tuple(self._rules)
+        self._check(s, pads, given)
+
+    def start(self, uavs_m: Floats, pads_m: Floats) -> tuple[FleetState, PadState]:
+        fleet, pads = super().start(uavs_m, pads_m)
+        from_home_m = distance_m(uavs_m[:, :, None, :2], pads_m[:, None]).min(axis=2)
+        self._check_return(from_home_m.max(axis=0), "start it nearer")
+        land(self._constants, fleet.positions_m, fleet.energy_j, *pads, False)
+        return fleet, pads
+
+    def advance(self, fleet: FleetState, pads: PadState, actions: Floats, area_m: Floats) -> None:
+        take_over(actions, self._constants, fleet.positions_m, fleet.in_service, *pads)
+        super().advance(fleet, pads, actions, area_m)
+        land(self._constants, fleet.positions_m, fleet.energy_j, *pads, True)
+
+    def spare_s(self, energy_j: Floats, from_home_m: Floats) -> Floats:
+        spare_j = energy_j - from_home_m * self._rules.joules_per_m - self._rules.reserve_j
+        return spare_j / level_power_w(0.0)
+
+    def most_steps_in_service(self, steps: int) -> Ints:
+        """Each flight is as long as the least power allows, and a swap follows it."""
+        rules = self._rules
+        a_step_j = least_power_w(self._s) * rules.step_s
+        unused_j = rules.reserve_j - self._most_lost_j
+        first = np.maximum((self._first_j - unused_j) // a_step_j, 0)
+        # One that starts under the autopilot may land with less.
+        first = np.where(self._may_start_homing, self._first_j // a_step_j, first)
+        later, down = (
+            (self.battery_j - unused_j) // a_step_j,
+            math.ceil(rules.swap_s / rules.step_s - 1e-6),
+        )
+        cycles, rest = np.divmod(np.maximum(steps - first, 0), down + later)
+        return (steps - cycles * down - np.minimum(rest, down)).astype(np.int64)
+
+    def _check(self, s: PadSettings, pads: Pads, given: Users | None) -> None:
+        range_m = (self.battery_j - self._rules.reserve_j) / self._rules.joules_per_m
+        if range_m <= 2 * PAD_RADIUS_M:
+            raise InputError(
+                f"with battery_wh={s.battery_wh:g} a UAV never gets away from its pad: a step of "
+                f"{s.step_s:g} s needs a reserve of {self._rules.reserve_j / 3600:.3g} Wh; raise "
+                "battery_wh, or lower step_s"
+            )
+        if given is not None and len(pads.listed_m) == count_pads(s):
+            outside_m = np.maximum(np.abs(pads.listed_m) - given.extent_m, 0)
+            if (apart_m := np.hypot(*outside_m.T).min()) > range_m / 2:
+                raise InputError(
+                    f"pads_m={s.pads_m} is {apart_m / 1000:.3g} km or more from every user, and a "
+                    f"UAV must turn back after {range_m / 2000:.3g} km"
+                    + _in_file_coordinates(given)
+                )
+        anywhere_m = pads.farthest_m(widest_area_m(s, given))
+        self._may_start_homing = self.spare_s(self._first_j, np.array(anywhere_m)) < 0
+        start_m = np.full(s.n_uavs, 0.0 if s.start == "pads" else anywhere_m)
+        self._check_return(start_m, "choose start='pads'")
+
+    def _check_return(self, from_home_m: Floats, remedy: str) -> None:
+        needed_j = from_home_m * self._rules.joules_per_m + 1.01 * self._arrival_j
+        for m in np.flatnonzero(self._first_j <= needed_j)[:1]:
+            raise InputError(
+                f"UAV {m} could not get home: it starts with {self._first_j[m] / 3600:.3g} Wh, "
+                f"up to {from_home_m[m]:,.0f} m from a pad, and would need {needed_j[m] / 3600:.3g} Wh; "
+                "raise battery_wh or start_charge" + f", or {remedy}" * bool(from_home_m[m])
+            )
+
+
+def make_flight(s: PadSettings, pads: Pads, given: Users | None) -> Flight:
+    """The flight that the settings choose. Refuses those under which a battery could run out."""
+    return SwappingFlight(s, pads, given) if swaps(s) else Flight(s)

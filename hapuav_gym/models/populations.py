@@ -1,0 +1,146 @@
+"""Where each episode's users come from: generated, given, or a stretch of a given trace."""
+
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from ..arrays import Floats, Keys
+from ..errors import InputError
+from ..kernels import noise
+from ..userdata import Users
+from .clusters import find_clusters
+from .layouts import Layout, area_for, check_users, count_crowds, draw_layout
+from .mobility import MobilitySettings, start_mobility
+from .settings import NonNegative, needs
+from .state import Mobility, UserState, rows
+
+_SITES_A_UAV = 4
+_LONGEST_EPISODE_STEPS = 200
+
+
+class PopulationSettings(MobilitySettings):
+    """Where in a trace an episode starts."""
+
+    trace_start_s: NonNegative | tuple[NonNegative, NonNegative] | Literal["random"] | None = None
+
+    @model_validator(mode="after")
+    def _check_trace_start(self) -> Self:
+        if isinstance(span := self.trace_start_s, tuple) and span[0] > span[1]:
+            raise ValueError(f"trace_start_s={span} must be (earliest, latest)")
+        return self
+
+    def _unread(self, given: Users | None) -> dict[str, str]:
+        traced = given is not None and given.is_trace
+        return super()._unread(given) | needs("a trace in users=", "trace_start_s", traced)
+
+
+class Population:
+    """Generated users, in crowds."""
+
+    def __init__(self, s: PopulationSettings) -> None:
+        self.s = s
+        self.move = s.mobility != "static"
+        self.n_sites = count_crowds(s)
+        self.in_crowds = s.mobility in ("static", "crowds")  # whether the crowds are the sites
+
+    def layout(self, keys: Keys) -> Layout:
+        """The users of these episodes, as they start."""
+        return draw_layout(self.s, keys)
+
+    def mobility(self, layout: Layout, keys: Keys) -> Mobility | None:
+        """How they move, if they do."""
+        return start_mobility(self.s, layout, keys)
+
+
+class Given(Population):
+    """The same users in every episode, grouped by K-means."""
+
+    def __init__(self, s: PopulationSettings, users: Users) -> None:
+        super().__init__(s)
+        check_users(s, users)
+        self.n_sites, self.in_crowds = s.n_clusters or _SITES_A_UAV * s.n_uavs, False
+        self._users = users
+        self._layout: Layout | None = None
+
+    def layout(self, keys: Keys) -> Layout:
+        if self._layout is None:
+            self._layout = self._layout_at(self._fixed_start_s(), tries=10)
+        return rows(self._layout, np.zeros(len(keys), np.int64))
+
+    def _fixed_start_s(self) -> float:
+        return 0.0
+
+    def _layout_at(self, time_s: float, tries: int) -> Layout:
+        """One world. Only ``mobility="crowds"`` reads its labels, and no trace uses that."""
+        s, users = self.s, self._users
+        points, area_m = users.at(time_s)[None], np.array([area_for(s, users)])
+        present = users.present(time_s)[None] if users.tracked else None
+        layout = Layout(points, np.zeros(points.shape[:2], np.int64), points, area_m, present)
+        found = find_clusters(layout.at_first(0), s.n_clusters or s.n_uavs, tries=tries)
+        labels = layout.labels if users.tracked else found.labels[None]
+        return layout._replace(labels=labels, centres_m=found.centres_m[None])
+
+
+class Traced(Given):
+    """Users who follow a recording, from ``trace_start_s`` on."""
+
+    def __init__(self, s: PopulationSettings, users: Users) -> None:
+        super().__init__(s, users)
+        self.move, self._starts_s = True, trace_starts_s(s, users)
+
+    def layout(self, keys: Keys) -> Layout:
+        if self._starts_s[0] == self._starts_s[1]:
+            return super().layout(keys)
+        count = self.s.n_clusters or self.s.n_uavs
+        found = [self._layout_at(time_s, tries=1) for time_s in self._draw_starts_s(keys)]
+        alike = [one._replace(centres_m=np.resize(one.centres_m, (1, count, 2))) for one in found]
+        parts = zip(*alike, strict=True)
+        return Layout(*(None if each[0] is None else np.concatenate(each) for each in parts))  # type: ignore[arg-type]
+
+    def mobility(self, layout: Layout, keys: Keys) -> Mobility:
+        return _Replay(self._users, self._draw_starts_s(keys), self.s.step_s)
+
+    def _fixed_start_s(self) -> float:
+        return self._starts_s[0]
+
+    def _draw_starts_s(self, keys: Keys) -> Floats:
+        earliest_s, latest_s = self._starts_s
+        return (
+            earliest_s + (latest_s - earliest_s) * noise.uniforms(keys, noise.TRACE_START, 1)[:, 0]
+        )
+
+
+def trace_starts_s(s: PopulationSettings, users: Users) -> tuple[float, float]:
+    """The earliest and the latest start of an episode.
+
+    An environment does not know its time limit, so ``"random"`` leaves room for the longest id's.
+    """
+    chosen, duration_s = s.trace_start_s or 0.0, users.duration_s
+    if chosen == "random":
+        return 0.0, max(duration_s - _LONGEST_EPISODE_STEPS * s.step_s, duration_s / 2)
+    span = chosen if isinstance(chosen, tuple) else (float(chosen),) * 2
+    if span[1] > duration_s:
+        raise InputError(
+            f"trace_start_s={chosen} is beyond the trace, which lasts {duration_s:g} s"
+        )
+    return span
+
+
+class _Replay:
+    def __init__(self, recording: Users, starts_s: Floats, step_s: float) -> None:
+        self._recording, self._step_s, self.memory = recording, step_s, (starts_s,)
+
+    def advance(self, users: UserState) -> None:
+        times_s = self.memory[0] + users.steps * self._step_s
+        times_s = times_s[: 1 if (times_s == times_s[0]).all() else None]
+        users.positions_m[:] = self._recording.at(times_s).swapaxes(1, 2)
+        if users.tracked:
+            users.present[:] = self._recording.present(times_s)
+
+
+def make_population(s: PopulationSettings, given: Users | None) -> Population:
+    """That of these users, if they fit the settings. A trace comes before ``mobility``."""
+    if given is None:
+        return Population(s)
+    return Traced(s, given) if given.is_trace else Given(s, given)
