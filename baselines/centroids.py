@@ -12,17 +12,36 @@ _ALTITUDES = 15
 
 
 def over_centroids(problem: Problem, present: Floats | None = None) -> Floats:
-    """(M, 3) the K-means placement, at the lowest altitude. K-means starts from ``present``."""
+    """(M, 3) the K-means placement, at the lowest altitude. K-means starts from ``present``.
+
+    Under the fair objective, UAVs go over those of the sites that are most in need.
+    """
+    if problem.objective.looks_back:
+        return _over_neediest(problem)
     clusters = find_clusters(problem.users, problem.scenario.n_uavs, guess_m=present)
     uavs = over_centres(problem.scenario, clusters.centres_m)
     return np.clip(uavs, problem.low_m, problem.high_m)
+
+
+def _over_neediest(problem: Problem) -> Floats:
+    """One UAV after another takes the site and altitude that add the most."""
+    s, sites_m = problem.scenario, problem.moment.sites_m
+    if sites_m is None:
+        sites_m = find_clusters(problem.users, s.n_clusters or s.n_uavs).centres_m
+    altitudes_m = np.linspace(s.altitude_min_m, s.altitude_max_m, 4)
+    points_m = np.vstack([np.insert(sites_m, 2, altitude_m, axis=1) for altitude_m in altitudes_m])
+    uavs = np.empty((0, 3))
+    for _ in range(s.n_uavs):
+        fleets = np.concatenate([np.tile(uavs, (len(points_m), 1, 1)), points_m[:, None]], axis=1)
+        uavs = fleets[np.argmax(problem.values_mbps(fleets))]
+    return uavs
 
 
 def at_the_best_altitude(problem: Problem, present: Floats | None = None) -> Floats:
     """(M, 3) the K-means placement at the best common altitude. In the paper's channel, whose
     links gain nothing from elevation, that is the lowest."""
     uavs, law = over_centroids(problem, present), problem.radio.channel.law
-    if law is not None and not law.sight:
+    if problem.objective.looks_back or (law is not None and not law.sight):
         return uavs
     fleets = np.repeat(uavs[None], _ALTITUDES, axis=0)
     fleets[..., 2] = np.linspace(problem.low_m[2], problem.high_m[2], _ALTITUDES)[:, None]

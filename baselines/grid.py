@@ -115,7 +115,7 @@ class _Cluster:
         if problem.scenario.association == "cluster-random":
             members = members[np.argsort(-problem.lottery()[members], kind="stable")[: self._count]]
         self._members = members
-        self._direct_mbps = problem.direct_mbps[members]
+        self._direct_mbps, self._weights = problem.direct_mbps[members], problem.weights()[members]
 
     def best_point_m(self, shape: tuple[int, int, int], prune: bool) -> Floats:
         """Lines 4 to 12. Of equally good points it gives the first, as the plain loops would."""
@@ -158,7 +158,8 @@ class _Cluster:
         points_m = self._points_m(np.stack(np.unravel_index(numbers, shape), axis=1))
         relay_mbps = self._problem.relay_mbps(points_m)[:, self._members]
         served = np.argsort(-relay_mbps, axis=1, kind="stable")[:, : self._count]
-        gains_mbps = np.take_along_axis(relay_mbps - self._direct_mbps, served, axis=1).sum(axis=1)
+        gains_mbps = self._weights * (relay_mbps - self._direct_mbps)
+        gains_mbps = np.take_along_axis(gains_mbps, served, axis=1).sum(axis=1)
         return float(gains_mbps.max()), -int(numbers[gains_mbps == gains_mbps.max()].min())
 
     def _bounds_mbps(self, blocks: Ints) -> Floats:
@@ -171,7 +172,7 @@ class _Cluster:
         least, most = rate_range_mbps(self._problem, users, corners_m[:, 0], corners_m[:, 1])
         most += _ROUNDING * (most + self._direct_mbps + self._problem.radio.bands.relay_mhz)
         bar = np.sort(least, axis=1)[:, -self._count, None]
-        gains_mbps = np.where(most >= bar, most - self._direct_mbps, -np.inf)
+        gains_mbps = np.where(most >= bar, self._weights * (most - self._direct_mbps), -np.inf)
         return np.asarray(np.sort(gains_mbps, axis=1)[:, -self._count :].sum(axis=1))
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-import hapuav_gym
 from hapuav_gym.common import Floats, check_number
 from hapuav_gym.envs import worlds_behind
+from hapuav_gym.evaluation import best_positions
 from hapuav_gym.policies import Course, Navigator, Planner, Policy, free_uavs
 from hapuav_gym.simulation import Problem, Worlds
 
@@ -94,11 +94,14 @@ def local_search(env: Any, seed: int) -> Policy:
 
 
 def optimum(env: Any, seed: int, *, time_limit_s: float | None = None) -> Policy:
-    """The placement of ``solve_optimum``, with the optimal association."""
-    options = {}
+    """The placement of ``solve_optimum``, with the optimal association.
+
+    Under the fair objective it weights each user by its need, and keeps the scenario's rule.
+    """
+    options, fair = {}, worlds_behind(env)[0].objective.looks_back
     if time_limit_s is not None:
         options["time_limit_s"] = check_number("time_limit_s", time_limit_s, 1e-3, 1e9)
-    return Planner(env, partial(_solved, options), seed, {"association": "optimal"})
+    return Planner(env, partial(_solved, options), seed, {} if fair else {"association": "optimal"})
 
 
 def _searcher(env: Any, seed: int, search: _Search, budget: Budget) -> Policy:
@@ -119,7 +122,7 @@ def _searched(search: _Search, budget: Budget, *given: Any) -> Floats:
 
 
 def _solved(options: dict[str, Any], problem: Problem, *_: Any) -> Floats:
-    return hapuav_gym.solve_optimum(problem, **options).uavs
+    return best_positions(problem, **options)
 
 
 class _Hover(Policy):

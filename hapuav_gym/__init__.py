@@ -12,8 +12,10 @@ from .lazy import lazy_names
 if TYPE_CHECKING:
     from .envs.parallel import parallel_env as parallel_env
     from .envs.sb3 import make_sb3_vec_env as make_sb3_vec_env
+    from .errors import InputError as InputError
     from .evaluation.comparing import evaluate as evaluate
     from .evaluation.results import Results as Results
+    from .optimum import bound_fair_throughput as bound_fair_throughput
     from .optimum import solve_optimum as solve_optimum
     from .policies import make_policy as make_policy
     from .scenario import Scenario as Scenario
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
     from .scenario import save_scenario as save_scenario
     from .simulation import equations as equations
     from .simulation.placement import Placement as Placement
+    from .site_view import split_block as split_block
     from .userdata import read_users as read_users
 
 __all__, __getattr__, __dir__ = lazy_names(
@@ -30,12 +33,16 @@ __all__, __getattr__, __dir__ = lazy_names(
         "envs.sb3": "make_sb3_vec_env",
         "evaluation.comparing": "evaluate",
         "evaluation.results": "Results",
-        "optimum": "solve_optimum",
+        "errors": "InputError",
+        "optimum": "bound_fair_throughput solve_optimum",
         "policies": "make_policy",
         "scenario": "Scenario load_scenario save_scenario",
         "simulation": "equations Placement",
+        "site_view": "split_block",
         "userdata": "read_users",
     },
 )
+
+__version__ = "0.2.0"
 
 register_ids()

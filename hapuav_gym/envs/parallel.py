@@ -58,7 +58,7 @@ class HapUavParallelEnv(ParallelEnv):  # type: ignore[misc]
         s = task.scenario
         self._env = HapUavEnv(scenario=s, users=task.users, render_mode=render_mode)
         self._horizon, self._own_reward = task.max_episode_steps, own_reward
-        self.render_mode = render_mode
+        self.render_mode, self._shards = render_mode, self._env._shards
         self.possible_agents = [f"uav_{m}" for m in range(s.n_uavs)]
         self.agents: list[str] = []
         self.state_space = self._env.observation_space
@@ -121,6 +121,12 @@ class HapUavParallelEnv(ParallelEnv):  # type: ignore[misc]
 
     def _problem(self) -> Problem:
         return self._env._problem()
+
+    def _users_move(self) -> bool:
+        return self._env._users_move()
+
+    def _time_limit(self, outermost: Any) -> float:
+        return self._horizon
 
     def _observations(self) -> ByAgent:
         agents = self.possible_agents

@@ -57,7 +57,7 @@ class HapUavEnv(gym.Env[Any, Any]):
         interface.check_render_mode(render_mode, self.metadata["render_modes"])
         self.render_mode = render_mode
         self._worlds = Worlds(s, 1, given)
-        self._view = View(self._worlds)
+        self._shards, self._view = [self._worlds], View(self._worlds)
         self.action_space = interface.action_space(s)
         self.observation_space = interface.observation_space(self._worlds)
         self._actions = (self.action_space.shape or (), s.action)
@@ -110,6 +110,12 @@ class HapUavEnv(gym.Env[Any, Any]):
 
     def _problem(self) -> Problem:
         return self._started().problem(0)
+
+    def _users_move(self) -> bool:
+        return self._started().state.mobility is not None
+
+    def _time_limit(self, outermost: Any) -> float:
+        return getattr(outermost.spec, "max_episode_steps", None) or np.inf
 
     def _started(self) -> Worlds:
         if not self._worlds.started:

@@ -160,6 +160,12 @@ class HapUavVectorEnv(VectorEnv[Any, Any, Any]):
             raise InputError(f"this environment has {self.num_envs} worlds; pass a single one")
         return self._started().problem(0)
 
+    def _users_move(self) -> bool:
+        return self._started().state.mobility is not None
+
+    def _time_limit(self, outermost: Any) -> float:
+        return self._horizon
+
     def _started(self) -> Worlds:
         if not self._shards[0].started:
             raise gym.error.ResetNeeded("call reset() first")

@@ -155,21 +155,18 @@ def paper_snr(users: Floats, uavs: Floats, budget: PaperBudget, snr: Floats) -> 
                 out[u] = power(out[u], -budget.exponent / 2)
 
 
-@inline
-def al_hourani_gain(elevation: float, terrain: AlHourani) -> float:
-    """The mean gain beyond free space from a UAV to a user, at an elevation in degrees."""
-    los = 1 / (1 + terrain.a * exp2(-terrain.b / math.log(2) * (elevation - terrain.a)))
-    return exp2(-LOG2_PER_DB * (los * terrain.los_loss_db + (1 - los) * terrain.nlos_loss_db))
-
-
 @part
 def _access_snr(users: Floats, uav: Point, budget: StandardBudget, snr: Floats) -> None:
+    """Al-Hourani's mean loss. In short loops, the processor works on more users at once."""
+    x, y, z, (a, b, los_loss_db, nlos_loss_db) = users[0], users[1], users[2], budget.terrain
     for u in range(len(snr)):
-        ground_m2 = (users[0, u] - uav[0]) ** 2 + (users[1, u] - uav[1]) ** 2
-        height = uav[2] - users[2, u]
-        distance_m2 = ground_m2 + height**2
-        elevation = elevation_deg(math.sqrt(ground_m2), height, math.sqrt(distance_m2))
-        snr[u] = budget.access_snr_at_1m / distance_m2 * al_hourani_gain(elevation, budget.terrain)
+        ground_m2, height = (x[u] - uav[0]) ** 2 + (y[u] - uav[1]) ** 2, uav[2] - z[u]
+        snr[u] = elevation_deg(math.sqrt(ground_m2), height, math.sqrt(ground_m2 + height**2))
+    for u in range(len(snr)):
+        snr[u] = 1 / (1 + a * exp2(-b / math.log(2) * (snr[u] - a)))  # P_los
+    for u in range(len(snr)):
+        gain = exp2(-LOG2_PER_DB * (nlos_loss_db + snr[u] * (los_loss_db - nlos_loss_db)))
+        snr[u] = budget.access_snr_at_1m * gain / _squared_m2(uav, x[u], y[u], z[u])
 
 
 @kernel
@@ -213,10 +210,12 @@ def impair(
         key, step = keys[world % len(keys)], steps[world % len(keys)]
         links, backhaul = snr[world], backhaul_snr[world]
         for m in range(n_uavs):
-            fade = _fade(noise.stream(key, noise.BACKHAUL_FADING, step), m, hap_steady)
+            fade = 1.0
+            if hap_steady != NO_FADING:
+                fade = _fade(noise.stream(key, noise.BACKHAUL_FADING, step), m, hap_steady)
             scale = in_service[world, m] * (fade if backhaul[m] == math.inf else 1.0)
             backhaul[m] *= fade
-            for u in range(n_users):
+            for u in range(n_users if scale != 1 else 0):
                 links[m, u] *= scale
             access_key = noise.stream(key, noise.ACCESS_FADING, step)
             _apply_fading(links[m], access_key, m * n_users, uav_steady)

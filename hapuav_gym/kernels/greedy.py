@@ -18,6 +18,7 @@ from ..compiling import inline, kernel, part
 from .selection import Selection, new_selection, select
 
 HAP = -1
+_HALVINGS = 6
 
 
 class Seats(NamedTuple):
@@ -109,14 +110,18 @@ def _favourite(cost: Floats, u: int) -> int:
     return choice
 
 
-@part
-def associate(seats: Seats, limit: Floats, serving: Ints) -> None:
-    """Fill ``serving`` and the seats from ``seats.cost``."""
+@inline
+def _clear(seats: Seats, serving: Ints) -> None:
     for u in range(len(serving)):
         serving[u] = HAP
     for m in range(len(seats.load)):
         seats.load[m] = 0
-    for i in range(_line_up(seats, limit)):
+
+
+@part
+def _seat(seats: Seats, count: int, limit: Floats, serving: Ints) -> None:
+    """Let the selected users ask. Each wants its favourite UAV."""
+    for i in range(count):
         u = int(np.int64(seats.selection.indices[i]))
         m = _favourite(seats.cost, u)
         if seats.load[m] < seats.users.shape[1] - 1:
@@ -126,3 +131,49 @@ def associate(seats: Seats, limit: Floats, serving: Ints) -> None:
         while u >= 0:
             m = serving[u] = _best_open(seats, u, limit[u])
             u = -1 if m == HAP else _admit(seats, m, u)
+
+
+@inline
+def associate(seats: Seats, limit: Floats, serving: Ints) -> None:
+    """Fill ``serving`` and the seats from ``seats.cost``."""
+    _clear(seats, serving)
+    _seat(seats, _line_up(seats, limit), limit, serving)
+
+
+@inline
+def _bar(cost: Floats, seats: int, limit: float) -> float:
+    """A cost, below the negative limit, that a few more users than ``seats`` are under."""
+    total = np.float32(0)
+    for u in range(0, len(cost), 4):
+        total += np.float32(min(cost[u], 0.0))
+    low, high = 4 * total / seats, limit
+    for _ in range(_HALVINGS):
+        middle, count = (low + high) / 2, 0
+        for u in range(len(cost)):
+            count += cost[u] <= middle
+        low, high = (middle, high) if count < seats else (low, middle)
+    return min(high, limit)
+
+
+@part
+def associate_many(seats: Seats, limit: Floats, serving: Ints) -> None:
+    """The same for one negative limit, which most links are under.
+
+    Each UAV's likely users ask first. Few of the others then stand a chance, so few seats change.
+    """
+    flags, asked, capacity = seats.selection.flags, seats.lowest, seats.users.shape[1]
+    _clear(seats, serving)
+    asked[:] = 0
+    for likely in (True, False):
+        flags[:] = 0
+        for m in range(len(seats.load)):
+            cost, bar = seats.cost[m], limit[0]
+            if likely:
+                bar = _bar(cost, capacity, bar)
+            elif seats.load[m] == capacity:
+                bar = cost[seats.users[m, 0]]
+            for u in range(len(cost)):
+                flags[u] |= (cost[u] <= bar) & (asked[u] == 0)
+        for u in range(len(asked)):
+            asked[u] = flags[u]
+        _seat(seats, select(seats.selection), limit, serving)

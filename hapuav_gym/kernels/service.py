@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..compiling import kernel, part
 from .channel import PaperBudget, paper_costs
-from .greedy import HAP, Seats, associate, new_seats
+from .greedy import HAP, Seats, associate, associate_many, new_seats
 from .selection import Indices
 from .simd import log2, power
 
@@ -164,7 +164,7 @@ def serve_fairly(
             for u in range(n_users):
                 link[u] = band * log2(1 + link[u])
                 cost[u] = (direct[u] - link[u]) * weights[u]
-        associate(seats, limits, serving[world])
+        associate_many(seats, limits, serving[world])
         for u in range(n_users):
             m = serving[world, u]
             rates_mbps[world, u] = direct[u] if m == HAP else links[world, m, u]

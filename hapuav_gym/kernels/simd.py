@@ -47,14 +47,19 @@ from_bits = _reinterpreter(types.int64, types.float64)
 
 
 def _type_series(_context: Any, x: Any, coefficients: Any) -> Any:
-    """Horner's rule, unrolled: an inner loop would keep the loop around it from using SIMD."""
+    """Estrin's scheme, unrolled: an inner loop would keep the loop around it from using SIMD, and
+    under Horner's rule every term would wait for the one before."""
 
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        *lower, total = cgutils.unpack_tuple(builder, arguments[1])
-        for coefficient in reversed(lower):
-            product = builder.fmul(total, arguments[0], flags=["contract"])
-            total = builder.fadd(product, coefficient, flags=["contract"])
-        return total
+        terms, factor = cgutils.unpack_tuple(builder, arguments[1]), arguments[0]
+        while len(terms) > 1:
+            products = [builder.fmul(term, factor, flags=["contract"]) for term in terms[1::2]]
+            sums = [
+                builder.fadd(*pair, flags=["contract"])
+                for pair in zip(terms[::2], products, strict=False)
+            ]
+            terms, factor = sums + terms[2 * len(sums) :], builder.fmul(factor, factor)
+        return terms[0]
 
     return types.float64(types.float64, coefficients), generate
 

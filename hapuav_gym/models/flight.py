@@ -6,7 +6,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats
 from ..kernels import flight
 from ..limits import MAX_UAVS
 from ..userdata import Users
@@ -51,13 +51,17 @@ def least_power_w(s: FlightSettings) -> float:
     return 0.999 * min(map(flight.level_power_w, speeds_mps))
 
 
+def first_energies_j(s: FlightSettings) -> Floats:
+    """(M,) what each UAV starts with; infinite without a battery."""
+    return (s.battery_wh or math.inf) * 3600 * np.linspace(*s.start_charge, s.n_uavs)
+
+
 class Flight:
     """Moves fleets. It keeps no state."""
 
     def __init__(self, s: FlightSettings) -> None:
-        self._s = s
         self.battery_j = math.inf if s.battery_wh is None else s.battery_wh * 3600
-        self._first_j = self.battery_j * np.linspace(*s.start_charge, s.n_uavs)
+        self._first_j = first_energies_j(s)
         self._envelope = (s.speed_mps, s.climb_mps, s.altitude_min_m, s.altitude_max_m, s.step_s)
 
     def start(self, uavs_m: Floats, pads_m: Floats) -> tuple[FleetState, PadState]:
@@ -84,11 +88,6 @@ class Flight:
     def spare_s(self, energy_j: Floats, from_home_m: Floats) -> Floats:
         """For how long UAVs could hover before they must go home for a swap."""
         return np.full(np.broadcast(energy_j, from_home_m).shape, np.inf)
-
-    def most_steps_in_service(self, steps: int) -> Ints:
-        """(M,) no way of flying keeps a UAV in service for more of an episode's steps."""
-        lasting = self._first_j / (least_power_w(self._s) * self._s.step_s)
-        return np.minimum(lasting, steps).astype(np.int64)
 
     def charge(self, fleet: FleetState) -> Floats:
         """(B, M) the share of each battery that is left; 1 where there is none."""

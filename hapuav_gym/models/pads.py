@@ -13,7 +13,7 @@ from ..kernels.flight import WEIGHT_N, level_power_w
 from ..kernels.pads import PAD_RADIUS_M, Rules, land, take_over
 from ..limits import MAX_COORDINATE_M
 from ..userdata import Users
-from .flight import Flight, least_power_w
+from .flight import Flight, first_energies_j, least_power_w
 from .geometry import distance_m
 from .layouts import LayoutSettings, widest_area_m
 from .settings import Number, Positive, Whole, needs
@@ -95,30 +95,57 @@ def _in_file_coordinates(given: Users | None) -> str:
     return "" if given is None else f"; give pads as {axes}, in the coordinates of the users"
 
 
-class SwappingFlight(Flight):
-    """Flight with swaps. No actions can empty a battery.
+def _arrival_j(s: PadSettings) -> float:
+    """The most that a level step takes. Speeds between hovering and the fastest take less."""
+    return max(level_power_w(s.speed_mps), level_power_w(0.0)) * s.step_s
 
-    Call a UAV's energy beyond what the flight home takes its slack. A free step starts with at
-    least the reserve as slack, and loses at most the step's own energy plus that of flying it back.
-    The autopilot loses none at full speed, and at most one level step on arrival. The reserve is
-    above the sum of these.
+
+def _most_lost_j(s: PadSettings) -> float:
+    """Call a UAV's energy beyond what the flight home takes its slack. This is how far that can
+    fall below the reserve.
+
+    The last free step loses at most its own energy plus that of flying it back. The autopilot loses
+    none at full speed, and at most one level step on arrival.
     """
+    climb_m = min(s.climb_mps * s.step_s, s.altitude_max_m - s.altitude_min_m)
+    return 2 * _arrival_j(s) + WEIGHT_N * climb_m + level_power_w(s.speed_mps) * s.step_s
+
+
+def _rules(s: PadSettings) -> Rules:
+    battery_j = (s.battery_wh or math.inf) * 3600
+    return Rules(
+        reach_m=s.speed_mps * s.step_s,
+        joules_per_m=level_power_w(s.speed_mps) / s.speed_mps,
+        reserve_j=max(battery_j / 10, 1.01 * _most_lost_j(s)),
+        battery_j=battery_j,
+        altitude_min_m=s.altitude_min_m,
+        swap_s=s.swap_s,
+        step_s=s.step_s,
+    )
+
+
+def most_steps_in_service(s: PadSettings, steps: int) -> Ints:
+    """(M,) no way of flying keeps a UAV in service for more of an episode's steps.
+
+    Each flight lasts at most as long as the least power allows, and a swap follows it. The first
+    may start under the autopilot, and so use the whole battery.
+    """
+    a_step_j = least_power_w(s) * s.step_s
+    first = np.floor(np.minimum(first_energies_j(s) / a_step_j, steps))
+    if not swaps(s):
+        return first.astype(np.int64)
+    rules, down = _rules(s), math.ceil(s.swap_s / s.step_s - 1e-6)
+    later = (rules.battery_j - rules.reserve_j + _most_lost_j(s)) // a_step_j
+    cycles, rest = np.divmod(steps - first, down + max(later, 1))
+    return np.asarray(steps - cycles * down - np.minimum(rest, down), np.int64)
+
+
+class SwappingFlight(Flight):
+    """Flight with swaps. The reserve covers the worst step, so no actions can empty a battery."""
 
     def __init__(self, s: PadSettings, pads: Pads, given: Users | None) -> None:
         super().__init__(s)
-        fast_w = level_power_w(s.speed_mps)
-        self._arrival_j = max(fast_w, level_power_w(0.0)) * s.step_s  # Slower flight takes less.
-        climb_m = min(s.climb_mps * s.step_s, s.altitude_max_m - s.altitude_min_m)
-        self._most_lost_j = 2 * self._arrival_j + WEIGHT_N * climb_m + fast_w * s.step_s
-        self._rules = Rules(
-            reach_m=s.speed_mps * s.step_s,
-            joules_per_m=fast_w / s.speed_mps,
-            reserve_j=max(self.battery_j / 10, 1.01 * self._most_lost_j),
-            battery_j=self.battery_j,
-            altitude_min_m=s.altitude_min_m,
-            swap_s=s.swap_s,
-            step_s=s.step_s,
-        )
+        self._rules, self._arrival_j = _rules(s), _arrival_j(s)
         self._constants = tuple(self._rules)
         self._check(s, pads, given)
 
@@ -138,21 +165,6 @@ class SwappingFlight(Flight):
         spare_j = energy_j - from_home_m * self._rules.joules_per_m - self._rules.reserve_j
         return spare_j / level_power_w(0.0)
 
-    def most_steps_in_service(self, steps: int) -> Ints:
-        """Each flight is as long as the least power allows, and a swap follows it."""
-        rules = self._rules
-        a_step_j = least_power_w(self._s) * rules.step_s
-        unused_j = rules.reserve_j - self._most_lost_j
-        first = np.maximum((self._first_j - unused_j) // a_step_j, 0)
-        # One that starts under the autopilot may land with less.
-        first = np.where(self._may_start_homing, self._first_j // a_step_j, first)
-        later, down = (
-            (self.battery_j - unused_j) // a_step_j,
-            math.ceil(rules.swap_s / rules.step_s - 1e-6),
-        )
-        cycles, rest = np.divmod(np.maximum(steps - first, 0), down + later)
-        return (steps - cycles * down - np.minimum(rest, down)).astype(np.int64)
-
     def _check(self, s: PadSettings, pads: Pads, given: Users | None) -> None:
         range_m = (self.battery_j - self._rules.reserve_j) / self._rules.joules_per_m
         if range_m <= 2 * PAD_RADIUS_M:
@@ -170,7 +182,6 @@ class SwappingFlight(Flight):
                     + _in_file_coordinates(given)
                 )
         anywhere_m = pads.farthest_m(widest_area_m(s, given))
-        self._may_start_homing = self.spare_s(self._first_j, np.array(anywhere_m)) < 0
         start_m = np.full(s.n_uavs, 0.0 if s.start == "pads" else anywhere_m)
         self._check_return(start_m, "choose start='pads'")
 

@@ -1,5 +1,4 @@
-"""The best placement and association, with a bound that holds for every continuous placement."""
+"""The best placement and association, and bounds that hold for every continuous position."""
 
-from .solver import Optimum, solve_optimum, why_no_bound
-
-__all__ = ["Optimum", "solve_optimum", "why_no_bound"]
+from .fair_bound import bound_fair_throughput, prove_fair_bound, why_no_fair_bound
+from .solver import Optimum, best_positions, solve_optimum, why_no_bound

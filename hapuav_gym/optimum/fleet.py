@@ -77,7 +77,7 @@ class Fleet:
         problem, n_uavs = self._problem, len(self.uavs)
         if n_uavs * len(self.serving) > _MOST_RATES:
             return False
-        gains = problem.relay_mbps(self.uavs) - problem.direct_mbps
+        gains = self._pricing.weights * (problem.relay_mbps(self.uavs) - problem.direct_mbps)
         if np.count_nonzero(gains > 0) > MOST_LINKS:
             return False
         self.serving = optimal(gains, problem.scenario.uav_capacity)

@@ -34,13 +34,15 @@ class _Branch:
 
 
 class Generation:
-    """The search for one problem. Gains, worths and prices are all in Mbit/s."""
+    """The search for one problem. Gains, worths and prices are all in weighted Mbit/s."""
 
-    def __init__(self, problem: Problem, gap_percent: float, time_limit_s: float) -> None:
+    def __init__(
+        self, problem: Problem, weights: Floats, gap_percent: float, time_limit_s: float
+    ) -> None:
         self._problem, self._n_uavs = problem, problem.scenario.n_uavs
         self._n_users = len(problem.users)
-        self._pricing = Pricing(problem)
-        self._hap_only = float(problem.direct_mbps.sum())
+        self._pricing = Pricing(problem, weights)
+        self._hap_only = float(self._pricing.direct_mbps.sum())
         self._gap = max(gap_percent / 100, 10 * ROUNDING)
         self._branch = _Branch((), np.zeros(self._n_users))  # the one being worked on
 

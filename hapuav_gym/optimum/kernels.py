@@ -1,8 +1,8 @@
 """The worth of one UAV at a point, and an upper bound on it over a box of points.
 
-A ``crowd`` is (4, N): x, y, z, and the rate that a UAV must beat to earn anything from that user.
-The worth is the sum of the ``capacity`` largest earnings. A ``level`` is the log2 of an SNR.
-docs/optimum.md derives the bounds.
+A ``crowd`` is (5, N): x, y, z, a toll and a weight. A UAV earns a user's weighted rate less its
+toll. The worth is the sum of the ``capacity`` largest earnings. A ``level`` is the log2 of an
+SNR. docs/optimum.md derives the bounds.
 """
 
 import math
@@ -69,7 +69,7 @@ def _extremes(link: Link, crowd: Floats, n: int, box: Floats, side: float, out: 
         ground_m2 = _span_m2(box, crowd[0, u], crowd[1, u], side)
         level = at_1m - law.exponent / 2 * log2(ground_m2 + (away - crowd[2, u]) ** 2)
         level += law.sight * _los(law, ground_m2, up - crowd[2, u])
-        out[u] = _rate(link, min(level, cap)) - crowd[3, u]
+        out[u] = crowd[4, u] * _rate(link, min(level, cap)) - crowd[3, u]
 
 
 @part
@@ -102,7 +102,10 @@ def _planes(link: Link, crowd: Floats, n: int, box: Floats, ceilings: Floats, ou
 
         # The rate is convex in the level, so its chord lies above it.
         reach = abs(rise_x) + abs(rise_y) + abs(rise_z) + 1e-12
-        low, high = _rate(link, level - reach), _rate(link, level + reach)
+        low, high = (
+            crowd[4, u] * _rate(link, level - reach),
+            crowd[4, u] * _rate(link, level + reach),
+        )
         middle = (low + high) / 2 - crowd[3, u]
         sloped = (middle < ceilings[u]) & (level + reach < 1000)
         slope = (high - low) / (2 * reach) if sloped else 0.0
@@ -155,7 +158,7 @@ def _shortlist(link: Link, crowd: Floats, ids: Ints, box: Floats, rows: Floats) 
     kept = 0
     for u in range(n):
         ids[kept], ceilings[kept] = ids[u], ceilings[u]
-        for row in range(4):
+        for row in range(5):
             crowd[row, kept] = crowd[row, u]
         kept += (ceilings[u] > 0) & (ceilings[u] >= needed)
     return kept
@@ -179,7 +182,7 @@ def _best_corner(link: Link, n: int, box: Floats, rows: Floats, corner: Floats) 
 @kernel
 def bound_boxes(
     link: Link,
-    crowd: Floats,  # (4, U)
+    crowd: Floats,  # (5, U)
     boxes: Floats,  # (N, 2, 3): the lowest and the highest corner
     spans: Ints,  # (N, 2) where each box's users are in ``ids``; updated for ``new_ids``
     ids: Ints,
@@ -195,7 +198,7 @@ def bound_boxes(
         own = new_ids[used : used + spans[number, 1] - first]
         for u in range(len(own)):
             own[u] = ids[first + u]
-            for row in range(4):
+            for row in range(5):
                 near[row, u] = crowd[row, own[u]]
         n = _shortlist(link, near, own, box, rows)
         spans[number, 0], spans[number, 1], used = used, used + n, used + n

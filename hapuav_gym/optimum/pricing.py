@@ -38,7 +38,9 @@ class Survey(NamedTuple):
 
 def with_rounding(bound_mbps: float, problem: Problem) -> float:
     """A bound, raised by far more than floating-point errors could have lowered it."""
-    return bound_mbps * (1 + ROUNDING) + _ROUNDING_BITS * problem.scenario.bandwidth_hz / 1e6
+    return bound_mbps * (1 + ROUNDING) + _ROUNDING_BITS * len(problem.users) * max(
+        problem.radio.bands
+    )
 
 
 def link_of(problem: Problem) -> kernels.Link:
@@ -49,17 +51,21 @@ def link_of(problem: Problem) -> kernels.Link:
 
 
 class Pricing:
-    """A position's worth is the sum of its ``uav_capacity`` largest positive gains less prices."""
+    """A position's worth is the sum of its ``uav_capacity`` largest positive gains less prices.
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    All rates and gains count with the users' ``weights``.
+    """
+
+    def __init__(self, problem: Problem, weights: Floats) -> None:
+        self.problem, self.weights = problem, weights
+        self.direct_mbps = weights * problem.direct_mbps
         self._link = link_of(problem)
         self._space = np.array([problem.low_m, problem.high_m])
-        self._crowd = np.ascontiguousarray(np.vstack([problem.users.T, problem.direct_mbps]))
+        self._crowd = np.ascontiguousarray(np.vstack([problem.users.T, self.direct_mbps, weights]))
 
     def column(self, point_m: Floats, prices: Floats, *, climb: bool = False) -> Column:
         """The best users for a UAV at a point, or at the top of the hill that it is on."""
-        self._crowd[3] = self.problem.direct_mbps + prices
+        self._crowd[3] = self.direct_mbps + prices
         point_m, reach_m = point_m.copy(), _CLIMB_RANGE_M * climb
         box = np.array([point_m - reach_m, point_m + reach_m]).clip(*self._space)
         ids, earnings = kernels.climb(self._link, self._crowd, box, point_m, reach_m / 3, 0.02)
@@ -77,7 +83,7 @@ class Pricing:
         ``tolerance`` or a tenth of that worth's lead over ``par``; or ``par`` by ``tolerance``.
         """
         n_users = len(self.problem.users)
-        self._crowd[3], tolls = self.problem.direct_mbps + prices[:n_users], prices[n_users:]
+        self._crowd[3], tolls = self.direct_mbps + prices[:n_users], prices[n_users:]
         boxes, ids = cells(quotas, self._space), np.arange(n_users)
         spans = np.tile([0, n_users], (len(boxes), 1))
         bound, lead, cutoff, tried = 0.0, 0.0, par + tolerance, []

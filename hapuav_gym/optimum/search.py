@@ -17,20 +17,22 @@ _AXES = np.vstack([np.eye(3), -np.eye(3)])
 
 def search_locally(problem: Problem, start: Floats, seed: int, deadline: float) -> Placement:
     """Move one UAV at a time, along an axis or to above a user, in ever shorter steps."""
-    exact = len(start) * len(problem.users) <= MOST_LINKS
-    problem = problem.replace(association="optimal" if exact else "greedy")
-    rng, best = np.random.default_rng(seed), problem.place(start)
+    if not problem.objective.looks_back:
+        exact = len(start) * len(problem.users) <= MOST_LINKS
+        problem = problem.replace(association="optimal" if exact else "greedy")
+    rng, best, best_mbps = np.random.default_rng(seed), start, problem.values_mbps(start[None])[0]
     for step_m in _STEPS_M:
         before_mbps = 0.0
-        while best.throughput_mbps > before_mbps * (1 + _LEAST_GAIN):
-            before_mbps = best.throughput_mbps
+        while best_mbps > before_mbps * (1 + _LEAST_GAIN):
+            before_mbps = best_mbps
             for m in range(len(start)):
                 jumps = rng.choice(problem.users, _JUMPS if step_m > _STEPS_M[3] else 0)
-                jumps[:, 2] = best.uavs[m, 2]
-                for point_m in np.vstack([best.uavs[m] + step_m * _AXES, jumps]):
+                jumps[:, 2] = best[m, 2]
+                for point_m in np.vstack([best[m] + step_m * _AXES, jumps]):
                     if time.monotonic() > deadline:
-                        return best
-                    uavs = best.uavs.copy()
+                        return problem.place(best)
+                    uavs = best.copy()
                     uavs[m] = point_m.clip(problem.low_m, problem.high_m)
-                    best = max(best, problem.place(uavs), key=lambda p: p.throughput_mbps)
-    return best
+                    if (value_mbps := problem.values_mbps(uavs[None])[0]) > best_mbps:
+                        best, best_mbps = uavs, value_mbps
+    return problem.place(best)

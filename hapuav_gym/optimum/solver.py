@@ -1,9 +1,11 @@
 """``solve_optimum`` and its result."""
 
+import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any, Self
 
+from ..arrays import Floats
 from ..errors import check_positive, warn
 from ..models.association import ignores_capacity
 from ..models.channels import make_channel
@@ -40,7 +42,9 @@ class Optimum(Placement):
     def of(cls, placement: Placement, bound_mbps: float | None, reason: str | None = None) -> Self:
         """A placement with a bound on all that have as many UAVs."""
         proof: dict[str, Any] = {"upper_bound_mbps": bound_mbps, "no_bound_reason": reason}
-        return cls(**vars(placement) | proof)
+        return cls(
+            **{each.name: getattr(placement, each.name) for each in fields(Placement)} | proof
+        )
 
 
 def why_no_bound(scenario: ScenarioLike) -> str | None:
@@ -66,7 +70,8 @@ def solve_optimum(
 ) -> Optimum:
     """Solve the paper's problem (9) over the whole area and altitude range.
 
-    The result is the same on every call, unless the time limit cuts in.
+    It maximises the throughput of one moment, whatever the scenario's objective. The result is the
+    same on every call, unless the time limit cuts in.
 
     Args:
         users: An environment, for its users now under its scenario and shadowing. Or a (U, 3) or
@@ -82,14 +87,30 @@ def solve_optimum(
     s: Scenario = problem.scenario
     if hasattr(users, "unwrapped") and ignores_capacity(s.association):
         warn([f"association={s.association!r} ignores uav_capacity, so it can exceed this bound."])
-    reason, deadline = why_no_bound(s), time.monotonic() + time_limit_s
+    reason = why_no_bound(s)
+    by_throughput = (
+        problem.replace(objective="throughput") if problem.objective.looks_back else problem
+    )
+    best, bound_mbps = _search(by_throughput, gap_percent, time_limit_s, seed)
+    return Optimum.of(best, None if reason else bound_mbps, reason)
+
+
+def best_positions(problem: Problem, time_limit_s: float = 30.0) -> Floats:
+    """(M, 3) where the solver puts the UAVs for the problem's own objective."""
+    gap_percent = _START_GAP_PERCENT if problem.objective.looks_back else GAP_PERCENT
+    return _search(problem, gap_percent, time_limit_s, 0)[0].uavs
+
+
+def _search(
+    problem: Problem, gap_percent: float, time_limit_s: float, seed: int
+) -> tuple[Placement, float]:
+    """The best placement for the throughput under the objective's weights, and a bound on that."""
+    s, weights, deadline = problem.scenario, problem.weights(), time.monotonic() + time_limit_s
     if problem.radio.channel.law is None:
         start = over_centres(s, find_clusters(problem.users, s.n_uavs).centres_m)
-        best = search_locally(problem, start, seed, deadline)
     elif s.interference:
         quiet = problem.replace(interference=False)
-        start = Generation(quiet, _START_GAP_PERCENT, time_limit_s / 3).run()[0].uavs
-        best = search_locally(problem, start, seed, deadline)
+        start = Generation(quiet, weights, _START_GAP_PERCENT, time_limit_s / 3).run()[0].uavs
     else:
-        best, bound_mbps = Generation(problem, gap_percent, time_limit_s).run()
-    return Optimum.of(best, None if reason else bound_mbps, reason)
+        return Generation(problem, weights, gap_percent, time_limit_s).run()
+    return search_locally(problem, start, seed, deadline), math.inf

@@ -65,14 +65,17 @@ def test_no_point_in_a_box_is_worth_more_than_its_bound(channel):
     halves = 10 ** rng.uniform(-2, 2, (300, 1)) * rng.uniform(0, 1, (300, 3))
     boxes = np.stack([centres - halves, centres + halves], 1).clip(problem.low_m, problem.high_m)
 
+    weights = rng.uniform(0.5, 2, len(users))
     found, spans = np.zeros((300, 5)), np.tile([0, len(users)], (300, 1))
-    priced = np.ascontiguousarray(np.vstack([users.T, problem.direct_mbps + prices]))
+    priced = np.ascontiguousarray(
+        np.vstack([users.T, weights * problem.direct_mbps + prices, weights])
+    )
     ids, room = np.arange(len(users)), np.empty(300 * len(users), np.int64)
     kernels.bound_boxes(link_of(problem), priced, boxes, spans, ids, room, 0.0, found)
 
     shares = np.vstack([list(itertools.product((0, 0.5, 1), repeat=3)), rng.random((40, 3))])
     points = boxes[:, :1] + shares * (boxes[:, 1:] - boxes[:, :1])
-    earnings = np.maximum(gains_mbps(users, points.reshape(-1, 3), s)[0] - prices, 0)
+    earnings = np.maximum(weights * gains_mbps(users, points.reshape(-1, 3), s)[0] - prices, 0)
     most = np.sort(earnings)[:, -4:].sum(axis=1).reshape(300, -1).max(axis=1)
     assert (most > 0).sum() > 50
     assert (found[:, 0] >= most - 1e-11).all()
