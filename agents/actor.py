@@ -85,7 +85,7 @@ class Perceptron:
             raise ValueError("its last layer gives no action")
 
     def untrained(self, seed: int) -> "Perceptron":
-        rng, arrays = np.random.default_rng(seed), {}
+        rng, arrays = np.random.default_rng(seed), dict(self.arrays)
         for i, (weights, biases) in enumerate(self._layers):
             gain = 0.01 if i == len(self._layers) - 1 else np.sqrt(2)  # as in SB3's PPO
             drawn = rng.normal(0, gain / np.sqrt(max(weights.shape)), weights.shape)

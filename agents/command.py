@@ -115,7 +115,7 @@ def train(
         found = {"seeds": [each.model_dump() for each in statuses], **references.model_dump()}
         print_json({"folder": str(folder), **found})
     else:
-        _say_outcome(folder, references, statuses)
+        _say_outcome(folder, references, statuses, task.scenario.objective == "fair")
         print(folder)
 
 
@@ -204,15 +204,18 @@ def _finish(
     return runs.fetch(folder / runs.REFERENCES, runs.References), statuses
 
 
-def _say_outcome(folder: Path, references: "References", statuses: list["Status"]) -> None:
+def _say_outcome(
+    folder: Path, references: "References", statuses: list["Status"], fair: bool
+) -> None:
     rows = {f"seed {each.seed} ({each.steps:,} steps)": each.best for each in statuses}
     rows |= references.baselines
     say("On the validation layouts:")
     for name, values in rows.items():
-        share = values.get("percent_of_optimum")
+        share = values.get("bound_percent" if fair else "percent_of_optimum")
+        kind, key = ("fair", "fair_mbps") if fair else ("final", "throughput_mbps")
         say(
             f"  {name:<{max(map(len, rows))}}  return {values['return']:,.0f}, "
-            f"final {values['throughput_mbps']:.2f} Mbit/s"
-            + ("" if share is None else f", {share:.2f} % of the optimum")
+            f"{kind} {values[key]:.2f} Mbit/s"
+            + ("" if share is None else f", {share:.2f} % of the {'bound' if fair else 'optimum'}")
         )
     say(f"Curves: tensorboard --logdir {quoted(folder)}")

@@ -76,8 +76,8 @@ class Progress(Change):
         given_mbit = (service.rates_mbps - users.direct_mbps) * s.step_s
         rises = -np.log1p(-np.minimum(given_mbit / expected_mbit, 0.999))
         slots = np.arange(worlds.n_worlds)[:, None] * s.n_uavs + np.maximum(service.serving, 0)
-        own = np.bincount(slots.ravel(), rises.ravel(), fleet.power_w.size).reshape(-1, s.n_uavs)
-        own *= s.n_uavs / s.n_users
+        sums = np.bincount(slots.ravel(), rises.ravel(), fleet.power_w.size)
+        own = sums.reshape(-1, s.n_uavs) * s.n_uavs / s.n_users
         rewards = self._before - before + (1 - self._team_share) * (own - own.mean(axis=1)[:, None])
         if s.energy_weight_mbps_per_w:  # as a share of the episode's fair throughput
             fair_mbps = s.n_users * np.exp(self._before) / (self._steps * s.step_s)

@@ -10,7 +10,7 @@ _MOST_DB, _MOST_FACTOR = 6.0, 2.5
 _HARMLESS = (
     "association uav_share observation replan_steps start start_altitudes_m n_users n_uavs "
     "n_clusters cluster_centres_m area_half_width_m user_height_min_m user_height_max_m speed_mps "
-    "climb_mps"
+    "climb_mps action trace_start_s cluster_sizes n_pads pads_m start_charge"
 )
 """An agent sees only what is near it, and flies at the speeds that it learned."""
 

@@ -71,7 +71,8 @@ def _watching(run: Run, homes: list[Path], report: Callable[[float, str], None])
         files = [home / runs.STATUS for home in homes]
         if found := [runs.fetch(file, Status) for file in files if file.exists()]:
             done = sum(min(run.share_done(each.steps, each.seconds), 1) for each in found)
-            best_mbps = max(each.best["throughput_mbps"] for each in found)
+            fair = run.task["scenario"].get("objective") == "fair"
+            best_mbps = max(each.best["fair_mbps" if fair else "throughput_mbps"] for each in found)
             report(done / len(homes), f"best {best_mbps:.2f} Mbit/s")
 
     def watch() -> None:

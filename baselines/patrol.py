@@ -78,14 +78,15 @@ def _pair(
 ) -> Ints:
     """(B, M) each UAV's site."""
     stay_s, flight_weight, claim = habits[:3]
-    chosen = np.full(away_s.shape[:2], -1)
-    for w in range(len(chosen)):
-        for _ in range(chosen.shape[1]):
+    n_worlds, n_uavs, n_sites = away_s.shape
+    chosen = np.full((n_worlds, n_uavs), -1)
+    for w in range(n_worlds):
+        for _ in range(n_uavs):
             best, uav, site = -1.0, 0, 0
-            for k in range(counts.shape[1]):
+            for k in range(n_sites):
                 n = counts[w, k]
                 worth = _worth(users[w, k, :n], gains_mbps[w, k, :n], expected_mbit[w], stay_s)
-                for m in range(chosen.shape[1]):
+                for m in range(n_uavs):
                     score = worth / (stay_s + flight_weight * away_s[w, m, k])
                     if chosen[w, m] < 0 and score > best:
                         best, uav, site = score, m, k
@@ -138,7 +139,7 @@ def targets_m(
 def _may_swap_early(worlds: Worlds, home_m: Floats, left_s: Floats, habits: Habits) -> Any:
     """(B, M) whether a UAV could land now, and would not need one swap more for it."""
     s, flight, fleet = worlds.scenario, worlds.flight, worlds.state.fleet
-    full_s = flight.spare_s(np.array(flight.battery_j), np.zeros(()))
+    full_s = float(flight.spare_s(np.array(flight.battery_j), np.zeros(())))
     if full_s == np.inf:
         return False
     cycle_s = max(full_s - habits.margin_s, s.step_s) + s.swap_s

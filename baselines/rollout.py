@@ -1,4 +1,4 @@
-"""The policy ``rollout``: it tries orders that overrule ``patrol`` for a while, in copies of the world.
+"""The policy ``rollout``: in copies of the world, it tries orders that overrule ``patrol``.
 
 Each copy plays on under ``patrol`` to the end of the episode, and the best one's orders stand. The
 orders that already stand are always among those tried, so where nothing is random it never ends
@@ -29,6 +29,10 @@ class Orders(NamedTuple):
     until: Ints  # (..., M) the step at which patrol takes over again
 
 
+def _stacked(orders: list[Orders]) -> Orders:
+    return Orders(*map(np.array, zip(*orders, strict=True)))
+
+
 class Rollout(Patrol):
     """Every few steps it tries some ``candidates``."""
 
@@ -50,7 +54,7 @@ class Rollout(Patrol):
                 orders = self._improve(worlds, index, sites, orders)
             self._orders[name] = episode, orders
             found.append(orders)
-        return self._obeying(worlds, sites, Orders(*map(np.array, zip(*found, strict=True))))
+        return self._obeying(worlds, sites, _stacked(found))
 
     def _obeying(self, worlds: Worlds, sites: Sites, orders: Orders) -> Floats:
         binding = worlds.state.users.steps[:, None] < orders.until
@@ -67,7 +71,7 @@ class Rollout(Patrol):
             return orders
         copies = worlds.imagined(index, count)
         sites = Sites(*(each[np.full(count, index)] for each in sites))
-        tried = Orders(*(np.repeat(each[None], count, axis=0) for each in orders))
+        tried = _stacked([orders] * count)
         rng = np.random.default_rng([self._seed, int(worlds.state.users.keys[index]), step])
         for copy, m in enumerate(rng.choice(free, count - 1), 1):
             point_m, site, steps = self._draw_order(copies, sites, m, rng)

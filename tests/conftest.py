@@ -11,6 +11,6 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-@pytest.fixture(params=["HapUav-v0", "HapUavMobile-v0", "HapUavUrban-v0"])
+@pytest.fixture(params=["HapUav-v0", "HapUavMobile-v0", "HapUavUrban-v0", "HapUavRelief-v0"])
 def env_id(request):
     return request.param

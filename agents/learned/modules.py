@@ -82,8 +82,10 @@ class MapReader(nn.Module):
         total = counts @ self.knots[_KNOTS // 2, middle, :, None]
         slope_m = 10 * (counts @ around) / (total + 2)
 
-        radar = blocks[:, LOCAL.radar : LOCAL.size].unflatten(1, (-1, LOCAL.sectors))
-        others = blocks[:, LOCAL.neighbours : LOCAL.map].unflatten(1, (LOCAL.n_neighbours, -1))
+        radar = blocks[:, LOCAL.radar : LOCAL.size].reshape(len(blocks), -1, LOCAL.sectors)
+        others = blocks[:, LOCAL.neighbours : LOCAL.map].reshape(
+            len(blocks), LOCAL.n_neighbours, -1
+        )
         others_m = 100 * (others[..., :2] * others[..., 2:3] ** 4).sum(dim=1)
         rings_m = 20 * (radar.square() @ self.bearings)
         distance_m = peak_m.detach().norm(dim=1, keepdim=True)

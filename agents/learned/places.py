@@ -100,7 +100,7 @@ def _surroundings(
 def _company(
     x: float, y: float, uavs: Floats32, work: Floats, number: int, out: Floats32, vectors: Floats32
 ) -> None:
-    """The other UAVs: who is at a place, who heads for it, and who is nearer to it than this one."""
+    """The other UAVs: who is at a place, who heads for it, and who is nearer than this one."""
     own_m, nearest_m = _length(x, y), _FAR_M
     close = wide = aim_ahead = aim_behind = close_ahead = ahead = to_x = to_y = 0.0
     for j in range(len(uavs)):

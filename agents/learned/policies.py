@@ -1,4 +1,4 @@
-"""The two networks as Stable-Baselines3 policies, for one UAV's block or for a whole observation."""
+"""The two networks as Stable-Baselines3 policies, for one UAV's block or a whole observation."""
 
 import math
 from typing import Any, ClassVar
@@ -55,8 +55,8 @@ class _Mixture(Distribution):
 
 
 class _UavPolicy(ActorCriticPolicy):
-    """One set of weights for every UAV. ``policy_kwargs`` may hold ``log_std_init`` and ``options``,
-    the network's own arguments."""
+    """One set of weights for every UAV. ``policy_kwargs`` may hold ``log_std_init``, and
+    ``options``, the network's own arguments."""
 
     kind: ClassVar[str]
 
@@ -105,7 +105,7 @@ class _UavPolicy(ActorCriticPolicy):
     def _build(self, lr_schedule: Schedule) -> None:
         self.network = NETWORKS[self.kind](**self._options)
         self.log_std = nn.Parameter(torch.full((2,), self.log_std_init))  # level, and climb
-        rate = {"lr": lr_schedule(1)}
+        rate: dict[str, Any] = {"lr": lr_schedule(1)}
         self.optimizer = self.optimizer_class(self.parameters(), **rate, **self.optimizer_kwargs)
 
     def _get_constructor_parameters(self) -> dict[str, Any]:
@@ -143,6 +143,6 @@ class MapPolicy(_UavPolicy):
 
 
 class SitesPolicy(_UavPolicy):
-    """Each UAV points at a site or pad and flies there. Its options are ``width`` and ``reads_map``."""
+    """Each UAV picks a site or pad and flies there. Options: ``width`` and ``reads_map``."""
 
     kind = "sites"

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _FOR_STANDING_USERS = "ppo scripted ga exhaustive kmeans best-snr random hover hap-only"
 _FOR_MOVING_USERS = "ppo scripted ga local-search kmeans hover hap-only"
+_FOR_RELIEF = "ppo patrol ga kmeans scripted hover hap-only"
 
 
 def compare(
@@ -70,8 +71,9 @@ def compare(
         comparison, folder = _as_it_began(resume), resume
     else:
         task = options.task_from(env, scenario, settings, users, users_options)
+        usual = _FOR_MOVING_USERS if task.users_move else _FOR_STANDING_USERS
         comparison = prepare(
-            policies or (_FOR_MOVING_USERS if task.users_move else _FOR_STANDING_USERS).split(),
+            policies or (_FOR_RELIEF if task.scenario.objective == "fair" else usual).split(),
             task,
             episodes=episodes,
             seed=seed,

@@ -1,8 +1,9 @@
 """``hapuav plan``."""
 
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from ..assignments import split_assignment
 from ..errors import InputError, check_positive
@@ -11,9 +12,21 @@ from ..limits import MAX_UAVS
 from . import options
 from .terminal import print_json, progress, say
 
+if TYPE_CHECKING:
+    from ..envs.task import Task
+
+_SCHEDULERS = ["rollout", "ppo"]
+
 
 def plan(
-    policy: Annotated[str, Argument(help="A policy's name, or a run's folder.")] = "optimum",
+    context: Context,
+    policy: Annotated[
+        str,
+        Argument(
+            help="A policy's name, or a run's folder. A schedule is by default the better of "
+            "rollout's and ppo's."
+        ),
+    ] = "optimum",
     env: options.Env = options.DEFAULT_ENV,
     scenario: options.ScenarioName = None,
     settings: options.Settings = None,
@@ -33,12 +46,13 @@ def plan(
     out: options.Out = None,
     json: options.Json = False,
 ) -> None:
-    """Place UAVs over your own users, or find how many a throughput needs.
+    """Place UAVs over your own users, find how many a throughput needs, or schedule them.
 
     Example: hapuav plan --users examples/crowd.csv --target-mbps 70
     """
     from ..optimum.solver import GAP_PERCENT
     from ..planning.plan import Plan
+    from ..planning.schedule import needs_schedule
     from ..planning.site import Site
     from ..planning.sizing import find_fewest
     from ..reports.plan_files import write_plan
@@ -55,6 +69,14 @@ def plan(
     task = options.task_from(env, scenario, settings, users, users_options)
     if task.users is None:
         raise InputError("plan needs --users FILE, a CSV, TSV, GeoJSON or NumPy file of positions")
+    if needs_schedule(task):
+        if target_mbps is not None:
+            raise InputError(
+                "--target-mbps sizes one placement, and this task needs a schedule; try fleets "
+                "with `hapuav compare --sweep n_uavs=2,4,8`"
+            )
+        chosen = [policy] if options.was_given(context, "policy") else _SCHEDULERS
+        return _schedule(task, chosen, seed, time_limit_s, out, json)
     site = Site(task, task.users, policy, seed)
     folder = out and new_folder(out, "plan")  # refused before the work, not after it
 
@@ -71,3 +93,24 @@ def plan(
     else:
         print(as_text([uav_table(result)], findings(result)), flush=True)
         say(f"Report: {folder / 'plan.html'}")
+    return None
+
+
+def _schedule(
+    task: "Task", policies: list[str], seed: int, time_limit_s: float, out: Path | None, json: bool
+) -> None:
+    from ..planning.schedule import best_schedule
+    from ..reports.schedule_files import findings, uav_table, write_schedule
+    from ..reports.tables import as_text
+
+    assert task.users is not None
+    folder = out and new_folder(out, "plan")
+    with progress("Scheduling"):
+        schedule = best_schedule(task, task.users, policies, seed, time_limit_s)
+    folder = new_folder(folder, "plan")
+    record = write_schedule(schedule, folder)
+    if json:
+        print_json(record | {"folder": str(folder)})
+    else:
+        print(as_text([uav_table(schedule)], findings(schedule)), flush=True)
+        say(f"Report: {folder / 'schedule.html'}")

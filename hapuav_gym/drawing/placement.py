@@ -1,22 +1,22 @@
 """The map of one placement."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import ScaledTranslation
-from numpy.typing import NDArray
 
 from ..arrays import Floats
 from ..scenario import Scenario
-from ..simulation.placement import Placement
+from ..simulation.placement import Placement, Snapshot
 from .style import HAP_COLOUR, PALETTE, tidy
 
 _MOST_LABELS, _MOST_NUMBERS = 20, 64
 _ONE_SPOT = 0.012  # of the view's width
 _ABREAST, _PITCH_PT = 4, 7.5
+_PAD: dict[str, Any] = {"marker": "s", "mfc": "none", "mec": "black", "mew": 1.3, "ms": 10}
 
 
 def draw_placement(
@@ -28,18 +28,29 @@ def draw_placement(
     trails: Floats | None = None,
     legend: bool = True,
     numbered: bool = False,
+    shades: Any = None,
 ) -> None:
     """Users in the colour of who serves them, UAVs with altitude and (T, M, 3) trails, the HAP.
 
-    The view is ±``area_m``, or else as large as the content.
+    The view is ±``area_m``, or else as large as the content. With ``shades``, a colour for each
+    user, who serves them shows as a ring. A snapshot adds its pads, and leaves out the absent.
     """
-    users, uavs, relayed = placement.users, placement.uavs, placement.serving >= 0
+    there, pads_m = np.ones(len(placement.users), bool), np.empty((0, 2))
+    if isinstance(placement, Snapshot):
+        there, pads_m = placement.present, placement.pads_m
+    users, uavs, serving = placement.users[there], placement.uavs, placement.serving[there]
+    relayed = serving >= 0
     colours = np.resize(PALETTE, len(uavs))
-    size = float(np.clip(2000 / len(users), 1, 10))
+    size = float(np.clip(2000 / max(len(users), 1), 1, 10))
     x_m, y_m, (hap_x_m, hap_y_m, _) = users[:, 0], users[:, 1], scenario.hap_position_m
-    axes.scatter(x_m[~relayed], y_m[~relayed], s=size * 0.7, color=HAP_COLOUR, linewidths=0)
-    served_by = colours[placement.serving[relayed]].tolist()
-    axes.scatter(x_m[relayed], y_m[relayed], s=max(size, 5), color=served_by, linewidths=0)
+    served_by, served_size = colours[serving[relayed]].tolist(), max(size, 5)
+    if shades is None:
+        axes.scatter(x_m[~relayed], y_m[~relayed], s=size * 0.7, color=HAP_COLOUR, linewidths=0)
+        axes.scatter(x_m[relayed], y_m[relayed], s=served_size, color=served_by, linewidths=0)
+    else:
+        axes.scatter(x_m[relayed], y_m[relayed], s=4 * served_size, color=served_by, linewidths=0)
+        axes.scatter(x_m, y_m, s=size, color=shades[there], linewidths=0)
+    axes.plot(*pads_m.T, ls="", zorder=2.5, **_PAD)
     axes.scatter(hap_x_m, hap_y_m, s=140, marker="*", color="black", linewidths=0)
     span_m = 2 * area_m if area_m else np.ptp(np.vstack([users, uavs])[:, :2], axis=0).max()
     _draw_uavs(axes, uavs, colours.tolist(), _ONE_SPOT * span_m, numbered)
@@ -54,10 +65,10 @@ def draw_placement(
     tidy(axes)
     if legend:
         axes.legend(
-            handles=legend_handles(),
+            handles=legend_handles(pads=len(pads_m) > 0, shaded=shades is not None),
             loc="lower center",
             bbox_to_anchor=(0.5, 1),
-            ncols=4,
+            ncols=5,
             fontsize=8,
             frameon=False,
             columnspacing=0.8,
@@ -93,41 +104,28 @@ def _draw_uavs(axes: Axes, uavs: Floats, colours: list[str], spot_m: float, numb
     axes.update_datalim(uavs[:, :2])
 
 
-def legend_handles() -> list[Line2D]:
+def legend_handles(*, pads: bool = False, shaded: bool = False) -> list[Line2D]:
     """The key to a map's marks."""
-    marks = (
+    marks: tuple[tuple[Any, ...], ...] = (
         ("HAP", "*", "black", "none", 11),
         ("UAV, altitude", "^", PALETTE[0], "black", 7),
         ("its users", "o", PALETTE[0], "none", 4),
         ("the HAP's users", "o", HAP_COLOUR, "none", 4),
     )
-    return [
+    if shaded:
+        marks = (*marks[:2], ("its users", "o", "white", PALETTE[0], 5))
+    handles = [
         Line2D([], [], ls="", label=label, marker=marker, mfc=face, mec=edge, ms=size)
         for label, marker, face, edge, size in marks
     ]
+    return handles + [Line2D([], [], ls="", label="pad", **_PAD)] * pads
 
 
 def headline(placement: Placement) -> str:
     """The throughput in a few words."""
+    if not placement.hap_only_mbps and not placement.throughput_mbps:
+        return "nobody is served"
     return (
         f"{placement.throughput_mbps:.1f} Mbit/s ({placement.gain_percent:+.1f} %), "
         f"{placement.uav_users} users on UAVs"
     )
-
-
-def picture(
-    placement: Placement,
-    scenario: Scenario,
-    *,
-    area_m: float,
-    trails: Floats | None = None,
-    caption: str,
-) -> NDArray[np.uint8]:
-    """The map as an RGB array of a fixed size and layout, for video frames."""
-    figure = Figure(figsize=(5.6, 5.6), dpi=100)
-    canvas = FigureCanvasAgg(figure)
-    axes = figure.add_axes((0.14, 0.09, 0.79, 0.79))
-    draw_placement(axes, placement, scenario, area_m=area_m, trails=trails)
-    figure.suptitle(f"{caption}: {headline(placement)}", fontsize=11)
-    pixels, (width, height) = canvas.print_to_buffer()  # type: ignore[no-untyped-call]
-    return np.frombuffer(pixels, np.uint8).reshape(height, width, 4)[..., :3].copy()

@@ -29,6 +29,9 @@ HAP_COLOUR = "#999999"
 
 _POLICIES = {
     "ppo": ("#D55E00", "o"),
+    "ppo-sites": ("#AA4499", "8"),
+    "patrol": ("#117733", "p"),
+    "rollout": ("#44AA99", "H"),
     "scripted": ("#661100", "d"),
     "ga": ("#0072B2", "s"),
     "pso": ("#56B4E9", "D"),

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats
-from ..drawing.placement import picture
+from ..drawing.frames import picture
 from ..simulation.worlds import Worlds
 from .interface import RENDER_FPS
 
-_TRAIL_STEPS = 40
+_TRAIL_S, _LEAST_TRAIL_STEPS = 40, 10
 
 
 class Viewer:
@@ -20,7 +20,8 @@ class Viewer:
 
     def __init__(self, worlds: Worlds, index: int) -> None:
         self._worlds, self._index = worlds, index
-        self._trail: deque[Floats] = deque(maxlen=_TRAIL_STEPS)
+        steps = max(round(_TRAIL_S / worlds.scenario.step_s), _LEAST_TRAIL_STEPS)
+        self._trail: deque[Floats] = deque(maxlen=steps)
         self._image: Any = None
 
     def __getstate__(self) -> dict[str, Any]:

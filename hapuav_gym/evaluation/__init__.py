@@ -1,6 +1,7 @@
 """Policies on the same layouts: checking them, running them, and ``evaluate``."""
 
-from ..optimum import best_positions, why_no_bound
+from ..optimum import best_positions
 from ..scoring.measures import MEASURES, measure, with_percents
+from .bounds import bound_key, has_one_bound, prove_bounds, why_unbounded
 from .episodes import play
 from .models import check_spaces, declared_settings, factory_of

@@ -1,4 +1,4 @@
-"""The pieces of work that a worker does: a few episodes of one policy, or a few bounds."""
+"""The pieces of work that a worker does: a few episodes of one policy."""
 
 import inspect
 import time
@@ -14,12 +14,11 @@ from ..envs.interface import INFO_KEYS
 from ..envs.task import Task
 from ..errors import InputError
 from ..scoring.measures import Episodes, measure
-from ..scoring.records import BOUNDS
 from ..seeds import EVALUATION_SEED
 from .contenders import Factory, blaming
 from .models import check_spaces
 
-BOUND_TIME_LIMIT_S = 30.0
+TIMELINE = "timeline"
 
 Values = dict[str, list[float]]
 """A value for each layout, by measure."""
@@ -88,7 +87,7 @@ class Player:
             action = _actor(model)(env.reset(seed=0)[0])
             env.step(action)
         _warm.add(self.token)
-        return [float(value) for value in action]
+        return [float(value) for value in np.ravel(action)]
 
     def play(self, layouts: range) -> Values:
         """An episode on each of these layouts, on one thread so that machines agree."""
@@ -101,19 +100,13 @@ class Player:
                 found.append(measure(play(env, model, EVALUATION_SEED + layout, steps)))
         return {key: [float(values[key][0]) for values in found] for key in found[0]}
 
-
-def prove_bounds(task: Task, layouts: range) -> Values:
-    """The optimum for the users as they stand at the end of each layout's episode."""
-    from ..optimum import solve_optimum
-
-    proofs = []
-    with task.make() as env, threadpool_limits(1):
-        (worlds,) = worlds_behind(env)
-        for layout in layouts:
-            env.reset(seed=EVALUATION_SEED + layout)
-            for _ in range(task.max_episode_steps if task.users_move else 0):
-                env.step(np.zeros(3 * task.scenario.n_uavs))
-            best = solve_optimum(worlds.problem(0), time_limit_s=BOUND_TIME_LIMIT_S)
-            assert best.upper_bound_mbps is not None, "only cases with a bound come here"
-            proofs.append((best.upper_bound_mbps, best.throughput_mbps))
-    return dict(zip(BOUNDS, np.transpose(proofs).tolist(), strict=True))
+    def timeline(self, layouts: range) -> Values:
+        """Each UAV's duty at each step of one layout's episode, in a row."""
+        duties = []
+        with blaming(self.label), self.task.make() as env, threadpool_limits(1):
+            act, (worlds,) = _actor(make_model(self.factory, env, self.seed)), worlds_behind(env)
+            observation, _ = env.reset(seed=EVALUATION_SEED + layouts.start)
+            for _ in range(self.task.max_episode_steps):
+                observation = env.step(act(observation))[0]
+                duties += worlds.duties()[0].tolist()
+        return {TIMELINE: duties}

@@ -7,17 +7,21 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from ..envs.task import Task
 from ..errors import InputError, check_count, did_you_mean, warn
 from ..files import package_versions
 from ..models.association import ignores_capacity
-from ..optimum import why_no_bound
+from ..models.pads import swaps
+from ..models.populations import trace_starts_s
 from ..policies import Planner
 from ..policies.registry import policy_cautions
 from ..scoring.records import Case, Entry, Record, settings_of, sweeps_the_users
 from ..seeds import check_seed
+from .bounds import bound_key, has_one_bound, prove_bounds, why_unbounded
 from .contenders import Contender, blaming, find_contenders
-from .episodes import Player, Values, make_model, prove_bounds
+from .episodes import Player, Values, make_model
 from .models import declared_settings
 
 _LAYOUTS_A_PIECE = 5  # stored progress relies on it
@@ -34,12 +38,14 @@ class Piece:
     layouts: range
     case: int
     player: tuple[int, int] | None = None  # the entry and its seed
+    is_timeline: bool = False
 
     @property
     def key(self) -> str:
         """Its name in the stored progress."""
         owner = "bounds" if self.player is None else "policy{}-seed{}".format(*self.player)
-        return f"case{self.case}-{owner}-layout{self.layouts.start}"
+        what = "timeline" if self.is_timeline else f"layout{self.layouts.start}"
+        return f"case{self.case}-{owner}-{what}"
 
     def run(self) -> Values:
         """Do the work."""
@@ -97,6 +103,8 @@ def prepare(
                 if not plans[column]:
                     first_actions.setdefault(contender.label, []).extend(action)
                 pieces += [Piece(player.play, group, number, (row, column)) for group in groups]
+            if not number and (varied.scenario.objective == "fair" or swaps(varied.scenario)):
+                pieces.append(Piece(players[0].timeline, range(1), number, (row, 0), True))
         # A setting has its effect if any policy's own rule reads it.
         cautions += [text for text in of_settings[0] if all(text in each for each in of_settings)]
         case = Case(
@@ -104,13 +112,13 @@ def prepare(
             task=varied.record(),
             users_sha256=_users_sha256(varied),
             users_move=varied.users_move,
-            no_bound=why_no_bound(varied.scenario) if optimum else "it was not asked for",
+            bounded=bound_key(varied),
+            no_bound=why_unbounded(varied) if optimum else "it was not asked for",
             entries=entries,
         )
         cases.append(case)
         if case.no_bound is None:
-            alike = varied.users is not None and not (case.users_move or varied.scenario.shadowing)
-            bounds = partial(prove_bounds, varied)
+            bounds, alike = partial(prove_bounds, varied), has_one_bound(varied)
             pieces += [Piece(bounds, group, number) for group in ([range(1)] if alike else groups)]
     record = Record(
         episodes=episodes,
@@ -212,6 +220,11 @@ def _users_sha256(task: Task) -> str | None:
     if task.users is None:
         return None
     digest = hashlib.sha256(repr(task.users.extent_m).encode())
-    for step in range(task.max_episode_steps + 1 if task.users.is_trace else 1):
-        digest.update(task.users.at(step).tobytes())
+    s, users, steps = task.scenario, task.users, task.max_episode_steps
+    times_s = np.zeros(1)
+    if users.is_trace:
+        earliest_s, latest_s = trace_starts_s(s, users)
+        times_s = np.linspace(earliest_s, latest_s + steps * s.step_s, steps + 1)
+    for time_s in times_s:
+        digest.update(users.at(time_s).tobytes() + users.present(time_s).tobytes() * users.tracked)
     return digest.hexdigest()

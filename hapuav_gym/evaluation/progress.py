@@ -18,7 +18,7 @@ from ..scoring.records import (
     Record,
     settings_of,
 )
-from .episodes import Values
+from .episodes import TIMELINE, Values
 from .preparation import Comparison, Piece
 
 _FOLDER, _PLAN = "progress", "plan.json"
@@ -100,6 +100,8 @@ class Progress:
 
 def _read_values(path: Path, piece: Piece) -> Values:
     values = read_model(_Finished, path, FORMAT_VERSION).values
+    if piece.is_timeline and values.get(TIMELINE):
+        return values
     names = BOUNDS if piece.player is None else FIRST_MEASURES
     if any(len(values.get(name, [])) != len(piece.layouts) for name in {*names, *values}):
         raise InputError(f"{path} lacks some values; delete it, and its work is done again")

@@ -79,6 +79,7 @@ def write_results(results: Results, folder: Path) -> None:
     """Write every file into a folder that exists."""
     from ..drawing.style import save_figure
     from ..reports.charts import draw_comparison, draw_measures
+    from ..reports.timelines import draw_timelines
 
     record, summary = results._record, results._summary
     write_json(folder / _RESULTS, stored_form(results))
@@ -93,8 +94,10 @@ def write_results(results: Results, folder: Path) -> None:
     write_text(folder / "tables.tex", as_latex(tables, notes(record)))
 
     pngs = []
-    for name, draw in (("plot", draw_comparison), ("measures", draw_measures)):
-        figure = draw(record, summary)
+    figures = {"plot": draw_comparison(record, summary)}
+    if record.cases[0].entries[0].timeline:
+        figures["timeline"] = draw_timelines(record, summary[0])
+    for name, figure in (figures | {"measures": draw_measures(record, summary)}).items():
         for suffix in ("png", "pdf"):
             save_figure(figure, folder / f"{name}.{suffix}")
         pngs.append((folder / f"{name}.png").read_bytes())

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 
-from ..scoring.records import Record
+import numpy as np
+
+from ..scoring.records import Case, Record
 from ..workers import run_tasks
-from .episodes import Values
+from .episodes import TIMELINE, Values
 from .preparation import Comparison, Piece
 
 
@@ -26,7 +28,9 @@ def run_pieces(
 
 def _assemble(comparison: Comparison, finished: dict[str, Values]) -> Record:
     record = comparison.record.model_copy(deep=True)
-    played = [finished[piece.key] for piece in comparison.pieces if piece.player is not None]
+    played = [
+        finished[piece.key] for piece in comparison.pieces if piece.player and not piece.is_timeline
+    ]
     # A piece that an earlier release finished may lack some measures.
     keys = [key for key in played[0] if all(key in values for values in played)]
     for case in record.cases:
@@ -37,6 +41,9 @@ def _assemble(comparison: Comparison, finished: dict[str, Values]) -> Record:
         if piece.player is None:
             case.upper_bounds_mbps += values["upper_bounds_mbps"]
             case.best_found_mbps += values["best_found_mbps"]
+        elif piece.is_timeline:
+            duties = np.reshape(values[TIMELINE], (-1, _n_uavs(case, piece.player[0])))
+            case.entries[piece.player[0]].timeline = duties.astype(int).tolist()
         else:
             row, seed = piece.player
             for key in keys:
@@ -46,3 +53,7 @@ def _assemble(comparison: Comparison, finished: dict[str, Values]) -> Record:
             case.upper_bounds_mbps *= record.episodes
             case.best_found_mbps *= record.episodes
     return record
+
+
+def _n_uavs(case: Case, row: int) -> int:
+    return int((case.task["scenario"] | case.entries[row].settings)["n_uavs"])

@@ -143,9 +143,9 @@ def associate(seats: Seats, limit: Floats, serving: Ints) -> None:
 @inline
 def _bar(cost: Floats, seats: int, limit: float) -> float:
     """A cost, below the negative limit, that a few more users than ``seats`` are under."""
-    total = np.float32(0)
+    total = 0.0
     for u in range(0, len(cost), 4):
-        total += np.float32(min(cost[u], 0.0))
+        total += min(cost[u], 0.0)
     low, high = 4 * total / seats, limit
     for _ in range(_HALVINGS):
         middle, count = (low + high) / 2, 0

@@ -189,8 +189,8 @@ class SwappingFlight(Flight):
         needed_j = from_home_m * self._rules.joules_per_m + 1.01 * self._arrival_j
         for m in np.flatnonzero(self._first_j <= needed_j)[:1]:
             raise InputError(
-                f"UAV {m} could not get home: it starts with {self._first_j[m] / 3600:.3g} Wh, "
-                f"up to {from_home_m[m]:,.0f} m from a pad, and would need {needed_j[m] / 3600:.3g} Wh; "
+                f"UAV {m} could not get home: it starts with {self._first_j[m] / 3600:.3g} Wh, up "
+                f"to {from_home_m[m]:,.0f} m from a pad, and needs {needed_j[m] / 3600:.3g} Wh; "
                 "raise battery_wh or start_charge" + f", or {remedy}" * bool(from_home_m[m])
             )
 

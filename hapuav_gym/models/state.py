@@ -3,7 +3,7 @@
 Every array has the worlds along its first axis, so ``rows`` and ``put_rows`` work on any part.
 """
 
-from dataclasses import dataclass, field, fields, is_dataclass, replace
+from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
@@ -166,7 +166,7 @@ def rows(part: Part, worlds: Ints) -> Part:
     if isinstance(whole, np.ndarray):
         whole = whole[worlds]
     elif members := {name: rows(each, worlds) for name, each in _members(whole).items()}:
-        whole = whole._replace(**members) if isinstance(whole, tuple) else replace(whole, **members)
+        whole = type(whole)(**members)
     return whole  # type: ignore[no-any-return]
 
 

@@ -99,7 +99,8 @@ def prove_fair_bound(
     sharing = Sharing(0.5 / direct_mbps, np.zeros(n_users), np.zeros(0), 0.0)
     # The first calls compile the kernels, which the time limit does not cover.
     Pricing(problem, sharing.weights).survey(sharing.prices, (), 0.0, 0.0, deadline=0.0)
-    share_time(np.ones((1, 1)), np.ones(1), 1.0, 1, Sharing(*np.ones((3, 1)), 0.0), 1.0, 0.0)
+    one = np.ones(1)
+    share_time(one[None], one, 1.0, 1, Sharing(one, one, one, 0.0), 1.0, 0.0)
     deadline, upper_mbps, reached_mbps = time.monotonic() + time_limit_s, np.inf, 0.0
     for number in range(50):
         started_s = time.monotonic()
@@ -120,7 +121,7 @@ def prove_fair_bound(
             break
         kept = np.argsort(-times)[: min(np.count_nonzero(times > _UNUSED * times.max()), most)]
         points_m = np.vstack([points_m[kept], survey.points_m[: min(most, _NEW_POINTS)]])
-    return FairBound(upper_mbps, reached_mbps)
+    return FairBound(float(upper_mbps), reached_mbps)
 
 
 def _geometric_mean(values: Floats) -> float:

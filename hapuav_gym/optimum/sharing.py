@@ -28,7 +28,7 @@ class Sharing(NamedTuple):
 
 @kernel
 def _turns(earnings: Floats, capacity: int, softness: float) -> Floats:
-    """(N, U) the share of a UAV's time at each point that each user gets: a soft top-``capacity``."""
+    """(N, U) each user's share of a UAV's time at each point: a soft top-``capacity``."""
     turns, near = np.empty_like(earnings), np.empty(earnings.shape[1])
     for p in range(len(earnings)):
         count, low, high = 0, 0.0, 0.0
@@ -86,7 +86,7 @@ def share_time(
     fastest = np.log(direct_mbps + gains_mbps.max(axis=0))
     limits = [*zip(-fastest - 3, -np.log(direct_mbps), strict=True), *[(0, 1)] * n_users]
     first = np.concatenate([np.log(start.weights), start.prices])
-    found = minimize(
+    found = minimize(  # type: ignore[call-overload]
         bound,
         first,
         jac=True,

@@ -5,16 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
 from ..files import package_versions
 from ..optimum import Optimum
 from ..scenario import to_record
+from .coordinates import Row, axes_of, places
 from .site import Site
 from .sizing import Sizing
 
 FORMAT_VERSION = 1
-
-Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -28,12 +26,12 @@ class Plan:
     @property
     def axes(self) -> tuple[str, str]:
         """The names of the file's coordinates."""
-        return ("longitude", "latitude") if self.site.users.geographic else ("x", "y")
+        return axes_of(self.site.users)
 
     def hap_row(self) -> Row:
         """Where the HAP is."""
         hap_m = np.array([self.site.scenario.hap_position_m])
-        return self._places(hap_m, "altitude_m")[0]
+        return places(self.site.users, hap_m, "altitude_m")[0]
 
     def uav_rows(self) -> list[Row]:
         """Each UAV's place, its number of users, and the sum of their rates."""
@@ -42,7 +40,7 @@ class Plan:
         sums = np.bincount(placement.serving + 1, placement.rates_mbps, bins)[1:].tolist()
         return [
             {"uav": m, **place, "users": loads[m], "throughput_mbps": sums[m]}
-            for m, place in enumerate(self._places(placement.uavs, "altitude_m"))
+            for m, place in enumerate(places(self.site.users, placement.uavs, "altitude_m"))
         ]
 
     def user_rows(self) -> list[Row]:
@@ -50,7 +48,7 @@ class Plan:
         placement = self.trial
         columns = (
             self.site.users.ids,
-            self._places(placement.users, "height_m"),
+            places(self.site.users, placement.users, "height_m"),
             placement.serving.tolist(),
             placement.rates_mbps.tolist(),
             self.site.problem.direct_mbps.tolist(),
@@ -79,12 +77,6 @@ class Plan:
             "scenario": to_record(site.scenario.replace(n_uavs=max(trial.n_uavs, 1))),
             "versions": package_versions(),
         }
-
-    def _places(self, points_m: Floats, third: str) -> list[Row]:
-        # Rounding takes off the projection's last digits, so a user's place reads as it was given.
-        ground = self.site.users.to_file_coordinates(points_m).round(10)
-        points = np.column_stack([ground, points_m[:, 2]]).tolist()
-        return [dict(zip((*self.axes, third), point, strict=True)) for point in points]
 
 
 def _totals(trial: Optimum) -> Row:

@@ -20,7 +20,13 @@ from ..userdata import Users, as_users
 
 OPTIMUM = "optimum"
 
-_STEADY = {"mobility": "static", "hap_fading": "none", "uav_fading": "none", "battery_wh": None}
+_STEADY = {
+    "mobility": "static",
+    "hap_fading": "none",
+    "uav_fading": "none",
+    "battery_wh": None,
+    "action": "continuous",
+}
 _FASTEST = {"speed_mps": 1000, "climb_mps": 1000}
 _ARRIVED = 1e-9
 """A planner that asks for no more than this share of the fastest speed is within a micrometre."""

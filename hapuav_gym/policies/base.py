@@ -22,7 +22,9 @@ class Policy(ABC):
         self._batches = worlds_behind(env)
         self._scenario = self._batches[0].scenario
         self._discrete = self._scenario.action == "discrete"
-        self.settings = ({"action": "continuous"} if self._discrete else {}) | (settings or {})
+        self.settings: dict[str, Any] = ({"action": "continuous"} if self._discrete else {}) | (
+            settings or {}
+        )
         self.cautions: list[str] = []  # why it may do badly here
 
     @property

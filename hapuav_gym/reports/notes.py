@@ -7,7 +7,7 @@ from ..scoring.records import Entry, Record, sweeps_the_users
 from ..scoring.summary import changes_the_problem, own_task
 from .leaderboard import show_value
 
-_TIGHT_GAP = 1e-3
+_TIGHT_GAP, _TIGHT_FAIR_GAP = 1e-3, 1e-2
 
 
 def notes(record: Record) -> list[str]:
@@ -50,8 +50,18 @@ def _on_bounds(record: Record) -> Iterator[str]:
     differs = len({case.no_bound for case in record.cases}) > 1
     for case in record.cases:
         where = f" at {record.sweep}={show_value(case.value)}"
+        fair = case.bounded == "fair_bound_mbps"
         if case.no_bound:
-            yield f"No % of optimum{where * differs}: {case.no_bound.rstrip('.')}."
+            column = "share of the bound" if fair else "% of optimum"
+            yield f"No {column}{where * differs}: {case.no_bound.rstrip('.')}."
+        elif fair:
+            yield "The bound lets UAVs jump from place to place, so no policy can reach it."
+            excess = fmean(case.upper_bounds_mbps) / fmean(case.best_found_mbps) - 1
+            if excess > _TIGHT_FAIR_GAP:
+                yield (
+                    f"Its search ran out of time{where * bool(record.sweep)}, and may have left it "
+                    f"up to {100 * excess:.1f} % too high."
+                )
         elif fmean(case.best_found_mbps) < (1 - _TIGHT_GAP) * fmean(case.upper_bounds_mbps):
             reached = 100 * fmean(case.best_found_mbps) / fmean(case.upper_bounds_mbps)
             yield (

@@ -49,7 +49,7 @@ def comparison_page(
     """The plots, the tables, their notes and the settings."""
     *main, every = map(as_html, _settings_tables(record))
     first, *others = (
-        f'<img alt="The tables, plotted" src="data:image/png;base64,{b64encode(png).decode()}">'
+        f'<img alt="A plot of the results" src="data:image/png;base64,{b64encode(png).decode()}">'
         for png in pngs
     )
     every = f"<details><summary>Every setting of the scenario</summary>{every}</details>"

@@ -1,14 +1,17 @@
 """The map of a plan, and its throughput against the number of UAVs."""
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from ..drawing.placement import draw_placement, headline
 from ..drawing.style import HAP_COLOUR, PALETTE, new_figure, plain, policy_style, tidy
+from ..planning.coordinates import axes_of
 from ..planning.plan import Plan
 from ..planning.sizing import Sizing
+from ..userdata import Users
 from .leaderboard import counted
 from .plan_text import title
 
@@ -34,12 +37,17 @@ def draw_map(plan: Plan) -> Figure:
                 size="x-small",
                 color="#555555",
             )
-    east, north = users.to_file_coordinates([[0, 0]])[0]
-    if users.geographic or east or north:
-        axes.set_xlabel(f"metres east of {plan.axes[0]} {east:.10g}")
-        axes.set_ylabel(f"metres north of {plan.axes[1]} {north:.10g}")
+    name_origin(axes, users)
     figure.suptitle(f"{_shortened(title(plan), _LONGEST_TITLE)}\n{headline(placement)}")
     return figure
+
+
+def name_origin(axes: Axes, users: Users) -> None:
+    """Say where in the file's coordinates a map's metres count from."""
+    (east, north), names = users.to_file_coordinates([[0, 0]])[0], axes_of(users)
+    if users.geographic or east or north:
+        axes.set_xlabel(f"metres east of {names[0]} {east:.10g}")
+        axes.set_ylabel(f"metres north of {names[1]} {north:.10g}")
 
 
 def draw_sizing(sizing: Sizing, policy: str) -> Figure:

@@ -1,13 +1,13 @@
 """A plan's folder: JSON, CSV, GeoJSON, pictures and a page."""
 
-import json
 from pathlib import Path
 from typing import Any
 
 from ..drawing.style import save_figure
 from ..files import write_json, write_text
-from ..planning.plan import FORMAT_VERSION, Plan, Row
-from .cells import write_csv
+from ..planning.coordinates import Row
+from ..planning.plan import FORMAT_VERSION, Plan
+from .geodata import points, write_geojson, write_rows
 from .page import page, paragraph
 from .plan_figures import draw_map, draw_sizing
 from .plan_text import findings, title, uav_table, user_table
@@ -21,40 +21,22 @@ def write_plan(plan: Plan, folder: Path) -> dict[str, Any]:
     record = plan.record()
     write_json(folder / "plan.json", record)
     uav_columns = ["uav", *plan.axes, "altitude_m", "users", "throughput_mbps"]
-    _write_rows(folder / "uavs.csv", uav_columns, record["uavs"])
-    _write_rows(folder / "users.csv", list(record["users"][0]), record["users"])
-    write_text(folder / "plan.geojson", json.dumps(_geojson(plan, record), allow_nan=False) + "\n")
+    write_rows(folder / "uavs.csv", uav_columns, record["uavs"])
+    write_rows(folder / "users.csv", list(record["users"][0]), record["users"])
+    users, groups = (
+        plan.site.users,
+        {"hap": [record["hap"]], "uav": record["uavs"], "user": record["users"]},
+    )
+    write_geojson(folder / "plan.geojson", users, points(users, groups), FORMAT_VERSION)
     figures = {"map.png": draw_map(plan)}
     if plan.sizing is not None:
         trials = record["target"]["trials"]
-        _write_rows(folder / "throughput.csv", list(trials[0]), trials)
+        write_rows(folder / "throughput.csv", list(trials[0]), trials)
         figures["throughput.png"] = draw_sizing(plan.sizing, plan.site.policy)
     for name, figure in figures.items():
         save_figure(figure, folder / name)
     write_text(folder / "plan.html", _page(plan, record["users"], list(figures)))
     return record
-
-
-def _write_rows(path: Path, columns: list[str], rows: list[Row]) -> None:
-    write_csv(path, columns, ([row[column] for column in columns] for row in rows))
-
-
-def _geojson(plan: Plan, record: dict[str, Any]) -> dict[str, Any]:
-    """Points on the ground: GeoJSON's third coordinate is not a height above the ground."""
-    groups = {"hap": [record["hap"]], "uav": record["uavs"], "user": record["users"]}
-    features = [
-        {
-            "type": "Feature",
-            "geometry": {"type": "Point", "coordinates": [row[axis] for axis in plan.axes]},
-            "properties": {"kind": kind} | {k: v for k, v in row.items() if k not in plan.axes},
-        }
-        for kind, rows in groups.items()
-        for row in rows
-    ]
-    head: dict[str, Any] = {"type": "FeatureCollection", "format_version": FORMAT_VERSION}
-    if not plan.site.users.geographic:
-        head["crs"] = None  # GeoJSON's older way to say that these are not degrees
-    return head | {"features": features}
 
 
 def _page(plan: Plan, users: list[Row], pictures: list[str]) -> str:

@@ -2,7 +2,8 @@
 
 import math
 
-from ..planning.plan import Plan, Row
+from ..planning.coordinates import Row
+from ..planning.plan import Plan
 from ..planning.sizing import Sizing
 from .leaderboard import counted
 from .tables import Table

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from ..simulation.placement import Placement
+from ..simulation.placement import Snapshot
 
 
 class Episodes(NamedTuple):
@@ -14,7 +14,7 @@ class Episodes(NamedTuple):
 
     info: dict[str, Floats]  # (T, B) for each key of the environment's info
     rewards: Floats  # (T, B)
-    ends: list[Placement]  # each world's last snapshot
+    ends: list[Snapshot]  # each world's last snapshot
     decision_ms: Floats  # (B,) the policy's mean time for a step
 
 
@@ -64,7 +64,16 @@ def _mean(name: str) -> Callable[[Episodes], Floats]:
 
 
 def _energy_wh(episodes: Episodes) -> Floats:
-    return np.asarray(episodes.info["propulsion_power_w"].sum(axis=0) / 3600)
+    return np.asarray(_mean("propulsion_power_w")(episodes) * episodes.ends[0].time_s / 3600)
+
+
+def _fair_mbps(episodes: Episodes) -> Floats:
+    return np.array([end.fair_mbps for end in episodes.ends])
+
+
+def _worst_tenth_mbps(episodes: Episodes) -> Floats:
+    ranked = (np.sort(end.mean_rates_mbps) for end in episodes.ends)
+    return np.array([each[: -(-len(each) // 10)].mean() if len(each) else 0.0 for each in ranked])
 
 
 # fmt: off
@@ -75,6 +84,11 @@ _TABLE = (
             paired=True),
     Measure("mean_reward", "mean reward", "Mbit/s", lambda episodes: episodes.rewards.mean(axis=0),
             paired=True, only_leading=True),
+    Measure("fair_mbps", "fair throughput", "Mbit/s", _fair_mbps, paired=True, only_leading=True),
+    Measure("bound_percent", "share of the bound", "%", Percent("fair_mbps", "fair_bound_mbps"),
+            only_leading=True),
+    Measure("worst_tenth_mbps", "worst-served tenth", "Mbit/s", _worst_tenth_mbps, decimals=3,
+            only_leading=True),
     Measure("optimum_percent", "share of the optimum", "%",
             Percent("final_mbps", "upper_bound_mbps"), curve="percent_of_optimum"),
     Measure("hap_only_mbps", "HAP-only throughput", "Mbit/s", _last("hap_only_mbps"),
@@ -102,6 +116,10 @@ def with_percents(values: Mapping[str, Floats]) -> dict[str, Floats]:
     for key, how in ((m.key, m.how) for m in MEASURES.values()):
         if not isinstance(how, Percent):
             found |= {key: values[key]} if key in values else {}
-        elif how.part in values and np.all(values.get(how.whole, 0)):
-            found[key] = 100 * (values[how.part] / values[how.whole]) - how.less
+        elif how.part in values and how.whole in values:
+            # Where nobody is present, nothing of nothing counts as the whole.
+            part, whole = np.broadcast_arrays(values[how.part], values[how.whole])
+            if whole.any() and not part[whole == 0].any():
+                ratios = np.divide(part, whole, out=np.ones(part.shape), where=whole != 0)
+                found[key] = 100 * ratios - how.less
     return found

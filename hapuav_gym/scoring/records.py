@@ -1,7 +1,7 @@
 """What a comparison stores: its settings and the value of every episode."""
 
 from collections.abc import Iterable
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from pydantic import BaseModel, Field, FiniteFloat, model_validator
 
@@ -31,6 +31,7 @@ class Entry(BaseModel):
     rule: str
     ignores_capacity: bool
     episodes: dict[str, list[list[FiniteFloat]]] = {}  # by measure, seed and layout
+    timeline: list[list[int]] = []  # of the first layout, by step and UAV: see ``Worlds.duties``
 
 
 class Case(BaseModel):
@@ -40,6 +41,7 @@ class Case(BaseModel):
     task: dict[str, Any]
     users_sha256: str | None
     users_move: bool
+    bounded: Literal["upper_bound_mbps", "fair_bound_mbps"] = "upper_bound_mbps"  # which bound
     no_bound: str | None  # why there is none
     upper_bounds_mbps: list[FiniteFloat] = []  # by layout
     best_found_mbps: list[FiniteFloat] = []

@@ -11,7 +11,13 @@ from .statistics import Estimate, estimate, interquartile_mean, ratio, win_rate
 Row = dict[str, Any]
 
 _OF_THE_POLICY = frozenset(("observation", "replan_steps"))
-_COVERED_BY_THE_BOUND = _OF_THE_POLICY | {"association", "uav_share", "start", "start_altitudes_m"}
+_COVERED_BY_THE_BOUND = _OF_THE_POLICY | {
+    "association",
+    "uav_share",
+    "start",
+    "start_altitudes_m",
+    "action",
+}
 
 
 def leading_measures(record: Record) -> list[Measure]:
@@ -21,7 +27,13 @@ def leading_measures(record: Record) -> list[Measure]:
     falls on the step at which a planner's plan is stalest.
     """
     scenarios = [case.task["scenario"] for case in record.cases]
-    if any(s["battery_wh"] or s["energy_weight_mbps_per_w"] for s in scenarios):
+    fair = [s.get("objective") == "fair" for s in scenarios]
+    weighted = any(s["energy_weight_mbps_per_w"] for s in scenarios)
+    if all(fair) and not weighted:
+        keys = "fair_mbps bound_percent mean_mbps worst_tenth_mbps"
+    elif any(fair):
+        keys = "mean_reward fair_mbps bound_percent energy_wh"
+    elif weighted or any(s["battery_wh"] for s in scenarios):
         keys = "mean_reward mean_mbps energy_wh"
     elif any(case.users_move for case in record.cases) or any(map(_fades, scenarios)):
         keys = "mean_mbps energy_wh decision_ms"
@@ -62,7 +74,8 @@ def episode_rows(record: Record) -> list[Row]:
             "seed_index": seed,
             "layout": layout,
             **{key: values[seed][layout] for key, values in entry.episodes.items()},
-            "upper_bound_mbps": None if case.no_bound else case.upper_bounds_mbps[layout],
+            **dict.fromkeys(("upper_bound_mbps", "fair_bound_mbps")),
+            case.bounded: None if case.no_bound else case.upper_bounds_mbps[layout],
         }
         for case in record.cases
         for entry in case.entries
@@ -78,7 +91,7 @@ def _names(record: Record, case: Case, entry: Entry) -> Row:
 def _row(record: Record, case: Case, entry: Entry) -> Row:
     stored = {key: np.array(values) for key, values in entry.episodes.items()}
     if not (case.no_bound or entry.ignores_capacity or changes_the_problem(entry)):
-        stored["upper_bound_mbps"] = np.array(case.upper_bounds_mbps)
+        stored[case.bounded] = np.array(case.upper_bounds_mbps)
     values = with_percents(stored)
     row = _names(record, case, entry) | {
         "rule": entry.rule,

@@ -21,6 +21,9 @@ from .placement import Snapshot
 from .problem import Moment, Problem
 from .radio import Radio
 
+IDLE, DOWN = -1, -2
+"""The duties of a UAV that adds nothing, and of one that swaps or is empty."""
+
 _OPTIONS = ("users", "uavs")
 
 
@@ -109,6 +112,16 @@ class Worlds:
     def obeying(self) -> Bools:
         """(B, M) whether each UAV will follow its next action."""
         return self.flight.obeys(self.state.fleet, self.state.pads)
+
+    def duties(self) -> Ints:
+        """(B, M) the site that gained most from each UAV in the last step, ``IDLE`` or ``DOWN``."""
+        (users, _, fleet, _, (serving, rates_mbps, _), *_), sites = self.state, self.sites()
+        added_mbps = np.zeros((*fleet.in_service.shape, sites.sizes.shape[1]))
+        relayed = worlds, _ = np.nonzero(serving >= 0)
+        places = (worlds, serving[relayed], sites.labels[relayed])
+        np.add.at(added_mbps, places, (rates_mbps - users.direct_mbps)[relayed])
+        duties = np.where(added_mbps.max(axis=2) > 0, added_mbps.argmax(axis=2), IDLE)
+        return np.where(fleet.in_service, duties, DOWN)
 
     def contributions(self) -> Floats:
         """(B, M) the reward that would be lost without each UAV, under the same fading."""

@@ -37,7 +37,9 @@ class Tracks:
     def cover(self, time_s: Floats | float) -> Bools:
         """(..., U) whether these times lie between each user's first sample and its last."""
         time_s = np.asarray(time_s)[..., None]
-        return (self.from_s - _SAME_TIME_S <= time_s) & (time_s <= self.until_s + _SAME_TIME_S)
+        return np.asarray(
+            (self.from_s - _SAME_TIME_S <= time_s) & (time_s <= self.until_s + _SAME_TIME_S)
+        )
 
     def busiest_s(self) -> float:
         """The first time at which the most users are tracked."""

@@ -1,0 +1,78 @@
+"""Which UAV served which crowd, and when it swapped."""
+
+import itertools
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from ..arrays import Ints
+from ..drawing.style import PALETTE, new_figure, plain
+from ..scoring.records import Record, settings_of
+from ..scoring.summary import Row
+from ..simulation.worlds import DOWN, IDLE
+from .leaderboard import marked, show_value
+
+_MOST_POLICIES, _MOST_NUMBERED_UAVS = 12, 16
+_WIDE_ENOUGH = 0.014  # the share of the episode that a crowd's number needs
+
+
+def draw_timelines(record: Record, rows: list[Row]) -> Figure:
+    """A strip for each of the best policies, on the first layout of the first case."""
+    case, strips = record.cases[0], {}
+    for row in rows[:_MOST_POLICIES]:
+        (entry,) = (entry for entry in case.entries if entry.label == row["policy"])
+        step_s = (settings_of(case.task) | entry.settings)["step_s"]
+        strips[marked(row)] = np.array(entry.timeline), step_s
+    where = f", at {record.sweep}={show_value(case.value)}" * bool(record.sweep)
+    return draw_duties(strips, f"Which crowd gained most from each UAV, on the first layout{where}")
+
+
+def draw_duties(strips: dict[str, tuple[Ints, float]], title: str) -> Figure:
+    """For each label, (T, M) duties and the length of a step."""
+    heights = [min(duties.shape[1], _MOST_NUMBERED_UAVS) + 1.5 for duties, _ in strips.values()]
+    figure = new_figure(11, 1.2 + 0.2 * sum(heights))
+    panes = figure.subplots(len(strips), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
+    for axes, (label, (duties, step_s)) in zip(panes, strips.items(), strict=True):
+        _strip(axes, duties, step_s)
+        axes.set_title(plain(label), loc="left", fontsize=10, pad=2)
+    panes[-1].set_xlabel("time (s)")
+    key = (
+        ("serves the numbered crowd", _colour(0)),
+        ("swaps, or is empty", "black"),
+        ("adds nothing", "white"),
+    )
+    handles = [Patch(label=label, facecolor=colour, edgecolor="grey") for label, colour in key]
+    figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
+    figure.suptitle(plain(title), fontsize=11)
+    return figure
+
+
+def _colour(duty: int) -> Any:
+    """Pale enough to write on, and paler in each further round of the palette."""
+    if duty in (IDLE, DOWN):
+        return "black" if duty == DOWN else "white"
+    lap, number = divmod(duty, len(PALETTE))
+    return tuple(1 - (0.6, 0.25, 0.4)[lap % 3] * (1 - np.array(to_rgb(PALETTE[number]))))
+
+
+def _strip(axes: Axes, duties: Ints, step_s: float) -> None:
+    steps, n_uavs = duties.shape
+    for m, own in enumerate(duties.T):
+        runs = [(duty, len(list(run))) for duty, run in itertools.groupby(own.tolist())]
+        lengths_s = step_s * np.array([count for _, count in runs])
+        spans = list(zip(lengths_s.cumsum() - lengths_s, lengths_s, strict=True))
+        axes.broken_barh(spans, (m - 0.45, 0.9), facecolors=[_colour(duty) for duty, _ in runs])
+        for (duty, count), (start_s, length_s) in zip(runs, spans, strict=True):
+            if duty >= 0 and count >= _WIDE_ENOUGH * steps and n_uavs <= _MOST_NUMBERED_UAVS:
+                axes.text(
+                    start_s + length_s / 2, m, str(duty), ha="center", va="center_baseline", size=7
+                )
+    named = range(0, n_uavs, -(-n_uavs // _MOST_NUMBERED_UAVS))
+    axes.set_yticks(named, [f"UAV {m}" for m in named], fontsize=8)
+    axes.set(xlim=(0, steps * step_s), ylim=(n_uavs - 0.5, -0.5))
+    axes.spines[["top", "right", "left"]].set_visible(False)
+    axes.tick_params(axis="y", length=0)
