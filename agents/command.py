@@ -1,7 +1,6 @@
 """``hapuav train``."""
 
 import math
-import shutil
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, get_args
 
@@ -85,6 +84,11 @@ def train(
         folder, task = resume, _stored_task(resume)
     else:
         task = options.task_from(env, scenario, settings, users, users_options)
+        if (whole := task.over_the_whole_trace()) is not task:
+            say(
+                f"note: episodes come from the whole trace, as with --set trace_start_s={whole.scenario.trace_start_s}"
+            )
+            task = whole
         chosen = _choice("--algo", algo, Algo)
         if not options.was_given(context, "network") and task.scenario.observation == "sites":
             network = "sites" if chosen == "ppo" else "plain"
@@ -144,6 +148,8 @@ def _seeds(text: str) -> list[int]:
 
 def _begin(run: "Run", task: "Task", users: Path | None, out: Path | None) -> Path:
     """Make the folder, once it is clear that the run can start."""
+    from hapuav_gym.envs import copy_with_companions
+
     from . import runs
     from .training import Trainer
 
@@ -157,7 +163,7 @@ def _begin(run: "Run", task: "Task", users: Path | None, out: Path | None) -> Pa
     warn(task.cautions)
     folder = new_folder(out, run.algo)
     if users is not None and run.users_file is not None:
-        shutil.copyfile(users, folder / run.users_file)
+        copy_with_companions(users, folder / run.users_file)
     runs.store(folder / runs.RUN, run)
     return folder
 

@@ -1,5 +1,6 @@
 """The options that commands share."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -40,7 +41,7 @@ UsersFile = Annotated[
     Option(
         "--users",
         metavar="FILE",
-        help="Your own users: CSV, TSV, GeoJSON or NumPy.",
+        help="Your own users: a table, a GIS file or a trace.",
         rich_help_panel=_WORLD,
     ),
 ]
@@ -75,10 +76,17 @@ def users_from(file: Path | None, users_options: list[str] | None) -> "Users | N
         return None
     how = dict(map(split_assignment, users_options or []))
     check_options(read_users, how, "--users-option")
-    users = read_users(file, **how)  # type: ignore[arg-type]
+    try:
+        users = read_users(file, **how)  # type: ignore[arg-type]
+    except InputError as error:
+        raise InputError(_with_flag(str(error))) from None
     for note in users.notes:
-        say(f"note: {note}")
+        say(f"note: {_with_flag(note)}")
     return users
+
+
+def _with_flag(message: str) -> str:
+    return message + " (put --users-option before each option)" * bool(re.search(r"\w=\w", message))
 
 
 def task_from(

@@ -68,7 +68,7 @@ def plan(
         raise InputError("--max-uavs needs --target-mbps; for a fixed number, use --set n_uavs=N")
     task = options.task_from(env, scenario, settings, users, users_options)
     if task.users is None:
-        raise InputError("plan needs --users FILE, a CSV, TSV, GeoJSON or NumPy file of positions")
+        raise InputError("plan needs --users FILE, a file of positions")
     if needs_schedule(task):
         if target_mbps is not None:
             raise InputError(

@@ -61,6 +61,16 @@ class Task:
         """What a user should know of these settings."""
         return cautions(self.scenario, self.users)
 
+    def over_the_whole_trace(self) -> Self:
+        """The task with episodes from all of a trace that outlasts one, unless it says otherwise."""
+        s, duration_s = self.scenario, self.users.duration_s if self.users else 0.0
+        latest_s = duration_s - self.max_episode_steps * s.step_s
+        return (
+            self.replace(trace_start_s=(0, latest_s))
+            if latest_s > 0 and s.trace_start_s is None
+            else self
+        )
+
     def replace(self, **settings: Any) -> Self:
         """The task with other settings, ``max_episode_steps`` among them."""
         return self.of(self.env_id, **self.arguments() | settings)

@@ -19,6 +19,7 @@ from ..policies import Planner
 from ..policies.registry import policy_cautions
 from ..scoring.records import Case, Entry, Record, settings_of, sweeps_the_users
 from ..seeds import check_seed
+from ..userdata import doubts
 from .bounds import bound_key, has_one_bound, prove_bounds, why_unbounded
 from .contenders import Contender, blaming, find_contenders
 from .episodes import Player, Values, make_model
@@ -81,6 +82,8 @@ def prepare(
     episodes, seed = check_count("episodes", episodes), check_seed(seed)
     if episodes > _MAX_EPISODES:
         raise InputError(f"episodes={episodes} is above the limit of {_MAX_EPISODES:,}")
+    if began is None or began.task["scenario"].get("trace_start_s") is not None:
+        task = task.over_the_whole_trace()
     keep_users = began is None or not sweeps_the_users(began)
     swept, tasks = _sweep(task, sweep, keep_users)
     contenders = find_contenders(policies)
@@ -94,8 +97,8 @@ def prepare(
     for number, varied in enumerate(tasks):
         entries, of_settings = [], []
         for row, contender in enumerate(contenders):
-            players, plans, doubts = zip(*_players(contender, varied, seed), strict=True)
-            cautions += [f"{contender.label}: {doubt}" for each in doubts for doubt in each]
+            players, plans, its_own = zip(*_players(contender, varied, seed), strict=True)
+            cautions += [f"{contender.label}: {text}" for each in its_own for text in each]
             of_settings.append(players[0].task.cautions)
             entries.append(_entry(contender, varied, players))
             for column, player in enumerate(players):
@@ -132,6 +135,7 @@ def prepare(
         cautions=list(dict.fromkeys(cautions)),
     )
     warn(record.cautions)
+    record.cautions += doubts(task.users)  # Whoever read the file has been told.
     return Comparison(record, pieces, {c.label: c.addresses for c in contenders}, first_actions)
 
 

@@ -129,7 +129,8 @@ def check_users(s: LayoutSettings, users: Users) -> None:
         raise InputError(
             f"a user is {users.max_height_m:g} m high, not {CLEARANCE_M:g} m below "
             f"altitude_min_m={s.altitude_min_m:g}; heights count from the ground, so raise the "
-            "altitudes or read the users with heights=False"
+            "altitudes, or read the users with heights=False, or with count_column=NAME if that "
+            "column counts people"
         )
 
 

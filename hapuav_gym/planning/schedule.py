@@ -24,6 +24,7 @@ from ..seeds import check_seed
 from ..simulation.placement import Snapshot
 from ..userdata import Users
 from .coordinates import Row, axes_of, places
+from .site import start_of
 
 FORMAT_VERSION = 1
 
@@ -126,6 +127,10 @@ def best_schedule(
     check_seed(seed)
     for policy in policies:
         find_policy(policy)
+    if users.is_trace:
+        latest_s = max(users.duration_s - task.max_episode_steps * task.scenario.step_s, 0)
+        given, start_s = task.scenario.trace_start_s is not None, start_of(task, users)
+        task = task.replace(trace_start_s=start_s if given else min(start_s, latest_s))
     steady = task.replace(**_STEADY)
     flown = [_fly(steady, users, policy, seed) for policy in policies]
     best = max(flown, key=lambda schedule: schedule.mean_reward)
@@ -168,6 +173,10 @@ def _notes(task: Task, seed: int) -> list[str]:
     if count_pads(s) > len(s.pads_m):
         axes = ",".join(axes_of(task.users)).upper()
         notes.append(f'A pad was drawn by seed {seed}. Give yours with --set "pads_m=[[{axes}]]".')
+    if s.trace_start_s:
+        notes.append(
+            f"Times count from {s.trace_start_s} s into the trace; --set trace_start_s=SECONDS moves that."
+        )
     if s.mobility != "static":
         notes.append("A schedule follows a trace, but leaves out the model of mobility.")
     if has_fading(s):

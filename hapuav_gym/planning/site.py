@@ -16,7 +16,7 @@ from ..policies.registry import policy_cautions
 from ..seeds import check_seed
 from ..simulation.placement import Placement
 from ..simulation.problem import Problem
-from ..userdata import Users, as_users
+from ..userdata import Users
 
 OPTIMUM = "optimum"
 
@@ -33,13 +33,14 @@ _ARRIVED = 1e-9
 
 
 class Site:
-    """The users as they stand at the start, under the mean channel and with no batteries."""
+    """The users as they stand at one moment, under the mean channel and with no batteries."""
 
     def __init__(self, task: Task, users: Users, policy: str, seed: int) -> None:
-        self.users, self.policy, self.seed = users, policy, check_seed(seed)
+        time_s = start_of(task, users)
+        self.users, self.policy, self.seed = users.standing_at(time_s), policy, check_seed(seed)
         self.solving_s = 0.0  # spent in the solver so far
-        self.notes = _notes(task, users, seed)
-        self.task = task.replace(users=as_users(np.asarray(users)), **_STEADY)
+        self.notes = _notes(task, users, time_s, seed)
+        self.task = task.replace(users=self.users, trace_start_s=None, **_STEADY)
         self._flies_to_a_plan, settings = False, {"association": "optimal"}
         cautions = []
         if policy != OPTIMUM:
@@ -103,11 +104,23 @@ class Site:
         return worlds.snapshot(0).uavs
 
 
-def _notes(task: Task, users: Users, seed: int) -> list[str]:
+def start_of(task: Task, users: Users) -> float:
+    """The second of a trace that a plan is for: the one that was asked for, or else the busiest."""
+    chosen = task.scenario.trace_start_s
+    if isinstance(chosen, tuple | str):
+        raise InputError(f"a plan is for one start, not for trace_start_s={chosen}; give a number")
+    return users.busiest_s if chosen is None or not users.is_trace else chosen
+
+
+def _notes(task: Task, users: Users, time_s: float, seed: int) -> list[str]:
     s, notes = task.scenario, []
     if users.is_trace:
+        when = f"{time_s:g} s into it" if time_s else "its start"
+        if users.tracked:
+            busiest = "its busiest moment, " * (time_s == users.busiest_s)
+            when = f"{busiest}{time_s:g} s, with {users.present(time_s).sum()} of its {len(users)} users"
         notes.append(
-            f"The file is a trace of {users.duration_s:g} s, and the plan is for its start; "
+            f"The file is a trace of {users.duration_s:g} s, and the plan is for {when}; "
             "--users-option time=SECONDS picks another moment."
         )
     elif s.mobility != "static":

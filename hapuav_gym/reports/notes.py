@@ -30,6 +30,11 @@ def _on_intervals(record: Record, entries: list[Entry]) -> str:
 def _on_users(record: Record) -> Iterator[str]:
     if any(case.users_sha256 for case in record.cases):
         yield "All layouts start from the given users, so nothing is measured for others."
+    if (
+        isinstance(span := record.task["scenario"].get("trace_start_s"), list)
+        and record.sweep != "trace_start_s"
+    ):
+        yield f"Episodes start anywhere from {span[0]:g} to {span[1]:g} s into the trace; trace_start_s chooses another part."
     if sweeps_the_users(record):
         yield "The number of crowds followed n_uavs, so the users differ between its values."
 

@@ -1,6 +1,7 @@
 """Scenarios as TOML files and as plain records."""
 
 import os
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from .settings import Scenario
 
 FORMAT_VERSION = 1
 _MAX_BYTES = 10_000_000
+_TYPOGRAPHY = str.maketrans("“”„‘’−", '"""\'\'-', "\u200b\ufeff")
 
 ScenarioLike = Scenario | str | os.PathLike[str]
 
@@ -85,7 +87,11 @@ def _read(path: Path) -> Scenario:
 
 
 def _decode(raw: bytes) -> str:
-    """Keys and values are ASCII, so an editor's code page can garble only the comments."""
+    """Keys and values are lower-case ASCII, so what an editor or a typist adds can be undone."""
     utf16 = raw[:2] in (b"\xff\xfe", b"\xfe\xff")
-    text = raw.decode("utf-16") if utf16 else raw.decode("utf-8-sig", errors="replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    try:
+        text = raw.decode("utf-16" if utf16 else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = raw.decode("cp1252", errors="replace")
+    text = re.sub(r"[^\S\n\t]", " ", re.sub(r"\r\n?", "\n", text))
+    return text.translate(_TYPOGRAPHY).lower()

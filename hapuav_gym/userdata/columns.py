@@ -3,68 +3,104 @@
 from dataclasses import dataclass
 
 from ..errors import InputError
-from .names import LABEL_RANK, METRES, meaning
+from .advice import guess_options, spelled
+from .names import LABEL_RANK, METRES, TRACK_RANK, meaning
 from .options import Options
-from .table import quoted
+from .stamps import DATE
+from .table import Doubt, quoted
+
+SINGLE = "single"
+_MOST_IDS = 4
 
 
 @dataclass(frozen=True)
 class Columns:
     """The chosen columns."""
 
-    index: dict[str, int]  # by role: x and y, and any of height, id, time and date
+    index: dict[str, int]  # by role: x and y, and any of height, time, date and count
+    ids: list[int]  # those that may tell users apart, the best first
     degrees: bool | None  # None where only the values can tell
-    ids_are_labels: bool
+    framed: bool  # whether the file numbers its frames
     notes: list[str]
 
 
 def is_header(cells: list[str], options: Options) -> bool:
-    """Whether a row names a pair of coordinates."""
+    """Whether a row names a pair of coordinates, or a column of points."""
     if "x" in options.columns:
         return all(_named(cells, options.columns[role]) for role in "xy")
-    roles = {meaning(cell).role for cell in cells}
+    return names_coordinates(cells) or any(meaning(cell).role == "geometry" for cell in cells)
+
+
+def names_coordinates(header: list[str]) -> bool:
+    """Whether two of these names are a pair of coordinates."""
+    roles = {meaning(name).role for name in header}
     return roles >= {"x", "y"} or roles >= {"longitude", "latitude"}
 
 
-def no_coordinates(header: list[str]) -> InputError:
-    """The error for a file in which no pair of coordinates was found."""
-    return InputError(
-        f"found no latitude and longitude, or x and y, among the columns {_listed(header)}; "
-        "pass x_column=NAME (east) and y_column=NAME (north), or their numbers from 1"
-    )
-
-
-def choose_columns(header: list[str], options: Options) -> Columns:
+def choose_columns(header: list[str], sample: list[list[str]], options: Options) -> Columns:
     """Take the columns that the options name, and find the rest by their names."""
     index = {
         role: find_column(header, role, wanted)
         for role, wanted in options.columns.items()
-        if wanted.lower() != "none" or role in ("x", "y")
+        if role in ("x", "y")
+        or not (wanted.lower() == "none" or (role == "id" and is_single(header, options)))
     }
     notes: list[str] = []
     if "x" not in index:
+        if not names_coordinates(header):
+            advice = guess_options(header, sample) or (
+                "pass x_column=NAME (east) and y_column=NAME (north), or their numbers from 1"
+            )
+            raise InputError(
+                f"found no latitude and longitude, or x and y, among the columns {_listed(header)}; {advice}"
+            )
         index["x"], index["y"] = _coordinates(header, options.degrees, notes)
     if index["x"] == index["y"]:
         raise InputError("x_column and y_column are the same column; pass two different ones")
-    for role in ("height", "id", "time", "date"):
+
+    def free(role: str) -> list[int]:
         found = [column for column in _candidates(header, role) if column not in index.values()]
-        if found and role not in options.columns:
+        return [] if role in options.columns else found
+
+    frames = _candidates(header, "frame")
+    if frames and "time" not in options.columns and (options.frame_rate or not free("time")):
+        index["time"] = frames[0]
+    for role in ("height", "time", "date"):
+        if (found := free(role)) and role not in index:
             index[role] = found[0]
-            rivals = [header[c] for c in found[1:] if meaning(header[c]).rank < LABEL_RANK]
-            if rivals and role != "date" and (options.heights or role != "height"):
-                notes.append(
-                    f"took the {role} from {quoted(header[found[0]])}, not {_listed(rivals)}; "
-                    f"{role}_column=NAME chooses another"
-                )
+            if role != "date" and (options.heights or role != "height"):
+                notes += on_rivals(header, role, found[0], found[1:])
     if not options.heights:
         index.pop("height", None)
     if "date" in index and "time" not in index and "time" not in options.columns:
         index["time"] = index.pop("date")
-    labels = "id" in index and meaning(header[index["id"]]).rank == LABEL_RANK
+    before = index.get("time", 0) - 1
+    if "date" not in index and before >= 0 and sample and DATE.fullmatch(sample[0][before]):
+        index["date"] = before
+    if counts := free("count"):
+        notes.append(
+            Doubt(
+                f"{_listed([header[c] for c in counts])} may count people, but each row was read as one "
+                f"user; pass count_column={spelled(header, counts[0])} to count them, or count_column=none"
+            )
+        )
     degrees = options.degrees
     if degrees is None:
         degrees = _named_degrees([header[index["x"]], header[index["y"]]])
-    return Columns(index, degrees, labels and "id" not in options.columns, notes)
+    ids = [index.pop("id")] if "id" in index else free("id")[:_MOST_IDS]
+    return Columns(index, ids, degrees, bool(frames or options.frame_rate), notes)
+
+
+def is_single(header: list[str], options: Options) -> bool:
+    """Whether the options say that all rows are one user's."""
+    return options.columns.get("id", "").lower() == SINGLE and not _named(header, SINGLE)
+
+
+def on_rivals(header: list[str], role: str, chosen: int, others: list[int]) -> list[str]:
+    """A note, if other columns have as good a claim to a role."""
+    rivals = [header[c] for c in others if meaning(header[c]).rank not in (TRACK_RANK, LABEL_RANK)]
+    took = f"took the {role} from {quoted(header[chosen])}, not {_listed(rivals)}"
+    return [f"{took}; {role}_column=NAME chooses another"] * bool(rivals)
 
 
 def find_column(header: list[str], role: str, wanted: str) -> int:
@@ -82,12 +118,10 @@ def _coordinates(header: list[str], degrees: bool | None, notes: list[str]) -> t
     lengths = _candidates(header, "x"), _candidates(header, "y")
     east, north = angles if all(angles) and degrees is not False else lengths
     if not (east and north):
-        if all(angles):
-            raise InputError(
-                "units=metres, but the only coordinates are named longitude and latitude; "
-                "leave the option out, or also pass x_column=NAME and y_column=NAME"
-            )
-        raise no_coordinates(header)
+        raise InputError(
+            "units=metres, but the only coordinates are named longitude and latitude; "
+            "leave the option out, or also pass x_column=NAME and y_column=NAME"
+        )
     if len(east + north) > 2:
         raise InputError(
             f"the coordinates could be any of {_listed([header[c] for c in east + north])}; "

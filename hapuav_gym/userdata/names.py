@@ -7,7 +7,18 @@ from typing import NamedTuple
 from .options import SECONDS
 
 METRES = {"m": 1.0, "km": 1000.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "mi": 1609.344}
-LABEL_RANK = 3  # A name is a last resort as an id: it may be missing or shared.
+TRACK_RANK = 2  # These are ids only in a trace.
+LABEL_RANK = 4  # A name is a last resort as an id: it may be missing or shared.
+
+_TRACKED = (
+    "track traj trajectory tracklet trace trip ped pedestrian agent object obj target subject "
+    "participant individual animal tag taxi cab car veh bus bike driver vessel ship mmsi imei imsi"
+)
+_COUNTS = re.compile(
+    r"\b(pop(ulation)?|people|persons|residents|inhabitants|einwohner(zahl)?|habitants|poblacion|"
+    r"count|counts|weight|weights|density|dens|users|visitors|households|demand|headcount|ppp)\d*\b"
+    r"|^(tot(al)?pop|tot p|n ?users)"
+)
 
 # For each role, groups of spellings from the best to the least suitable.
 _SPELLINGS = {
@@ -19,19 +30,25 @@ _SPELLINGS = {
     "id": [
         "userid user uid ueid ue deviceid personid pedestrianid agentid nodeid vehicleid",
         "id identifier trackid device person node vehicle",
+        " ".join(f"{owner} {owner}id {owner}no {owner}number" for owner in _TRACKED.split()),
         "featureid",
         "name username label",
     ],
     "time": [
         "timestamp datetime unixtime epoch",
         "time elapsed elapsedtime zeit uhrzeit zeitstempel heure hora t ts",
+        "timesteptime simtime simulationtime globaltime basedatetime recordedat gpstime unixtimestamp",
     ],
+    "frame": [
+        "frame frameid frameno framenr framenum framenumber frameidx frameindex timestep tick"
+    ],
+    "geometry": ["geometry geom wkt thegeom wktgeom shape geolocation"],
     "date": ["date datum fecha"],
 }
 _ROLES = {
     spelling: (role, rank)
     for role, groups in _SPELLINGS.items()
-    for rank, group in enumerate(groups)
+    for rank, group in reversed(list(enumerate(groups)))
     for spelling in group.split()
 }
 _UNITS = {
@@ -77,19 +94,23 @@ class Meaning(NamedTuple):
 
 def meaning(name: str) -> Meaning:
     """Understand names such as ``Latitude (°)``, ``posX``, ``height_ft`` and ``User ID``."""
-    plain = unicodedata.normalize("NFKD", re.sub(r"°[NE]?", " deg ", name))
-    plain = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub("[\u0300-\u036f]", "", plain))
-    words = _FILLER.sub(" ", re.sub(r"[\W_]+", " ", plain.casefold())).split()
+    words = _FILLER.sub(" ", _in_words(name)).split()
     unit = _UNITS[words.pop()] if words and words[-1] in _UNITS else ""
     if not words and unit in ("s", "ms"):
         words = ["time"]
     spelling = "".join(words)
     role, rank = _ROLES.get(spelling, ("", 0))
-    if not role and (owned := re.fullmatch(r"(?:user|ue|device)(.+)", spelling)):
+    if not role and (owned := re.fullmatch(r"(?:user|ue|device|vehicle)(.+)", spelling)):
         role, rank = _ROLES.get(owned[1], ("", 0))
     if unit and unit not in _UNITS_OF.get(role, [unit]):
         return Meaning("", 0, "")  # x_min is not x in minutes
-    return Meaning(role, rank, unit)
+    return Meaning("count" if not role and _COUNTS.search(_in_words(name)) else role, rank, unit)
+
+
+def _in_words(name: str) -> str:
+    plain = unicodedata.normalize("NFKD", re.sub(r"°[NE]?", " deg ", name))
+    plain = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub("[\u0300-\u036f]", "", plain))
+    return re.sub(r"[\W_]+", " ", plain.casefold())
 
 
 def is_unit(text: str) -> bool:

@@ -3,7 +3,7 @@
 import io
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ..errors import InputError
 
@@ -17,13 +17,17 @@ class Options:
     """What the caller has settled. ``None`` leaves the matter to the file."""
 
     degrees: bool | None
-    columns: Mapping[str, str]  # role (x, y, height, id, time): a name, a number or "none"
+    columns: Mapping[str, str]  # role (x, y, height, id, time, count): a name, a number or "none"
     heights: bool
     encoding: str | None
     decimal: str | None
     day_first: bool | None
     time_unit: str | None
     time: str | None
+    tracked: bool | None = None
+    sample: int | None = None
+    frame_rate: float | None = None
+    drop_strays: bool | None = None
 
     def __post_init__(self) -> None:
         if ("x" in self.columns) != ("y" in self.columns):
@@ -34,6 +38,21 @@ class Options:
             raise InputError(
                 f"encoding={self.encoding} is unknown; try utf-8, cp1252, cp1251, gbk or cp932"
             ) from None
+
+
+def number(key: str, given: object, most: float, *, whole: bool = False) -> Any:
+    """An option's value, or its text, as a number above zero."""
+    if given is None:
+        return None
+    try:
+        value = float(str(given))
+    except ValueError:
+        value = 0
+    if not 0 < value <= most or (whole and value % 1):
+        raise InputError(
+            f"{key}={given} should be a{' whole' * whole} number above 0, up to {most:,.0f}"
+        )
+    return int(value) if whole else value
 
 
 def choice(key: str, given: object, meanings: Mapping[str, _Value]) -> _Value | None:

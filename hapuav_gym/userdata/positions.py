@@ -1,14 +1,18 @@
 """A file's coordinates and heights as metres round the HAP."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..arrays import Bools, Floats
 from ..errors import InputError
 from ..limits import MAX_COORDINATE_M
-from .frame import Frame, middle, middle_on_earth
+from .frame import Frame, middle, middle_on_earth, read_crs, reproject
 from .names import METRES, meaning
 from .numerals import read_numbers
-from .table import Cells, quoted
+from .options import Options
+from .strays import find_strays, from_middle_m, report
+from .table import Cells, Doubt, Table, quoted
 from .users import DEFAULT_HEIGHT_M
 
 _FAR_FROM_ORIGIN_M = 10_000
@@ -16,30 +20,47 @@ _WIDE_SPREAD_M = 50_000
 _CROWD_RADIUS_DEGREES = 2.5
 
 
+class Ground(NamedTuple):
+    """Where the rows are."""
+
+    points_m: Floats  # (N, 2)
+    frame: Frame  # the way back
+    kept: Bools  # (N,) all but the strays that are to be dropped
+
+
 def read_ground(
-    x: Cells, y: Cells, mark: str, degrees: bool | None, notes: list[str]
-) -> tuple[Floats, Frame]:
-    """(N, 2) metres, and the way back. Where ``degrees`` is None, the values must rule them out."""
+    x: Cells, y: Cells, mark: str, degrees: bool | None, table: Table, options: Options
+) -> Ground:
+    """Where ``degrees`` is None, the values must rule them out."""
+    crs = read_crs(table.crs) if table.crs and options.degrees is None else None
+    degrees = crs.is_geographic if crs else degrees
     points = np.column_stack(
         [
             read_numbers(x, mark, hemispheres="EW" if degrees else ""),
             read_numbers(y, mark, hemispheres="NS" if degrees else ""),
         ]
     )
-    names = f"{quoted(x.name)} and {quoted(y.name)}"
-    if degrees is None and _look_like_degrees(points):
-        raise InputError(
-            f"{names} look like degrees; pass units=degrees (and x_column=NAME y_column=NAME, or "
-            "their numbers, unless these are longitude and latitude in that order) or units=metres"
-        )
+    names, notes = f"{quoted(x.name)} and {quoted(y.name)}", table.notes
+    if degrees is None and look_like_degrees(points):
+        if not table.maybe_degrees:
+            _ask_for_units(names, x, y, table, options)
+        degrees = True
+    if crs:
+        points, degrees = reproject(points, crs.to_wkt(), to_degrees=True), True
+    elif degrees and meaning(x.name).role != "longitude":
+        notes.append(f"read {names} as longitude and latitude, in that order")
+    unit_m = _unit_m(x), _unit_m(y)
+    distances_m = (
+        _on_the_globe_m(x, y, points, options) if degrees else from_middle_m(points * unit_m, False)
+    )
+    strays = find_strays(distances_m) & (options.drop_strays is not False)
+    if strays.any():
+        notes.append(report(strays, distances_m, x.places, bool(options.drop_strays)))
     if degrees:
-        _check_angles(x, y, points)
-        frame = Frame(middle_on_earth(points), geographic=True)
-        if meaning(x.name).role != "longitude":
-            notes.append(f"read {names} as longitude and latitude, in that order")
+        own = crs.to_wkt() if crs and not crs.is_geographic else None
+        frame = Frame(middle_on_earth(points[~strays]), geographic=own is None, crs=own)
     else:
-        unit_m = _unit_m(x), _unit_m(y)
-        centre = middle(points)
+        centre = middle(points[~strays])
         far = np.hypot(*np.multiply(centre, unit_m)) > _FAR_FROM_ORIGIN_M
         frame = Frame(centre if far else (0.0, 0.0), unit_m=unit_m)
         if far:
@@ -48,23 +69,54 @@ def read_ground(
                 f"({centre[0]:.1f}, {centre[1]:.1f})"
             )
         if degrees is None and _fit_degrees(points).all():
-            notes.append(f"read {names} as metres; if they are degrees, pass units=degrees")
-    points_m = frame.to_metres(points)
-    _check_spread(x, points_m, notes)
-    return points_m, frame
+            notes.append(Doubt(f"read {names} as metres; if they are degrees, pass units=degrees"))
+    kept = ~(strays & bool(options.drop_strays))
+    points_m = frame.degrees_to_metres(points) if degrees else frame.to_metres(points)
+    _check_spread(x, np.where(kept[:, None], points_m, 0), ~strays, distances_m, notes)
+    return Ground(points_m, frame, kept)
+
+
+def _ask_for_units(names: str, x: Cells, y: Cells, table: Table, options: Options) -> None:
+    """With what else would be missing if they are degrees."""
+    question = (
+        f"{names} look like degrees; pass units=degrees (and x_column=NAME y_column=NAME, or "
+        "their numbers, unless these are longitude and latitude in that order) or units=metres"
+    )
+    try:
+        read_ground(
+            x, y, options.decimal or ("," if "," in x.texts[0] else "."), True, table, options
+        )
+    except InputError as error:
+        question += f". Also, {error}" * ("strays=drop" in str(error))
+    raise InputError(question)
 
 
 def read_heights(cells: Cells, mark: str, notes: list[str]) -> Floats:
     """Metres above the ground."""
     heights_m = read_numbers(cells, mark, optional=True) * _unit_m(cells)
     for row in np.flatnonzero((heights_m < 0) | (heights_m > MAX_COORDINATE_M))[:1]:
-        raise cells.fault(row, "not a height above the ground; correct it, or pass heights=False")
-    if meaning(cells.name).rank > 0 and not np.isnan(heights_m).all():
-        notes.append(
-            f"read {quoted(cells.name)} as height above the ground; if it is above sea level, "
-            "pass heights=False"
+        raise cells.fault(
+            row,
+            "not a height above the ground; correct it, or pass heights=False" + _if_counts(cells),
         )
+    if meaning(cells.name).rank > 0 and not np.isnan(heights_m).all():
+        above_sea = "if it is above sea level, pass heights=False"
+        notes.append(Doubt(f"read {quoted(cells.name)} as height above the ground; {above_sea}"))
     return np.where(np.isnan(heights_m), DEFAULT_HEIGHT_M, heights_m)
+
+
+def on_third_column(cells: Cells, x: Cells, y: Cells, degrees: bool) -> list[str]:
+    """A note if ``z`` may be the values of a grid, as population maps are exported."""
+    spots = len(set(x.texts.tolist())) * len(set(y.texts.tolist()))
+    gridded = len(cells.texts) >= 6 and spots <= 3 * len(cells.texts)
+    varied = (cells.texts != cells.texts[0]).any()
+    if not (_if_counts(cells) and varied and (degrees or gridded)):
+        return []
+    return [Doubt(f"read {quoted(cells.name)} as height above the ground{_if_counts(cells)}")]
+
+
+def _if_counts(cells: Cells) -> str:
+    return f"; if it counts people, pass count_column={cells.name}" * (cells.name in ("z", "Z"))
 
 
 def _unit_m(cells: Cells) -> float:
@@ -77,7 +129,7 @@ def _fit_degrees(points: Floats) -> Bools:
     return (sizes[:, 0] <= 90) & (sizes[:, 1] <= 360)
 
 
-def _look_like_degrees(points: Floats) -> bool:
+def look_like_degrees(points: Floats) -> bool:
     """Whether most rows fit degrees and, as metres, would stand within arm's reach of one spot.
 
     Neither a few wild rows nor the (0, 0) of a receiver without a fix hide this.
@@ -91,30 +143,31 @@ def _look_like_degrees(points: Floats) -> bool:
     return bool((np.abs(offsets).max(axis=1) <= _CROWD_RADIUS_DEGREES).mean() > 0.5)
 
 
-def _check_angles(x: Cells, y: Cells, points: Floats) -> None:
-    for cells, values, limit, name in (
-        (y, points[:, 1], 90, "latitude"),
-        (x, points[:, 0], 360, "longitude"),
-    ):
-        for row in np.flatnonzero(np.abs(values) > limit)[:1]:
-            raise cells.fault(
-                row,
-                f"not a {name}; correct it, or pass x_column=NAME y_column=NAME (or numbers) if "
-                "the two are swapped, or units=metres",
-            )
+def _on_the_globe_m(x: Cells, y: Cells, points: Floats, options: Options) -> Floats:
+    """The distances from the middle, which are infinite for a few rows that are no angles."""
+    wrong = ~(np.abs(points) <= (360, 90))
+    rows = np.flatnonzero(wrong.any(axis=1))
+    if len(rows) and not (options.drop_strays and 2 * len(rows) < len(points)):
+        cells, name = (y, "latitude") if wrong[rows[0], 1] else (x, "longitude")
+        fix = "x_column=NAME y_column=NAME (or numbers) if the two are swapped, or units=metres"
+        if 2 * len(rows) < len(points):
+            fix = f"strays=drop to leave out {x.places.names(rows)} and any far points"
+        raise cells.fault(rows[0], f"not a {name}; correct it, or pass {fix}")
+    points[rows] = 0
+    return np.where(wrong.any(axis=1), np.inf, from_middle_m(points, True))
 
 
-def _check_spread(x: Cells, points_m: Floats, notes: list[str]) -> None:
+def _check_spread(
+    x: Cells, points_m: Floats, usual: Bools, distances_m: Floats, notes: list[str]
+) -> None:
     """Name the row farthest from the rest, if the users are implausibly far apart."""
-    extent_m = np.abs(points_m).max()
-    if extent_m <= _WIDE_SPREAD_M:
-        return
-    distances_m = np.hypot(*(points_m - np.quantile(points_m, 0.5, axis=0, method="lower")).T)
-    row = int(distances_m.argmax())
-    remark = f"{x.places.name(row)} is {distances_m[row] / 1000:.5g} km from most of the users"
-    if not extent_m <= MAX_COORDINATE_M:
+    extents_m = np.abs(points_m).max(axis=1)
+    row = int(np.where(extents_m > 0, distances_m, 0).argmax())
+    remark = f"{x.places.name(row)} is {distances_m[row] / 1000:,.0f} km from most of the users"
+    if not extents_m.max() <= MAX_COORDINATE_M:
         raise InputError(
             f"{remark}, and all must be within {MAX_COORDINATE_M / 1000:,.0f} km of the HAP; "
-            "correct it or delete the row"
+            "keep the rows of one region"
         )
-    notes.append(f"{remark}; check that it is right")
+    if extents_m[usual].max() > _WIDE_SPREAD_M:
+        notes.append(Doubt(f"{remark}; check that it is right"))

@@ -1,34 +1,22 @@
 """The two ways in: a file, or an array."""
 
 import os
-import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
-from ..limits import MAX_COORDINATE_M, MAX_FILE_BYTES, MAX_USERS
+from ..errors import InputError, warn
+from ..limits import MAX_COORDINATE_M, MAX_USERS
 from .assembly import assemble
-from .delimited import read_delimited
+from .formats import open_table
 from .frame import Frame
-from .geojson import read_geojson
-from .numpy_files import read_numpy
-from .options import SECONDS, Options, choice
-from .table import Table
-from .text import ENCODING_FIX, GUESS, find_encoding
+from .options import SECONDS, Options, choice, number
+from .table import Doubt
+from .text import ENCODING_FIX
 from .users import DEFAULT_HEIGHT_M, Users, row_numbers, standing
 
-_JSON_START = re.compile(r'\s*(\[\s*)?\{\s*"')
 _TRUTH = {"true": True, "false": False}
-_OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "a workbook",
-    b"\x1f\x8b": "compressed",
-    b"PAR1": "a Parquet file",
-    b"<?xml": "XML",
-}
 
 
 def read_users(
@@ -46,8 +34,13 @@ def read_users(
     day_first: bool | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    presence: str | None = None,
+    count_column: str | int | None = None,
+    sample: int | None = None,
+    frame_rate: float | None = None,
+    strays: str | None = None,
 ) -> Users:
-    """Read users from a CSV, TSV, GeoJSON, .npy or .npz file. With ids and times, it is a trace.
+    """Read users from a table, a GIS file or a simulator's trace; docs/your-data.md lists them.
 
     Most files need no option: where one is ambiguous, the error names the option that settles it.
     A column is given by its name or its number from 1; ``"none"`` ignores heights, ids or times.
@@ -60,12 +53,18 @@ def read_users(
         x_column: the longitude, or the distance east.
         y_column: the latitude, or the distance north.
         height_column: the height above the ground.
-        id_column: what tells the users apart.
+        id_column: what tells the users apart, or ``"single"`` if all rows are one user's.
         time_column: the time of each row.
         time_unit: of times that are numbers: s, ms, us, ns, min, h, or a spreadsheet's days.
         day_first: whether 01/02/2024 is in February.
         decimal: the decimal mark, ``"point"`` or ``"comma"``.
         encoding: of a text file without a byte-order mark, such as ``"cp1251"``.
+        presence: ``"tracked"`` if a user exists only from its first sample to its last, or
+            ``"always"``. Default: ``"tracked"`` for files with frames and for SUMO's.
+        count_column: how many users each row stands for.
+        sample: the number of users to share among the rows, in proportion to their counts.
+        frame_rate: the frames in a second, where times count frames.
+        strays: ``"drop"`` leaves out the few points far from all others; ``"keep"`` trusts them.
 
     Raises:
         InputError: the file is unreadable, ambiguous or over a limit, or has a bad row.
@@ -76,6 +75,7 @@ def read_users(
         "height": height_column,
         "id": id_column,
         "time": time_column,
+        "count": count_column,
     }
     options = Options(
         degrees=choice("units", units, {"degrees": True, "metres": False, "meters": False}),
@@ -86,9 +86,13 @@ def read_users(
         day_first=choice("day_first", day_first, _TRUTH),
         time_unit=choice("time_unit", time_unit, {unit: unit for unit in SECONDS}),
         time=None if time is None else str(time).strip(),
+        tracked=choice("presence", presence, {"always": False, "tracked": True}),
+        sample=number("sample", sample, MAX_USERS, whole=True),
+        frame_rate=number("frame_rate", frame_rate, 1e9),
+        drop_strays=choice("strays", strays, {"drop": True, "keep": False}),
     )
     try:
-        with _open_table(Path(os.path.expanduser(path)), options) as table:
+        with open_table(Path(os.path.expanduser(path)), options) as table:
             return assemble(table, options)
     except InputError as error:
         raise InputError(f"{os.fspath(path)}: {error}") from None
@@ -98,33 +102,9 @@ def read_users(
         raise InputError(f"cannot read {os.fspath(path)}: {error.strerror or error}") from error
 
 
-@contextmanager
-def _open_table(path: Path, options: Options) -> Iterator[Table]:
-    """Open a file in the format that its first bytes show."""
-    size = path.stat().st_size
-    if not path.is_file():
-        raise InputError("is a folder or a stream; give the path of a file")
-    if size > MAX_FILE_BYTES:
-        raise InputError(
-            f"has {size:,} bytes, above the limit of {MAX_FILE_BYTES / 1e6:g} MB; keep fewer rows "
-            "or columns"
-        )
-    with path.open("rb") as binary:
-        magic = binary.read(8)
-    for signature, what in _OTHER_FORMATS.items():
-        if magic.startswith(signature):
-            raise InputError(f"is {what}; save the users as plain CSV or GeoJSON")
-    if magic.startswith((b"\x93NUMPY", b"PK\x03\x04")):
-        yield read_numpy(path, zipped=magic.startswith(b"PK"))
-        return
-    encoding = find_encoding(path, options.encoding)
-    with path.open(encoding=encoding or GUESS, errors="replace") as file:
-        is_json = path.suffix.lower().endswith("json") or _JSON_START.match(file.read(4096))
-        file.seek(0)
-        if is_json:
-            yield read_geojson(file.read(), options, encoding is None)
-        else:
-            yield read_delimited(file, options, encoding is None)
+def doubts(users: Users | None) -> list[str]:
+    """The notes on choices that may change what the users' file means."""
+    return [str(note) for note in (users.notes if users else ()) if isinstance(note, Doubt)]
 
 
 def as_users(source: str | os.PathLike[str] | Users | ArrayLike) -> Users:
@@ -132,7 +112,9 @@ def as_users(source: str | os.PathLike[str] | Users | ArrayLike) -> Users:
     if isinstance(source, Users):
         return source
     if isinstance(source, str | os.PathLike):
-        return read_users(source)
+        users = read_users(source)
+        warn(f"{os.fspath(source)}: {doubt} (options go to read_users)" for doubt in doubts(users))
+        return users
     wanted = "users must be a path, or numbers of shape (U, 2) or (U, 3) in metres"
     try:
         given = np.asarray(source)

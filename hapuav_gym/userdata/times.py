@@ -1,6 +1,8 @@
 """A trace's column of times as seconds from its start, and the moment that ``time=`` picks."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -10,8 +12,10 @@ from .names import meaning
 from .numerals import is_number, read_numbers
 from .options import SECONDS, Options
 from .stamps import CLOCK, DAY_AND_MONTH, DIGITS_ONLY, NO_DATE, NO_ZONE, OFFSET, Stamp, read_stamp
-from .table import Cells, quoted
+from .table import Cells, Doubt, quoted
 
+_PAST_THE_HOUR = re.compile(r":([0-5]\d):([0-5]\d(?:\.\d+)?)(?![\d:,])")
+_KEPT_STAMPS = 100_000
 _DAY_S = SECONDS["days"]
 _SPREADSHEET_1970_DAYS = 25_569
 _SPREADSHEET_2100_DAYS = 73_051
@@ -28,7 +32,11 @@ class Timeline:
 def read_times(cells: Cells, mark: str, options: Options, notes: list[str]) -> Timeline:
     """Read numbers or time stamps, as the first row has them."""
     first = cells.texts[0]
-    if is_number(first) and (options.time_unit or not DIGITS_ONLY.fullmatch(first)):
+    if options.frame_rate and options.time_unit:
+        raise InputError("pass either frame_rate or time_unit")
+    if options.frame_rate or (
+        is_number(first) and (options.time_unit or not DIGITS_ONLY.fullmatch(first))
+    ):
         timeline = _from_numbers(cells, mark, options, notes)
     else:
         timeline = _from_stamps(cells, options, notes)
@@ -44,6 +52,13 @@ def read_times(cells: Cells, mark: str, options: Options, notes: list[str]) -> T
 
 def _from_numbers(cells: Cells, mark: str, options: Options, notes: list[str]) -> Timeline:
     values = read_numbers(cells, mark)
+    if options.frame_rate:
+        values, options = values / options.frame_rate, replace(options, time_unit="s")
+    elif meaning(cells.name).role == "frame" and not options.time_unit:
+        raise InputError(
+            f"{quoted(cells.name)} counts frames, not seconds; pass frame_rate=N, where N is the "
+            "frames in a second"
+        )
     unit = options.time_unit or meaning(cells.name).unit or _unit(cells, values, notes)
     if unit not in SECONDS:
         raise cells.fault(0, "in an unknown unit; pass time_unit=s, ms, min or h")
@@ -80,11 +95,13 @@ def _from_stamps(cells: Cells, options: Options, notes: list[str]) -> Timeline:
     """Read the stamps with the day first and with the month first, where that could matter."""
     first = cells.texts[0]
     if (clock := CLOCK.fullmatch(first)) and not (clock[3] or clock[4] or options.time_unit):
-        notes.append(f"read {quoted(first)} as hours:minutes; time_unit=min reads minutes:seconds")
+        notes.append(
+            Doubt(f"read {quoted(first)} as hours:minutes; time_unit=min reads minutes:seconds")
+        )
     date = DAY_AND_MONTH.search(first)
     if options.day_first is not None:
         return _in_order(cells, options, options.day_first)
-    doubtful = (row for row, text in enumerate(cells.texts) if DAY_AND_MONTH.search(text))
+    doubtful = (row for row, text in enumerate(cells.texts.tolist()) if _has_day_and_month(text))
     row = next(doubtful, 0 if DAY_AND_MONTH.search(options.time or "") else None)
     if row is None or (date and date[2] == "."):
         return _in_order(cells, options, True)
@@ -106,24 +123,36 @@ def _from_stamps(cells: Cells, options: Options, notes: list[str]) -> Timeline:
     return one
 
 
+def _has_day_and_month(text: str) -> bool:
+    return text[4:5] != "-" and bool(DAY_AND_MONTH.search(text))  # The first test is the quicker.
+
+
 def _in_order(cells: Cells, options: Options, day_first: bool) -> Timeline:
-    known: dict[str, Stamp] = {}
-    seconds = np.empty(len(cells.texts))
-    kind = None
-    for row, text in enumerate(cells.texts):
-        if text not in known:
-            stamp = read_stamp(text, day_first=day_first, minutes_first=options.time_unit == "min")
-            if stamp is None:
-                raise cells.fault(row, "not a time; write it as 2024-03-31 14:05:00")
-            if stamp.kind != (kind := kind or stamp.kind):
-                raise cells.fault(
-                    row, f"with {stamp.kind}, but the first time has {kind}; write all alike"
-                )
-            known[text] = stamp
-        seconds[row] = known[text].seconds
+    read = lru_cache(_KEPT_STAMPS)(
+        partial(read_stamp, day_first=day_first, minutes_first=options.time_unit == "min")
+    )
+
+    def read_quickly(text: str) -> Stamp | None:
+        """Most rows differ from some other in their minutes and seconds alone."""
+        found = _PAST_THE_HOUR.search(text)
+        hour = found and read(f"{text[: found.start()]}:00:00{text[found.end() :]}")
+        if not (found and hour):
+            return read(text)
+        return Stamp(hour.seconds + 60 * int(found[1]) + float(found[2]), hour.kind, hour.offset_s)
+
+    seconds, kind = np.empty(len(cells.texts)), None
+    for row, text in enumerate(cells.texts.tolist()):
+        if (stamp := read_quickly(text)) is None:
+            raise cells.fault(row, "not a time; write it as 2024-03-31 14:05:00")
+        if stamp.kind != (kind := kind or stamp.kind):
+            raise cells.fault(
+                row, f"with {stamp.kind}, but the first time has {kind}; write all alike"
+            )
+        seconds[row] = stamp.seconds
     if kind == NO_DATE and np.diff(np.unique(seconds)).max(initial=0) > _DAY_S / 2:
         raise cells.fault(int(seconds.argmin()), "perhaps after midnight; add dates to the times")
-    start = known[cells.texts[seconds.argmin()]]
+    start = read_quickly(cells.texts[seconds.argmin()])
+    assert start is not None
     moment_s = None if options.time is None else _seconds(options.time)
     if options.time is not None and moment_s is None:
         moment_s = round(_moment_s(options, start, day_first), 6)

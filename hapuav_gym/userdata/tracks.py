@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
+from ..limits import check_memory
 
 _SAME_TIME_S = 1e-7  # Times are read to the microsecond, and sums of steps have rounding errors.
 
@@ -40,6 +41,19 @@ class Tracks:
         return np.asarray(
             (self.from_s - _SAME_TIME_S <= time_s) & (time_s <= self.until_s + _SAME_TIME_S)
         )
+
+    def repeated(self, counts: Ints) -> "Tracks":
+        """The tracks with each user so many times over, or not at all."""
+        originals = np.repeat(np.arange(len(counts)), counts)
+        lengths = (self._last - self._first + 1)[originals]
+        check_memory(
+            100 * int(lengths.sum()), f"{lengths.sum():,} samples", "pass a smaller sample="
+        )
+        users = np.repeat(np.arange(len(originals)), lengths)
+        samples = (
+            np.arange(len(users)) + (self._first[originals] - lengths.cumsum() + lengths)[users]
+        )
+        return Tracks(users, self.times_s[samples], self.positions_m[samples])
 
     def busiest_s(self) -> float:
         """The first time at which the most users are tracked."""

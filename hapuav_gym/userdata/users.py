@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -54,6 +55,24 @@ class Users:
     def present(self, time_s: Floats | float) -> Bools:
         """(U,) who is there ``time_s`` seconds after the trace's start: all, unless ``tracked``."""
         return self._tracks.cover(_checked(time_s)) | (not self.tracked)
+
+    def standing_at(self, time_s: float) -> "Users":
+        """Those who are present then, as they stand then."""
+        there = self.present(time_s)
+        if not there.any():
+            busiest = f"the most are at {self.busiest_s:.12g} s"
+            raise InputError(f"nobody is present {time_s:.12g} s into the trace; {busiest}")
+        return Users(
+            tuple(compress(self.ids, there)),
+            self.notes,
+            standing(self.at(time_s)[there]),
+            self._frame,
+        )
+
+    @property
+    def busiest_s(self) -> float:
+        """The first time at which the most users are present."""
+        return self._tracks.busiest_s() if self.tracked else 0.0
 
     @property
     def is_trace(self) -> bool:

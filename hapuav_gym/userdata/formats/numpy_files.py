@@ -8,12 +8,13 @@ from pathlib import Path
 from tokenize import TokenError
 from typing import IO, Any
 
+import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from ..errors import InputError
-from ..limits import MAX_FILE_BYTES, MAX_USERS
-from .table import Table
+from ...errors import InputError
+from ...limits import MAX_FILE_BYTES, MAX_USERS
+from ..table import Table, quoted
 
 _WANTED = "save one array of shape (U, 2) or (U, 3), or one named array for each column"
 
@@ -22,16 +23,24 @@ def read_numpy(path: Path, zipped: bool) -> Table:
     """One array of positions, or named columns: a structured array, or 1-D arrays in a .npz."""
     try:
         if zipped:
-            columns = _archive(path)
+            arrays = _archive(path)
         else:
             with path.open("rb") as file:
-                columns = _columns(_array(file))
+                arrays = {"users": _array(file)}
     except InputError:
         raise
     except (ValueError, EOFError, RuntimeError, TokenError, zipfile.BadZipFile, zlib.error):
         raise InputError("is damaged or cut short; save it again") from None
+    return table_of(arrays)
+
+
+def table_of(arrays: dict[str, NDArray[Any]]) -> Table:
+    """One array of positions or of named columns, or an array for each column."""
+    columns = _columns(*arrays.values()) if len(arrays) == 1 else arrays
     if len({a.shape for a in columns.values()}) != 1 or any(a.ndim != 1 for a in columns.values()):
-        raise InputError(f"holds the arrays {list(columns)[:12]}; {_WANTED}")
+        raise InputError(
+            f"holds the arrays [{', '.join(map(quoted, list(columns)[:12]))}]; {_WANTED}"
+        )
     return Table(list(columns), _rows(list(columns.values())), "row")
 
 
@@ -39,7 +48,7 @@ def _archive(path: Path) -> dict[str, NDArray[Any]]:
     with zipfile.ZipFile(path) as archive:
         members = archive.infolist()
         if not all(member.filename.endswith(".npy") for member in members):
-            raise InputError("is a workbook or an archive; save the users as CSV")
+            raise InputError("is an archive of several files; unpack it, or save the users as CSV")
         members = [member for member in members if member.filename == "users.npy"] or members
         if sum(member.file_size for member in members) > MAX_FILE_BYTES:
             raise _too_large()
@@ -47,7 +56,7 @@ def _archive(path: Path) -> dict[str, NDArray[Any]]:
         for member in members:
             with archive.open(member) as file:
                 arrays[member.filename.removesuffix(".npy")] = _array(file, member.file_size)
-    return _columns(*arrays.values()) if len(arrays) == 1 else arrays
+    return arrays
 
 
 def _array(file: IO[bytes], max_bytes: int = MAX_FILE_BYTES) -> NDArray[Any]:
@@ -81,7 +90,7 @@ def _rows(columns: list[NDArray[Any]]) -> Iterator[tuple[int, list[str]]]:
 def _text(value: Any) -> str:
     if isinstance(value, bytes):
         return value.decode(errors="replace")
-    return repr(float(value)) if value.dtype.kind == "f" else str(value)
+    return repr(float(value)) if isinstance(value, float | np.floating) else str(value)
 
 
 def _too_large() -> InputError:

@@ -6,12 +6,13 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import TextIO
 
-from ..errors import InputError
-from .columns import is_header, no_coordinates
-from .names import is_unit, meaning
-from .numerals import is_number
-from .options import Options
-from .table import Table, quoted
+from ...errors import InputError
+from ..columns import is_header
+from ..names import is_unit, meaning
+from ..numerals import is_number
+from ..options import Options
+from ..table import Table, quoted
+from .wkt import POINT
 
 _DELIMITERS = "\t;|, "
 _HEADER_WITHIN_LINES = 100
@@ -24,7 +25,7 @@ def read_delimited(file: TextIO, options: Options, encoding_guessed: bool) -> Ta
     """The table in a text file that was opened with universal line ends."""
     lines = _lines(file)
     top = list(itertools.islice(lines, _HEADER_WITHIN_LINES))
-    named = _named_header(top, options) or _unknown_header(top, options)
+    named = _named_header(top, options) or _unknown_header(top)
     delimiter, header, used = named or _no_header(top, options)
     rows = _rows(itertools.chain(top[used:], lines), used, delimiter, header)
     if first := next(rows, None):
@@ -35,7 +36,8 @@ def read_delimited(file: TextIO, options: Options, encoding_guessed: bool) -> Ta
             ]
         else:
             rows = itertools.chain([first], rows)
-    notes = () if named else (f"read the columns as {', '.join(header)}, as there is no header",)
+    notes = [f"read the columns as {', '.join(header)}, as there is no header"]
+    notes = [] if named or header[0] != "x" else notes
     return Table(header, rows, "line", delimiter, encoding_guessed, notes)
 
 
@@ -76,24 +78,20 @@ def _named_header(top: list[str], options: Options) -> tuple[str, list[str], int
     return None
 
 
-def _unknown_header(top: list[str], options: Options) -> tuple[str, list[str], int] | None:
+def _unknown_header(top: list[str]) -> tuple[str, list[str], int] | None:
     """As `_named_header`, for names that only the options can give a meaning."""
     start, delimiter, cells = _first_record(top)
-    if any(map(is_number, cells)):
+    if any(map(is_number, cells)) or _is_data(cells):
         return None
-    if "x" not in options.columns:
-        raise no_coordinates(cells)
     return delimiter, cells, start + 1
 
 
 def _no_header(top: list[str], options: Options) -> tuple[str, list[str], int]:
     """As `_named_header`, for a file that starts with its data."""
     start, delimiter, cells = _first_record(top)
-    if "x" in options.columns:
-        return delimiter, [f"column {number}" for number in range(1, len(cells) + 1)], start
     count = len(list(itertools.takewhile(is_number, cells)))
-    if count not in (2, 3) or any(cells[count:]):
-        raise no_coordinates(cells)
+    if "x" in options.columns or count not in (2, 3) or any(cells[count:]):
+        return delimiter, [f"column {number}" for number in range(1, len(cells) + 1)], start
     return delimiter, ["x", "y", "z"][:count], start
 
 
@@ -121,7 +119,7 @@ def _holds_units(cells: list[str]) -> bool:
 
 
 def _is_data(cells: list[str]) -> bool:
-    return sum(map(is_number, cells)) >= 2
+    return sum(map(is_number, cells)) >= 2 or any(map(POINT.fullmatch, cells))
 
 
 def _rows(

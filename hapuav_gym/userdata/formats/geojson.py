@@ -6,12 +6,12 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ..errors import InputError
-from ..limits import MAX_USERS
-from .names import meaning
-from .options import Options
-from .table import Table, quoted
-from .text import ENCODING_FIX
+from ...errors import InputError
+from ...limits import MAX_USERS
+from ..names import meaning
+from ..options import Options
+from ..table import Table, quoted
+from ..text import ENCODING_FIX
 
 _PROPERTIES_WITHIN_POINTS = 1000
 _FEATURE_ID = "feature id"
@@ -21,10 +21,11 @@ _IN_DEGREES = re.compile(r"CRS84|\b(4326|4979|4258|4269|4283|7844)\b")
 
 def read_geojson(text: str, options: Options, encoding_guessed: bool) -> Table:
     """A row for each point: its coordinates, and the properties that may be needed."""
-    points = _points(text, options, encoding_guessed)
+    table = Table([], iter(()), "feature", encoding_guessed=encoding_guessed)
+    points = _points(text, table)
     first = list(itertools.islice(points, _PROPERTIES_WITHIN_POINTS))
     named = {name.casefold() for name in options.columns.values()}
-    roles = ["id", "time", "date"]
+    roles = ["id", "time", "date", "frame", "count"]
     if not any(position[2] for _, position, _ in first):
         roles.append("height")
     present = dict.fromkeys(key for *_, found in first for key in found if found[key] is not None)
@@ -32,29 +33,33 @@ def read_geojson(text: str, options: Options, encoding_guessed: bool) -> Table:
     axes = ["x", "y"] if options.degrees is False else ["longitude", "latitude"]
     if not any(meaning(key).role == "height" for key in keys):
         axes.append("altitude")
-    rows = (
+    table.header = axes + keys
+    table.rows = (
         (number, position[: len(axes)] + [_text(properties.get(key)) for key in keys])
         for number, position, properties in itertools.chain(first, points)
     )
-    return Table(axes + keys, rows, "feature", encoding_guessed=encoding_guessed)
+    return table
 
 
-def _points(
-    text: str, options: Options, encoding_guessed: bool
-) -> Iterator[tuple[int, list[str], dict[str, Any]]]:
+def _points(text: str, table: Table) -> Iterator[tuple[int, list[str], dict[str, Any]]]:
     """Each point's feature number, three coordinates and properties."""
+    for number, feature in enumerate(read_features(text, table), 1):
+        positions = _positions(feature, number)
+        properties = feature.get("properties")
+        properties = properties if isinstance(properties, dict) else {}
+        properties[_FEATURE_ID] = feature.get("id")
+        for position in positions:
+            yield number, [*map(_text, position), ""][:3], properties
+
+
+def read_features(text: str, table: Table) -> Iterator[Any]:
+    """Each feature, with its numbers as text. Any ``crs`` goes to the table."""
     try:
-        for number, feature in enumerate(_features(_Scanner(text), options), 1):
-            positions = _positions(feature, number)
-            properties = feature.get("properties")
-            properties = properties if isinstance(properties, dict) else {}
-            properties[_FEATURE_ID] = feature.get("id")
-            for position in positions:
-                yield number, [*map(_text, position), ""][:3], properties
+        yield from _features(_Scanner(text), table)
     except json.JSONDecodeError as error:
         raise InputError(
             f"line {error.lineno}, column {error.colno} is not valid JSON ({error.msg}); "
-            + (f"correct it, or {ENCODING_FIX}" if encoding_guessed else "correct it")
+            + (f"correct it, or {ENCODING_FIX}" if table.encoding_guessed else "correct it")
         ) from None
     except RecursionError:
         raise InputError("is nested too deeply to be GeoJSON; export it again") from None
@@ -77,7 +82,7 @@ def _positions(feature: Any, number: int) -> list[list[Any]]:
     return positions
 
 
-def _features(scanner: "_Scanner", options: Options) -> Iterator[Any]:
+def _features(scanner: "_Scanner", table: Table) -> Iterator[Any]:
     """The features of a collection, a list, a lone feature or geometry, or a sequence of these."""
     while scanner.peek():
         if scanner.peek() == "[":
@@ -92,18 +97,13 @@ def _features(scanner: "_Scanner", options: Options) -> Iterator[Any]:
                 yield from (scanner.value() for _ in scanner.items("[]"))
             else:
                 members[key] = scanner.value()
-            if key == "crs" and options.degrees is None:
-                _check_reference_system(members[key])
+            if key == "crs" and members[key] and not _IN_DEGREES.search(json.dumps(members[key])):
+                code = re.search(
+                    r"EPSG\D*?(?:[:/]\d[\d.]*[:/])?(\d{4,6})\b", json.dumps(members[key])
+                )
+                table.crs = f"EPSG:{code[1]}" if code else "unknown"
         if "features" not in members:
             yield members
-
-
-def _check_reference_system(crs: Any) -> None:
-    if crs and not _IN_DEGREES.search(json.dumps(crs)):
-        raise InputError(
-            'its "crs" is not WGS 84; export it as EPSG:4326, or pass units=metres if its '
-            "coordinates are true metres, as UTM's are"
-        )
 
 
 def _text(value: Any) -> str:

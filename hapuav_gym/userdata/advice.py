@@ -1,0 +1,115 @@
+"""Options to suggest, from the first rows of a file whose names do not tell what its columns are.
+
+Nothing is read by these guesses. They only word a message, whose advice must work as it stands.
+"""
+
+import itertools
+import math
+import re
+
+import numpy as np
+
+from ..arrays import Floats
+from .names import meaning
+from .numerals import is_number
+from .stamps import CLOCK, DATE, read_stamp
+
+_UNIX_2000_S = 9e8
+_MOST_COLUMNS = 16
+
+
+def spelled(header: list[str], column: int) -> str:
+    """A column as an option takes it: by its name if that is one plain word, or else its number."""
+    name = header[column]
+    plain = re.fullmatch(r"[^\W\d]\w*", name) and name.lower() not in ("none", "single")
+    return name if plain and header.count(name) == 1 else str(column + 1)
+
+
+def guess_options(header: list[str], sample: list[list[str]]) -> str | None:
+    """A sentence with all that the file seems to need, if two of its columns look like positions."""
+    numbers = [_numbers(cells) for cells in zip(*sample, strict=True)][:_MOST_COLUMNS]
+    pairs = [
+        (column, column + 1)
+        for column, pair in enumerate(itertools.pairwise(numbers))
+        if all(each is not None and np.abs(each).max() < _UNIX_2000_S for each in pair)
+    ]
+    fractions = [pair for pair in pairs if all((numbers[c] % 1).any() for c in pair)]  # type: ignore[operator]
+    if not (pairs := fractions or pairs[-1:]):
+        return None
+    # A time with fractions may stand before the coordinates, and is the one that never falls.
+    x, y = next((pair for pair in pairs if (np.diff(numbers[pair[0]]) < 0).any()), pairs[-1])  # type: ignore[arg-type]
+    points = np.column_stack([numbers[x], numbers[y]])  # type: ignore[list-item]
+    middle, check = np.abs(np.median(points, axis=0)), ""
+    digits = len(sample[0][x].replace(",", ".").partition(".")[2])
+    near = np.median(np.abs(points - np.median(points, axis=0))) < 0.3
+    degrees = digits >= 3 and near and middle.max() <= 180 and middle.min() <= 90
+    if degrees and middle[1] > 90:
+        x, y = y, x
+    elif degrees and middle[0] <= 90:
+        check = f", with the two swapped if column {x + 1} is the latitude"
+    words = [f"x_column={spelled(header, x)}", f"y_column={spelled(header, y)}"]
+    words.append(f"units={'degrees' if degrees else 'metres'}")
+    return f"pass {guess_trace(header, sample, x, y, words) or ' '.join(words)}{check}"
+
+
+def guess_trace(
+    header: list[str], sample: list[list[str]], x: int, y: int, words: list[str]
+) -> str | None:
+    """``words`` and the options that read the rows as a trace, if they look like one."""
+    columns = dict(enumerate(list(zip(*sample, strict=True))[:_MOST_COLUMNS]))
+    points = [_numbers(columns.get(c, ("",))) for c in (x, y)]
+    if len(sample) < 2 or points[0] is None or points[1] is None:
+        return None
+    others = {c: cells for c, cells in columns.items() if c not in (x, y) and len(set(cells)) > 1}
+    sure = [c for c, cells in others.items() if _tells_time(header[c], cells)]
+    sure.sort(key=lambda c: bool(DATE.fullmatch(others[c][0])))
+    recurring = [c for c, cells in others.items() if len(set(cells)) <= 0.7 * len(cells)]
+    times = sure[:1] or [c for c in recurring if _numbers(others[c]) is not None]
+    names = [
+        c for c in recurring if c not in sure and meaning(header[c]).role not in ("height", "count")
+    ]
+    constant = [c for c, cells in columns.items() if len(set(cells)) == 1 and not c]  # so far
+    found: list[tuple[float, int, int | None]] = []
+    for time, name in itertools.product(times, [*names, *constant, None]):
+        ids = ("",) * len(sample) if name is None else columns[name]
+        if name != time and (sure or name in names):
+            stride = _stride(ids, columns[time], np.column_stack(points))  # type: ignore[arg-type]
+            found.append((stride * (1 if name is None else 0.8), time, name))
+    stride, time, name = min(found, key=lambda each: each[0], default=(math.inf, 0, None))
+    if stride == math.inf:
+        return None
+    words = [*words, f"id_column={'single' if name is None else spelled(header, name)}"]
+    advice = " ".join([*words, f"time_column={spelled(header, time)}"])
+    if meaning(header[time]).role == "frame":
+        return f"{advice} frame_rate=N, where N is the frames in a second"
+    return advice + " (and if that column counts frames, frame_rate=N)" * (not sure)
+
+
+def _numbers(cells: tuple[str, ...]) -> Floats | None:
+    try:
+        values = np.array([float(cell.replace(",", ".")) for cell in cells])
+    except ValueError:
+        return None
+    return values if np.isfinite(values).all() else None
+
+
+def _tells_time(name: str, cells: tuple[str, ...]) -> bool:
+    first = cells[0]
+    if meaning(name).role in ("time", "frame", "date"):
+        return True
+    if is_number(first):
+        return bool(re.fullmatch(r"1\d{9}(\d{3}){0,3}([.,]\d+)?", first))  # Unix time
+    looks = CLOCK.search(first) or DATE.search(first)
+    return bool(
+        looks
+        and any(read_stamp(first, day_first=order, minutes_first=False) for order in (True, False))
+    )
+
+
+def _stride(ids: tuple[str, ...], times: tuple[str, ...], points: Floats) -> float:
+    """How far a user would typically move between rows, or infinity if it cannot be a trace."""
+    if len(set(zip(ids, times, strict=True))) < 0.9 * len(ids):
+        return math.inf
+    order = np.argsort(ids, kind="stable")
+    same = np.array(ids)[order[1:]] == np.array(ids)[order[:-1]]
+    return float(np.linalg.norm(np.diff(points[order], axis=0)[same], axis=1).mean())
