@@ -9,9 +9,9 @@ from typer import Context, Option
 from hapuav_gym.cli import options, print_json, progress, say
 from hapuav_gym.common import (
     InputError,
+    among,
     check_seed,
     check_workers,
-    did_you_mean,
     held,
     new_folder,
     package_versions,
@@ -60,6 +60,7 @@ def train(
     settings: options.Settings = None,
     users: options.UsersFile = None,
     users_options: options.UsersOptions = None,
+    buildings: options.Buildings = None,
     jobs: options.Jobs = 1,
     scheduler: options.Scheduler = None,
     out: options.Out = None,
@@ -83,12 +84,10 @@ def train(
         options.refuse_others_on_resume(context, "steps", "seconds")
         folder, task = resume, _stored_task(resume)
     else:
-        task = options.task_from(env, scenario, settings, users, users_options)
+        task = options.task_from(env, scenario, settings, users, users_options, buildings)
         if (whole := task.over_the_whole_trace()) is not task:
-            say(
-                f"note: episodes come from the whole trace, as with --set trace_start_s={whole.scenario.trace_start_s}"
-            )
-            task = whole
+            task, latest_s = whole, whole.scenario.trace_start_s[1]  # type: ignore[index]
+            say(f'note: episodes come from the whole trace: --set "trace_start_s=[0,{latest_s}]"')
         chosen = _choice("--algo", algo, Algo)
         if not options.was_given(context, "network") and task.scenario.observation == "sites":
             network = "sites" if chosen == "ppo" else "plain"
@@ -103,6 +102,9 @@ def train(
             task=task.record(),
             users_file=None if users is None else f"users{users.suffix}",
             users_options=users_options or [],
+            buildings_file=None
+            if (path := _buildings_path(task)) is None
+            else f"buildings{path.suffix}",
             versions=package_versions(),
             **budget or {"steps": None, "seconds": _DEFAULT_SECONDS},
         )
@@ -134,8 +136,7 @@ def _budget(steps: int | None, seconds: float | None) -> dict[str, Any]:
 def _choice(option: str, value: str, choices: Any) -> Any:
     valid = get_args(choices)
     if value not in valid:
-        hint = did_you_mean(value, valid)
-        raise InputError(f"unknown {option} {value!r}; {hint} (choices: {', '.join(valid)})")
+        raise InputError(f"unknown {option} {value!r}; {among(value, valid)}")
     return value
 
 
@@ -164,8 +165,14 @@ def _begin(run: "Run", task: "Task", users: Path | None, out: Path | None) -> Pa
     folder = new_folder(out, run.algo)
     if users is not None and run.users_file is not None:
         copy_with_companions(users, folder / run.users_file)
+    if (buildings := _buildings_path(task)) and run.buildings_file is not None:
+        copy_with_companions(buildings, folder / run.buildings_file)
     runs.store(folder / runs.RUN, run)
     return folder
+
+
+def _buildings_path(task: "Task") -> Path | None:
+    return getattr(task.scenario.buildings, "path", None)
 
 
 def _stored_task(folder: Path) -> "Task":
@@ -175,6 +182,8 @@ def _stored_task(folder: Path) -> "Task":
 
     run = runs.fetch(folder / runs.RUN, runs.Run)
     users = None if run.users_file is None else folder / run.users_file
+    if run.buildings_file is not None:
+        run.task["scenario"]["buildings"] = folder / run.buildings_file
     return Task.from_record(run.task, options.users_from(users, run.users_options))
 
 

@@ -10,7 +10,7 @@ _MOST_DB, _MOST_FACTOR = 6.0, 2.5
 _HARMLESS = (
     "association uav_share observation replan_steps start start_altitudes_m n_users n_uavs "
     "n_clusters cluster_centres_m area_half_width_m user_height_min_m user_height_max_m speed_mps "
-    "climb_mps action trace_start_s cluster_sizes n_pads pads_m start_charge"
+    "climb_mps action trace_start_s cluster_sizes n_pads pads_m start_charge buildings"
 )
 """An agent sees only what is near it, and flies at the speeds that it learned."""
 
@@ -26,7 +26,10 @@ def cautions(origin: dict[str, Any], s: Scenario) -> list[str]:
         if name not in _HARMLESS.split() and _is_far(name, value, trained[name])
     ]
     advice = "It may do badly here; `hapuav train` with these settings gives one that fits."
-    return [f"the agent was trained with {'; '.join(far)}. {advice}"] * bool(far)
+    blind = "the agent was trained without buildings, and its observation does not show them."
+    return [f"the agent was trained with {'; '.join(far)}. {advice}"] * bool(far) + [
+        f"{blind} {advice}"
+    ] * bool(s.buildings and not trained["buildings"])
 
 
 def _is_far(name: str, value: Any, trained: Any) -> bool:

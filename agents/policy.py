@@ -1,7 +1,5 @@
 """Trained agents as policies: the ``ppo`` entry point, and the loader of runs and files."""
 
-import json
-import zipfile
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
@@ -12,7 +10,7 @@ import numpy as np
 from hapuav_gym import Scenario
 from hapuav_gym.common import Floats32, InputError
 from hapuav_gym.envs import LOCAL_VIEW, worlds_behind
-from hapuav_gym.evaluation import check_spaces, declared_settings, factory_of
+from hapuav_gym.evaluation import check_spaces, declared_settings, factory_of, fitted, of_zip
 from hapuav_gym.policies import Policy, PolicyFactory
 from hapuav_gym.simulation import block_size
 
@@ -30,9 +28,9 @@ def check_local(s: Scenario) -> None:
 
 
 def blocks_of(observation: Any, s: Scenario, length: int) -> Floats32:
-    """(N, length) the block of each UAV in any number of observations."""
+    """(N, length) the block of each UAV in any number of observations, whole or of one UAV."""
     blocks = np.asarray(observation, np.float32, "C")
-    if blocks.shape[-1:] != (length * s.n_uavs,):
+    if blocks.shape[-1:] not in ((length * s.n_uavs,), (length,)):
         raise InputError(
             f"the observation has shape {blocks.shape}, not (..., {length * s.n_uavs})"
         )
@@ -85,7 +83,7 @@ def _shipped(name: str, env: Any, seed: int, untrained: Any) -> Policy:
 def nearest_id(env: Any) -> str:
     """By the channel: Urban on a standard one, Mobile if users move, and otherwise the paper's."""
     worlds = worlds_behind(env)[0]
-    if (law := worlds.radio.channel.law) and law.sight:  # Altitude is a real choice there.
+    if (law := worlds.radio.channel.law) and law.rewards_height:
         return "HapUavUrban-v0"
     return "HapUavMobile-v0" if worlds.population.move else "HapUav-v0"
 
@@ -104,31 +102,18 @@ def shipped_for_sites(env: Any, seed: int, *, untrained: bool = False) -> Policy
 def load(path: Path) -> list[PolicyFactory]:
     """A factory for each agent of a run's or a seed's folder, an ``.npz`` file or an SB3 zip."""
     if path.is_file() and path.suffix == ".zip":
-        return [partial(_checked, factory_of(_load_sb3(path)))]
+        return [partial(_checked, factory_of(of_zip(path)))]
     files = agent_files(path) if path.is_dir() else [path]
     return [partial(Agent, load_actor(file)) for file in files]
 
 
 def _checked(factory: Any, env: Any, seed: int) -> Any:
-    """A model of the other kind of observation declares that, as a baseline declares its rule."""
+    """A model of other kinds of spaces declares that, as a baseline declares its rule."""
     model = factory(env, seed)
     model.settings = declared_settings(model, env)
-    if "observation" not in model.settings:
+    if hasattr(env, "possible_agents"):  # PettingZoo's agents call it one by one.
+        return model
+    model = fitted(model, env)
+    if not model.settings:
         check_spaces(model, env)
     return model
-
-
-def _load_sb3(path: Path) -> Any:
-    """This unpickles the file, so it can run the code of whoever made it."""
-    from stable_baselines3 import PPO, SAC, TD3
-
-    algorithms: dict[str, Any] = {"common": PPO, "sac": SAC, "td3": TD3}
-    try:
-        with zipfile.ZipFile(path) as archive:
-            module = json.loads(archive.read("data"))["policy_class"]["__module__"]
-        return algorithms[module.split(".")[1]].load(path, device="cpu")
-    except (zipfile.BadZipFile, KeyError, IndexError, ValueError, RuntimeError) as error:
-        raise InputError(
-            f"{path} is not a PPO, SAC or TD3 model with one of SB3's own policies; load it "
-            "yourself and pass the model to hapuav_gym.evaluate"
-        ) from error

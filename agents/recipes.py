@@ -26,7 +26,7 @@ class Recipe(BaseModel):
     final_learning_rate: Annotated[float, Field(ge=0)] = 0.0
     noise: PositiveFloat = 0.3
     credit: Literal["change", "move", "progress"] = "change"
-    team_share: Annotated[float, Field(ge=0, le=1)] = 0.5
+    team_share: Annotated[float, Field(ge=0, le=1)] = 0.0
     future: Annotated[float, Field(ge=1)] = 2.5
     width: Annotated[int, Field(ge=1, le=512)] = 48
     reads_map: bool = False
@@ -76,24 +76,23 @@ _MOVING_PPO = {"gae_lambda": 0.8, "noise": 0.35, "batch_size": 4800}
 
 
 _FAIR = {"credit": "progress", "reward_scale": 20.0, "gamma": 0.97, "validation_layouts": 16}
-_MAP = {"width": 32, "learning_rate": 4e-3, "n_epochs": 2, "batch_size": 1600}
-_SITES = {"n_steps": 30, "gae_lambda": 0.85, "n_epochs": 2, "max_grad_norm": 1.0}
+_MAP = {"width": 32, "learning_rate": 4e-3, "n_epochs": 1, "batch_size": 800, "noise": 0.2}
+_SITES = {"n_steps": 30, "gae_lambda": 0.85, "n_epochs": 1, "max_grad_norm": 1.0, "width": 32}
 _SITES_FAIR = {
-    "n_worlds": 64,
+    "n_worlds": 32,
     "learning_rate": 3e-3,
-    "batch_size": 960,
+    "batch_size": 480,
     "noise": 0.25,
-    "ent_coef": 0.005,
+    "ent_coef": 0.01,
 }
 _SITES_THROUGHPUT = {
     "n_worlds": 48,
-    "width": 32,
     "reads_map": True,
     "stride": 4,
     "credit": "change",
     "gamma": 0.95,
     "learning_rate": 3e-3,
-    "batch_size": 900,
+    "batch_size": 600,
     "noise": 0.1,
     "ent_coef": 0.005,
 }

@@ -33,6 +33,7 @@ class Run(BaseModel):
     task: dict[str, Any]
     users_file: str | None  # a copy, in the run's folder
     users_options: list[str]
+    buildings_file: str | None = None  # likewise
     versions: dict[str, str]
 
     def share_done(self, steps: int, seconds: float) -> float:

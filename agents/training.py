@@ -101,7 +101,7 @@ class Trainer:
         score = measures["throughput_mbps" if settles(self._task) else "return"]
         if score > self._best["score"]:
             run = self._run.model_dump(
-                mode="json", exclude={"seeds", "users_file", "users_options"}
+                mode="json", exclude={"seeds", "users_file", "users_options", "buildings_file"}
             )
             found = {"seed": self._seed, "steps": steps, "score": score, "validation": measures}
             self._best = {**found, "run": run}

@@ -21,9 +21,14 @@ def rate_range_mbps(problem: Problem, users: Floats, low: Floats, high: Floats) 
     for offset_m, hap_offset_m, height_m in ((far, hap_far, near[2]), (near, hap_near, far[2])):
         ground_m2 = offset_m[0] ** 2 + offset_m[1] ** 2
         elevation_deg = np.degrees(np.arctan2(height_m, np.sqrt(ground_m2))) if law.sight else 0.0
-        snr = law.snr(ground_m2 + offset_m[2] ** 2, elevation_deg, (hap_offset_m**2).sum(axis=0))
+        snr = law.snr(
+            ground_m2 + offset_m[2] ** 2,
+            elevation_deg,
+            (hap_offset_m**2).sum(axis=0),
+            hap_offset_m[2],
+        )
         rates_mbps.append(equations.relay_rate_mbps(snr, problem.scenario))
-    return rates_mbps
+    return [rates_mbps[0] * (not law.blocked), rates_mbps[1]]  # Walls may take nearly all.
 
 
 def _offsets_m(points: Floats, low: Floats, high: Floats) -> tuple[Floats, Floats]:

@@ -41,7 +41,7 @@ def at_the_best_altitude(problem: Problem, present: Floats | None = None) -> Flo
     """(M, 3) the K-means placement at the best common altitude. In the paper's channel, whose
     links gain nothing from elevation, that is the lowest."""
     uavs, law = over_centroids(problem, present), problem.radio.channel.law
-    if problem.objective.looks_back or (law is not None and not law.sight):
+    if problem.objective.looks_back or (law is not None and not law.rewards_height):
         return uavs
     fleets = np.repeat(uavs[None], _ALTITUDES, axis=0)
     fleets[..., 2] = np.linspace(problem.low_m[2], problem.high_m[2], _ALTITUDES)[:, None]

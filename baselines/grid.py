@@ -12,10 +12,10 @@ from hapuav_gym.common import (
     Floats,
     InputError,
     Ints,
+    among,
     check_memory,
     check_number,
     check_seed,
-    did_you_mean,
 )
 from hapuav_gym.simulation import Problem, ScenarioLike, centroids_m, share_count
 
@@ -61,8 +61,7 @@ class Grid:
 def cluster_settings(share: float | None, rule: str) -> dict[str, Any]:
     """The scenario's settings for Algorithm 3's association."""
     if rule not in _RULES:
-        hint = did_you_mean(str(rule), _RULES)
-        raise InputError(f"invalid rule={rule!r}; {hint} (choices: {', '.join(_RULES)})")
+        raise InputError(f"invalid rule={rule!r}; {among(str(rule), _RULES)}")
     chosen = {} if share is None else {"uav_share": check_number("share", share, 0, 1)}
     return {"association": f"cluster-{rule}", **chosen}
 

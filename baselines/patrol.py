@@ -161,7 +161,7 @@ class Patrol(Policy):
             if not worlds.started:
                 raise gym.error.ResetNeeded("reset the policy's environment first")
             points_m = self._targets_m(worlds, self._survey(worlds))
-            actions.append(steer(worlds.state.fleet.positions_m, points_m, self._scenario))
+            actions.append(steer(worlds, points_m))
         return np.concatenate(actions)
 
     def _targets_m(self, worlds: Worlds, sites: Sites) -> Floats:

@@ -83,7 +83,7 @@ class Rollout(Patrol):
         returns = np.zeros(count)
         for _ in range(int(min(self._time_limit - step, _LOOKAHEAD_STEPS))):
             points_m = self._obeying(copies, sites, tried)
-            actions = steer(copies.state.fleet.positions_m, points_m, self._scenario)
+            actions = steer(copies, points_m)
             # As an action reaches the real world, or a near tie could fall the other way there.
             returns += copies.step(actions.astype(np.float32).astype(np.float64).reshape(count, -1))
         return Orders(*(each[np.argmax(returns)] for each in tried))

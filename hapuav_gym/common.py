@@ -3,7 +3,7 @@
 from .arrays import Bools, Floats, Floats32, Ints, Keys
 from .assignments import parse_assignments, parse_value, split_list
 from .console import quoted
-from .errors import InputError, check_count, check_number, did_you_mean, warn
+from .errors import InputError, among, check_count, check_number, did_you_mean, warn
 from .files import (
     atomic,
     check_format,

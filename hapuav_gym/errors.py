@@ -6,9 +6,15 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from numbers import Integral, Real
 
+_MOST_LISTED = 20
+
 
 class InputError(ValueError):
     """A setting, file or argument is wrong. The message is one line that names the cause."""
+
+
+class UnknownSetting(InputError, TypeError):
+    """Also a ``TypeError`` in Python's usual words: libraries probe for keywords that way."""
 
 
 class Caution(UserWarning):
@@ -22,9 +28,20 @@ def warn(cautions: Iterable[str]) -> None:
 
 
 def did_you_mean(name: str, valid: Iterable[str]) -> str:
-    """A hint that names the valid name nearest to ``name``."""
-    nearest = get_close_matches(name.lower(), list(valid), n=1, cutoff=0.0)
-    return f"did you mean {nearest[0]!r}?" if nearest else "there is none to choose from"
+    """A hint: the valid name that is near ``name``, if one is."""
+    valid, spelled = list(valid), name.lower()
+    longer = [each for each in valid if len(spelled) > 2 and spelled in each.lower()]
+    if near := get_close_matches(spelled, valid, n=1, cutoff=0.7) or sorted(longer, key=len):
+        return f"did you mean {near[0]!r}?"
+    return (
+        f"choose from {', '.join(valid)}" if 0 < len(valid) <= _MOST_LISTED else "none is like it"
+    )
+
+
+def among(name: str, choices: Iterable[str]) -> str:
+    """A hint that lists all the choices."""
+    hint, listed = did_you_mean(name, choices := list(choices)), ", ".join(choices)
+    return f"{hint} (choices: {listed})" if hint.endswith("?") else f"choose from {listed}"
 
 
 def check_count(name: str, value: object, least: int = 1) -> int:

@@ -2,6 +2,7 @@
 
 import gymnasium as gym
 
+ENTRY_POINT = "hapuav_gym.envs.single:HapUavEnv"
 IDS = {
     "HapUav-v0": ("paper", 100),
     "HapUavMobile-v0": ("mobile", 200),
@@ -16,7 +17,7 @@ def register_ids() -> None:
     for env_id, (scenario, steps) in IDS.items():
         gym.register(
             env_id,
-            entry_point="hapuav_gym.envs.single:HapUavEnv",
+            entry_point=ENTRY_POINT,
             vector_entry_point="hapuav_gym.envs.vector:HapUavVectorEnv",
             max_episode_steps=steps,
             kwargs={"scenario": scenario},

@@ -11,7 +11,7 @@ import hapuav_gym
 ROOT = Path(__file__).parents[1]
 LAYERS = [
     ["arrays", "console", "errors", "ids", "lazy", "local_view"],
-    ["assignments", "compiling", "files", "limits", "seeds", "site_view", "workers"],
+    ["assignments", "compiling", "files", "limits", "seeds", "site_view", "terminal", "workers"],
     ["common", "kernels", "userdata"],
     ["models"],
     ["scenario"],

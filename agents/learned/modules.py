@@ -76,7 +76,7 @@ class MapReader(nn.Module):
         heights = counts @ torch.tensordot(self.filters[0], self.knots, 1)
         top = heights.abs().amax(dim=1, keepdim=True).detach()
         toll = self.focus[1] * self.cells_m.norm(dim=1) / 20
-        weights = torch.softmax(heights * (30 * (4 * self.focus[0]).exp() / (top + 0.2)) - toll, 1)
+        weights = torch.softmax(heights * (4 * (4 * self.focus[0]).exp() / (top + 1)) - toll, 1)
         peak_m = weights @ self.cells_m
         around = (self.filters[1] @ self.knots[:, middle])[:, None] * self.cells_m
         total = counts @ self.knots[_KNOTS // 2, middle, :, None]

@@ -116,9 +116,13 @@ class _UavPolicy(ActorCriticPolicy):
     def _think(self, obs: PyTorchObs) -> tuple[_Mixture, Tensor]:
         assert isinstance(obs, Tensor)
         blocks = obs.float().reshape(len(obs) * self._n_uavs, -1)
-        choice = self.network(blocks)
+        # Left alone, the noise would fade until only the choice among places still explores.
+        choice, log_std = (
+            self.network(blocks),
+            self.log_std.clamp(min=self.log_std_init - math.log(2)),
+        )
         values = choice.values.reshape(len(obs), -1).mean(dim=1, keepdim=True)
-        return _Mixture(choice, self.log_std, self.network.obeys(blocks), self._n_uavs), values
+        return _Mixture(choice, log_std, self.network.obeys(blocks), self._n_uavs), values
 
     def forward(self, obs: Tensor, deterministic: bool = False) -> tuple[Tensor, Tensor, Tensor]:
         distribution, values = self._think(obs)

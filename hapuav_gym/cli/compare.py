@@ -8,8 +8,8 @@ from typer import Argument, Context, Option
 from ..assignments import parse_value, split_assignment, split_list
 from ..console import quoted
 from ..errors import InputError
+from ..terminal import print_json, progress, say
 from . import options
-from .terminal import print_json, progress, say
 
 if TYPE_CHECKING:
     from ..evaluation.preparation import Comparison
@@ -34,6 +34,7 @@ def compare(
     settings: options.Settings = None,
     users: options.UsersFile = None,
     users_options: options.UsersOptions = None,
+    buildings: options.Buildings = None,
     episodes: Annotated[int, Option(min=1, metavar="N", help="The number of layouts.")] = 100,
     seed: Annotated[int, Option(help="Fixes the policies' choices, not the layouts.")] = 0,
     against: Annotated[
@@ -70,7 +71,7 @@ def compare(
         options.refuse_others_on_resume(context)
         comparison, folder = _as_it_began(resume), resume
     else:
-        task = options.task_from(env, scenario, settings, users, users_options)
+        task = options.task_from(env, scenario, settings, users, users_options, buildings)
         usual = _FOR_MOVING_USERS if task.users_move else _FOR_STANDING_USERS
         comparison = prepare(
             policies or (_FOR_RELIEF if task.scenario.objective == "fair" else usual).split(),

@@ -10,10 +10,10 @@ from importlib.metadata import entry_points
 import typer
 
 from ..errors import InputError
+from ..terminal import say
 from .compare import compare
 from .plan import plan
 from .render import render
-from .terminal import say
 
 _MISTAKE, _INTERRUPTED = 2, 130
 

@@ -2,13 +2,13 @@
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Context, Option
 
 from ..assignments import check_options, parse_assignments, split_assignment
 from ..errors import InputError
-from .terminal import say
+from ..terminal import say
 
 if TYPE_CHECKING:
     from ..envs.task import Task
@@ -54,6 +54,15 @@ UsersOptions = Annotated[
         rich_help_panel=_WORLD,
     ),
 ]
+Buildings = Annotated[
+    str | None,
+    Option(
+        "--buildings",
+        metavar="FILE",
+        help="Footprints with heights, or the word grid. For the standard channels.",
+        rich_help_panel=_WORLD,
+    ),
+]
 Out = Annotated[
     Path | None,
     Option("--out", metavar="FOLDER", help="A new or empty folder. Default: a new one in runs/."),
@@ -95,12 +104,15 @@ def task_from(
     settings: list[str] | None,
     users: Path | None,
     users_options: list[str] | None,
+    buildings: str | None = None,
 ) -> "Task":
     """The task that the options describe."""
     from ..envs.task import Task
 
     given = users_from(users, users_options)
-    changes = parse_assignments(settings or [])
+    changes: dict[str, Any] = parse_assignments(settings or []) | (
+        {"buildings": buildings} if buildings else {}
+    )
     for name in changes.keys() & {"scenario", "users"}:
         raise InputError(f"pass {name} as --{name}, not with --set")
     return Task.of(env, scenario=scenario, users=given, **changes)

@@ -9,8 +9,8 @@ from ..assignments import split_assignment
 from ..errors import InputError, check_positive
 from ..files import new_folder
 from ..limits import MAX_UAVS
+from ..terminal import print_json, progress, say
 from . import options
-from .terminal import print_json, progress, say
 
 if TYPE_CHECKING:
     from ..envs.task import Task
@@ -32,6 +32,7 @@ def plan(
     settings: options.Settings = None,
     users: options.UsersFile = None,
     users_options: options.UsersOptions = None,
+    buildings: options.Buildings = None,
     target_mbps: Annotated[
         float | None, Option(metavar="X", help="Find the fewest UAVs that reach this throughput.")
     ] = None,
@@ -53,7 +54,7 @@ def plan(
     from ..optimum.solver import GAP_PERCENT
     from ..planning.plan import Plan
     from ..planning.schedule import needs_schedule
-    from ..planning.site import Site
+    from ..planning.site import Site, with_users_in_the_streets
     from ..planning.sizing import find_fewest
     from ..reports.plan_files import write_plan
     from ..reports.plan_text import findings, uav_table
@@ -66,7 +67,8 @@ def plan(
             raise InputError("--target-mbps chooses n_uavs; to limit it, use --max-uavs")
     elif max_uavs is not None:
         raise InputError("--max-uavs needs --target-mbps; for a fixed number, use --set n_uavs=N")
-    task = options.task_from(env, scenario, settings, users, users_options)
+    task = options.task_from(env, scenario, settings, users, users_options, buildings)
+    task = with_users_in_the_streets(task, seed)
     if task.users is None:
         raise InputError("plan needs --users FILE, a file of positions")
     if needs_schedule(task):
@@ -82,10 +84,11 @@ def plan(
 
     with progress("Planning") as report:
         if target_mbps is None:
-            result = Plan(site, site.attempt(site.scenario.n_uavs, GAP_PERCENT, time_limit_s))
+            sizing, trial = None, site.attempt(site.scenario.n_uavs, GAP_PERCENT, time_limit_s)
         else:
             sizing = find_fewest(site, target_mbps, max_uavs or MAX_UAVS, time_limit_s, report)
-            result = Plan(site, sizing.chosen, sizing)
+            trial = sizing.chosen
+        result = Plan(site, trial, sizing, site.ignoring_buildings(trial.n_uavs, time_limit_s / 5))
     folder = new_folder(folder, "plan")
     record = write_plan(result, folder)
     if json:

@@ -7,8 +7,8 @@ from typer import Argument, Option
 
 from ..errors import InputError, warn
 from ..files import atomic, new_folder
+from ..terminal import print_json, progress
 from . import options
-from .terminal import print_json, progress
 
 
 def render(
@@ -18,6 +18,7 @@ def render(
     settings: options.Settings = None,
     users: options.UsersFile = None,
     users_options: options.UsersOptions = None,
+    buildings: options.Buildings = None,
     seed: Annotated[int, Option(help="Fixes the layout and the policy's choices.")] = 0,
     every: Annotated[int, Option(min=1, metavar="N", help="Draw every Nth step.")] = 1,
     out: Annotated[
@@ -36,7 +37,7 @@ def render(
         raise InputError(f"--out {out} should end in .gif")
     if out is not None and out.exists():
         raise InputError(f"{out} already exists; choose a new name")
-    task = options.task_from(env, scenario, settings, users, users_options)
+    task = options.task_from(env, scenario, settings, users, users_options, buildings)
     task = task.replace(**make_policy(policy, task.make(), seed).settings)
     warn(task.cautions)
     world = task.make("rgb_array")

@@ -11,7 +11,8 @@ from matplotlib.transforms import ScaledTranslation
 from ..arrays import Floats
 from ..scenario import Scenario
 from ..simulation.placement import Placement, Snapshot
-from .style import HAP_COLOUR, PALETTE, tidy
+from .buildings import draw_buildings
+from .style import HAP_COLOUR, PALETTE, as_png, new_figure, tidy
 
 _MOST_LABELS, _MOST_NUMBERS = 20, 64
 _ONE_SPOT = 0.012  # of the view's width
@@ -22,7 +23,7 @@ _PAD: dict[str, Any] = {"marker": "s", "mfc": "none", "mec": "black", "mew": 1.3
 def draw_placement(
     axes: Axes,
     placement: Placement,
-    scenario: Scenario,
+    scenario: Scenario | None,
     *,
     area_m: float | None = None,
     trails: Floats | None = None,
@@ -33,7 +34,8 @@ def draw_placement(
     """Users in the colour of who serves them, UAVs with altitude and (T, M, 3) trails, the HAP.
 
     The view is ±``area_m``, or else as large as the content. With ``shades``, a colour for each
-    user, who serves them shows as a ring. A snapshot adds its pads, and leaves out the absent.
+    user, who serves them shows as a ring. A snapshot adds its pads and buildings, and leaves out
+    the absent.
     """
     there, pads_m = np.ones(len(placement.users), bool), np.empty((0, 2))
     if isinstance(placement, Snapshot):
@@ -42,7 +44,7 @@ def draw_placement(
     relayed = serving >= 0
     colours = np.resize(PALETTE, len(uavs))
     size = float(np.clip(2000 / max(len(users), 1), 1, 10))
-    x_m, y_m, (hap_x_m, hap_y_m, _) = users[:, 0], users[:, 1], scenario.hap_position_m
+    x_m, y_m = users[:, 0], users[:, 1]
     served_by, served_size = colours[serving[relayed]].tolist(), max(size, 5)
     if shades is None:
         axes.scatter(x_m[~relayed], y_m[~relayed], s=size * 0.7, color=HAP_COLOUR, linewidths=0)
@@ -51,7 +53,8 @@ def draw_placement(
         axes.scatter(x_m[relayed], y_m[relayed], s=4 * served_size, color=served_by, linewidths=0)
         axes.scatter(x_m, y_m, s=size, color=shades[there], linewidths=0)
     axes.plot(*pads_m.T, ls="", zorder=2.5, **_PAD)
-    axes.scatter(hap_x_m, hap_y_m, s=140, marker="*", color="black", linewidths=0)
+    if scenario is not None:
+        axes.plot(*scenario.hap_position_m[:2], "*", ms=12, mew=0, color="black")
     span_m = 2 * area_m if area_m else np.ptp(np.vstack([users, uavs])[:, :2], axis=0).max()
     _draw_uavs(axes, uavs, colours.tolist(), _ONE_SPOT * span_m, numbered)
     for m in range(len(uavs) if trails is not None else 0):
@@ -63,9 +66,13 @@ def draw_placement(
     axes.set(xlabel="x (m)", ylabel="y (m)")
     axes.set_aspect("equal", adjustable="box" if area_m else "datalim")
     tidy(axes)
+    if isinstance(placement, Snapshot) and placement.buildings is not None:
+        draw_buildings(axes, placement.buildings)
     if legend:
         axes.legend(
-            handles=legend_handles(pads=len(pads_m) > 0, shaded=shades is not None),
+            handles=legend_handles(pads=len(pads_m) > 0, shaded=shades is not None)[
+                scenario is None :
+            ],
             loc="lower center",
             bbox_to_anchor=(0.5, 1),
             ncols=5,
@@ -129,3 +136,11 @@ def headline(placement: Placement) -> str:
         f"{placement.throughput_mbps:.1f} Mbit/s ({placement.gain_percent:+.1f} %), "
         f"{placement.uav_users} users on UAVs"
     )
+
+
+def placement_png(placement: Placement) -> bytes:
+    """Its map, for a notebook."""
+    figure = new_figure(6, 5.5)
+    draw_placement(figure.subplots(), placement, None)
+    figure.suptitle(headline(placement), fontsize=11)
+    return as_png(figure)

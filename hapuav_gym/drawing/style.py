@@ -1,5 +1,6 @@
 """Colours, markers and figures. Nothing here touches pyplot or Matplotlib's global settings."""
 
+import io
 import warnings
 import zlib
 from pathlib import Path
@@ -92,6 +93,13 @@ def tidy(axes: Axes) -> None:
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color="#E6E6E6", linewidth=0.6)
     axes.set_axisbelow(True)
+
+
+def as_png(figure: Figure) -> bytes:
+    """For a notebook."""
+    with io.BytesIO() as stream:
+        figure.savefig(stream, format="png", dpi=90)
+        return stream.getvalue()
 
 
 def save_figure(figure: Figure, path: Path) -> None:

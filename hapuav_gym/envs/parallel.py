@@ -1,7 +1,7 @@
 """The PettingZoo environment: one agent for each UAV."""
 
 from copy import deepcopy
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 from gymnasium import spaces
@@ -68,6 +68,17 @@ class HapUavParallelEnv(ParallelEnv):  # type: ignore[misc]
             agent: interface.observation_space(worlds, one_uav=True) for agent in agents
         }
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """SuperSuit makes its worlds by pickling one. So such a copy goes on with the episode, and
+        then draws layouts of its own until it is given a seed."""
+        self.__dict__.update(state)
+        self._env.np_random = np.random.default_rng()
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        twin = object.__new__(type(self))
+        twin.__dict__.update(deepcopy(vars(self), memo))
+        return twin
+
     def observation_space(self, agent: str) -> spaces.Space[Any]:
         return self.observation_spaces[agent]
 
@@ -107,6 +118,7 @@ class HapUavParallelEnv(ParallelEnv):  # type: ignore[misc]
 
     def state(self) -> Any:
         """The single environment's observation, for a central critic."""
+        self._env._started()
         return deepcopy(self._state)
 
     def snapshot(self) -> Snapshot:

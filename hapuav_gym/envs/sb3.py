@@ -1,6 +1,8 @@
 """The native vector environment as a Stable-Baselines3 ``VecEnv``."""
 
+import time
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import gymnasium as gym
@@ -10,8 +12,12 @@ from gymnasium.vector.utils import iterate
 from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
-from ..errors import InputError, warn
+from ..arrays import Bools
+from ..errors import warn
+from ..simulation.placement import Snapshot
 from .interface import INFO_KEYS
+from .single import HapUavEnv
+from .specs import KeepsSpec
 from .task import Task
 from .vector import HapUavVectorEnv
 
@@ -40,7 +46,7 @@ def make_sb3_vec_env(
     envs = task.make_vec(
         num_envs, threads=threads, render_mode=render_mode, autoreset_mode=AutoresetMode.DISABLED
     )
-    adapter = Sb3VecEnv(envs)
+    adapter = Sb3VecEnv(envs, task)
     if seed is not None:
         adapter.seed(seed)
     return adapter
@@ -51,18 +57,58 @@ def _split(info: dict[str, Any]) -> list[dict[str, Any]]:
     return [dict(zip(INFO_KEYS, row, strict=True)) for row in rows]
 
 
-class Sb3VecEnv(VecEnv):
-    """Adapts worlds whose autoreset is disabled. Attributes and methods are the whole batch's."""
+class _World(KeepsSpec):
+    """One world, with what SB3's ``get_attr`` and ``env_method`` would find on a single one."""
 
-    def __init__(self, envs: HapUavVectorEnv) -> None:
-        self.envs = envs
+    def __init__(self, adapter: "Sb3VecEnv", index: int, spec: Any) -> None:
+        self._adapter, self._index, envs = adapter, index, adapter.envs
+        self.observation_space, self.action_space = (
+            envs.single_observation_space,
+            envs.single_action_space,
+        )
+        self.spec, self.scenario, self.render_mode = spec, envs.scenario, envs.render_mode
+        self.metadata, self.unwrapped = HapUavEnv.metadata, self
+
+    def get_wrapper_attr(self, name: str) -> Any:
+        return getattr(self, name)
+
+    def has_wrapper_attr(self, name: str) -> bool:
+        return hasattr(self, name)
+
+    def snapshot(self) -> Snapshot:
+        return self._adapter.envs.snapshot(self._index)
+
+    def render(self) -> Any:
+        viewers = self._adapter.envs._viewers
+        return viewers[self._index].frame() if viewers else None
+
+    def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> Any:
+        adapter = self._adapter
+        if not adapter.envs._shards[0].started:
+            adapter._start(None, None, None)
+        mask = np.arange(adapter.num_envs) == self._index
+        observations = adapter._start([seed] * adapter.num_envs, options, mask)
+        own = list(iterate(adapter.envs.observation_space, observations))[self._index]
+        return own, adapter.reset_infos[self._index]
+
+
+class Sb3VecEnv(VecEnv):
+    """Adapts worlds whose autoreset is disabled. It reports episodes as SB3's ``Monitor`` does."""
+
+    def __init__(self, envs: HapUavVectorEnv, task: Task) -> None:
+        self.envs, arguments = envs, task.arguments()
+        steps = arguments.pop("max_episode_steps")
+        spec = replace(gym.spec(task.env_id), max_episode_steps=steps, kwargs=arguments)
+        self._worlds = [_World(self, index, spec) for index in range(envs.num_envs)]
+        self._returns, self._began_s = np.zeros(envs.num_envs), time.time()
         super().__init__(envs.num_envs, envs.single_observation_space, envs.single_action_space)
+        self.spec, self.metadata = self._worlds[0].spec, HapUavEnv.metadata
 
     def reset(self) -> Any:
-        options = self._options[0]
-        if not all(_same_options(options, other) for other in self._options):
-            raise InputError("these worlds reset together, so they need the same options")
-        observation = self._start(self._seeds, options)
+        observation = self._start(self._seeds, self._options[0], None)
+        for index, options in enumerate(self._options):
+            if not _same_options(options, self._options[0]):
+                observation = self._start(self._seeds, options, np.arange(self.num_envs) == index)
         self._reset_seeds()
         self._reset_options()
         return observation
@@ -73,49 +119,57 @@ class Sb3VecEnv(VecEnv):
     def step_wait(self) -> VecEnvStepReturn:
         observation, rewards, _, ended, info = self.envs.step(self._actions)
         infos = _split(info)
+        self._returns += rewards
         for each, truncated in zip(infos, ended.tolist(), strict=True):
             each["TimeLimit.truncated"] = truncated
-        if ended[0]:
-            last = iterate(self.envs.observation_space, observation)
-            for each, terminal in zip(infos, last, strict=True):
-                each["terminal_observation"] = terminal
-            observation = self._start(None, None)
+        if ended.any():
+            last, seconds = (
+                list(iterate(self.envs.observation_space, observation)),
+                time.time() - self._began_s,
+            )
+            for i in np.flatnonzero(ended):
+                episode = {
+                    "r": round(float(self._returns[i]), 6),
+                    "l": int(self.envs._steps[i]),
+                    "t": round(seconds, 6),
+                }
+                infos[i] |= {"terminal_observation": last[i], "episode": episode}
+            observation = self._start(None, None, ended)
         return observation, rewards.astype(np.float32), ended, infos
 
     def close(self) -> None:
         self.envs.close()
 
     def get_images(self) -> Sequence[Any]:
-        return self.envs.render() or [None] * self.num_envs
+        return self.env_method("render")
 
     def get_attr(self, attr_name: str, indices: VecEnvIndices = None) -> list[Any]:
-        return [getattr(self.envs, attr_name) for _ in self._get_indices(indices)]
+        return [getattr(self._worlds[i], attr_name) for i in self._get_indices(indices)]
 
     def set_attr(self, attr_name: str, value: Any, indices: VecEnvIndices = None) -> None:
-        self._check_all(indices)
-        setattr(self.envs, attr_name, value)
+        for index in self._get_indices(indices):
+            setattr(self._worlds[index], attr_name, value)
 
     def env_method(
         self, method_name: str, *args: Any, indices: VecEnvIndices = None, **kwargs: Any
     ) -> list[Any]:
-        if method_name == "snapshot":
-            return [self.envs.snapshot(world) for world in self._get_indices(indices)]
-        self._check_all(indices)
-        return [getattr(self.envs, method_name)(*args, **kwargs)] * self.num_envs
+        return [method(*args, **kwargs) for method in self.get_attr(method_name, indices)]
 
     def env_is_wrapped(
         self, wrapper_class: type[gym.Wrapper[Any, Any, Any, Any]], indices: VecEnvIndices = None
     ) -> list[bool]:
         return [False for _ in self._get_indices(indices)]
 
-    def _start(self, seeds: Sequence[int | None] | None, options: dict[str, Any] | None) -> Any:
-        observation, info = self.envs.reset(seed=seeds, options=options)
-        self.reset_infos = _split(info)
+    def _start(
+        self, seeds: Sequence[int | None] | None, options: dict[str, Any] | None, mask: Bools | None
+    ) -> Any:
+        observation, info = self.envs.reset(
+            seed=seeds, options={**(options or {}), "reset_mask": mask}
+        )
+        started = zip(_split(info), self.reset_infos, info["_fairness"], strict=True)
+        self.reset_infos = [new if is_new else old for new, old, is_new in started]
+        self._returns[info["_fairness"]] = 0
         return observation
-
-    def _check_all(self, indices: VecEnvIndices) -> None:
-        if set(self._get_indices(indices)) != set(range(self.num_envs)):
-            raise InputError("these worlds share one object, so indices must name all of them")
 
 
 def _same_options(first: dict[str, Any], second: dict[str, Any]) -> bool:

@@ -1,23 +1,26 @@
 """The Gymnasium environment."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import gymnasium as gym
 import numpy as np
 
-from ..errors import warn
+from ..errors import check_count, warn
+from ..ids import IDS
 from ..scenario import Scenario, ScenarioLike, cautions
 from ..simulation.placement import Snapshot
 from ..simulation.problem import Problem, episode_keys
 from ..simulation.views import View
 from ..simulation.worlds import Worlds
 from . import interface
+from .specs import KeepsSpec
 
 if TYPE_CHECKING:
     from .viewer import Viewer
 
 
-class HapUavEnv(gym.Env[Any, Any]):
+class HapUavEnv(KeepsSpec, gym.Env[Any, Any]):
     """UAV relays that help a high-altitude platform (HAP) serve users on the ground.
 
     Observation: one block for each UAV, with its own state, its nearest neighbours, a map of the
@@ -33,7 +36,9 @@ class HapUavEnv(gym.Env[Any, Any]):
     Ending: never terminates; ``gym.make`` adds the time limit.
 
     Args:
-        scenario: A preset's name, the path of a TOML file, or a ``Scenario``.
+        config: All of the others in one dict, as RLlib passes them. No wrapper is added then, so
+            the environment keeps its own time limit: ``max_episode_steps``, or that of its preset.
+        scenario: A preset's name, the path of a TOML file, a dict or a ``Scenario``.
         users: A file, an array or ``Users``, in place of a new layout at each reset.
         render_mode: ``"rgb_array"`` or ``"human"``.
         **settings: Any of ``Scenario``'s, on top of ``scenario``.
@@ -46,12 +51,23 @@ class HapUavEnv(gym.Env[Any, Any]):
 
     def __init__(
         self,
+        config: Mapping[str, Any] | None = None,
+        /,
         *,
         scenario: ScenarioLike = "paper",
         users: Any = None,
         render_mode: str | None = None,
         **settings: Any,
     ) -> None:
+        self._horizon: int | None = None
+        if config is not None:
+            settings = dict(config) | settings
+            scenario, users = settings.pop("scenario", scenario), settings.pop("users", users)
+            render_mode = settings.pop("render_mode", render_mode)
+            usual = next((steps for preset, steps in IDS.values() if preset == scenario), 100)
+            self._horizon = check_count(
+                "max_episode_steps", settings.pop("max_episode_steps", usual)
+            )
         s, given = interface.configure(scenario, users, settings)
         warn(cautions(s, given))
         interface.check_render_mode(render_mode, self.metadata["render_modes"])
@@ -86,7 +102,8 @@ class HapUavEnv(gym.Env[Any, Any]):
         worlds = self._started()
         reward = worlds.step(interface.velocities(action, *self._actions)).item()
         observation, info = self._report()
-        return observation, reward, False, False, info
+        ended = self._horizon is not None and bool(worlds.state.users.steps[0] >= self._horizon)
+        return observation, reward, False, ended, info
 
     def snapshot(self) -> Snapshot:
         """A copy of the present state."""
@@ -115,7 +132,7 @@ class HapUavEnv(gym.Env[Any, Any]):
         return self._started().state.mobility is not None
 
     def _time_limit(self, outermost: Any) -> float:
-        return getattr(outermost.spec, "max_episode_steps", None) or np.inf
+        return getattr(outermost.spec, "max_episode_steps", None) or self._horizon or np.inf
 
     def _started(self) -> Worlds:
         if not self._worlds.started:

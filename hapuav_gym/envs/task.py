@@ -6,12 +6,13 @@ from typing import Any, Self
 
 import gymnasium as gym
 
-from ..errors import Caution, InputError, check_count, did_you_mean
+from ..errors import Caution, check_count
 from ..ids import IDS
 from ..models.mobility import users_move
 from ..scenario import Scenario, ScenarioLike, cautions, to_record
 from ..userdata import Users
 from .interface import configure
+from .specs import registered
 from .vector import HapUavVectorEnv
 
 
@@ -25,31 +26,33 @@ class Task:
     max_episode_steps: int
 
     @classmethod
-    def of(
+    def of(cls, env_id: str = "HapUav-v0", /, **arguments: Any) -> Self:
+        """The task of the arguments that ``gym.make`` takes."""
+        name, own = registered(env_id)
+        unset = [
+            key for key in ("scenario", "users", "max_episode_steps") if arguments.get(key) is None
+        ]
+        return cls._resolved(name, **own | {k: v for k, v in arguments.items() if k not in unset})
+
+    @classmethod
+    def _resolved(
         cls,
-        env_id: str = "HapUav-v0",
+        name: str,
         /,
-        *,
-        scenario: ScenarioLike | None = None,
+        max_episode_steps: int,
+        scenario: ScenarioLike = "paper",
         users: Any = None,
-        max_episode_steps: int | None = None,
         **settings: Any,
     ) -> Self:
-        """The task of the arguments that ``gym.make`` takes."""
-        name = str(env_id).removeprefix("hapuav_gym:")
-        if name not in IDS:
-            raise InputError(f"unknown environment {env_id!r}; {did_you_mean(name, IDS)}")
-        preset, steps = IDS[name]
-        if max_episode_steps is not None:
-            steps = check_count("max_episode_steps", max_episode_steps)
-        s, given = configure(preset if scenario is None else scenario, users, settings)
-        return cls(name, s, given, steps)
+        steps = check_count("max_episode_steps", max_episode_steps)
+        return cls(name, *configure(scenario, users, settings), steps)
 
     @classmethod
     def from_record(cls, record: dict[str, Any], users: Users | None) -> Self:
         """The task of a ``record``, which holds neither users nor Python functions."""
-        s, steps = Scenario(**record["scenario"]), record["max_episode_steps"]
-        return cls.of(record["env_id"], scenario=s, users=users, max_episode_steps=steps)
+        return cls._resolved(
+            record["env_id"], record["max_episode_steps"], record["scenario"], users
+        )
 
     @property
     def users_move(self) -> bool:
@@ -62,7 +65,7 @@ class Task:
         return cautions(self.scenario, self.users)
 
     def over_the_whole_trace(self) -> Self:
-        """The task with episodes from all of a trace that outlasts one, unless it says otherwise."""
+        """With episodes from all of a trace that outlasts one, unless the task says otherwise."""
         s, duration_s = self.scenario, self.users.duration_s if self.users else 0.0
         latest_s = duration_s - self.max_episode_steps * s.step_s
         return (
@@ -73,7 +76,7 @@ class Task:
 
     def replace(self, **settings: Any) -> Self:
         """The task with other settings, ``max_episode_steps`` among them."""
-        return self.of(self.env_id, **self.arguments() | settings)
+        return self._resolved(self.env_id, **self.arguments() | settings)
 
     def arguments(self) -> dict[str, Any]:
         """The keyword arguments for ``gym.make`` and ``gym.make_vec``."""
@@ -83,7 +86,8 @@ class Task:
     def make(self, render_mode: str | None = None) -> gym.Env[Any, Any]:
         """A single environment. It leaves the ``cautions`` to the caller."""
         with warnings.catch_warnings(action="ignore", category=Caution):
-            return gym.make(self.env_id, render_mode=render_mode, **self.arguments())
+            known = self.env_id if self.env_id in IDS else next(iter(IDS))  # A worker lacks others.
+            return gym.make(known, render_mode=render_mode, **self.arguments())
 
     def make_vec(self, num_envs: int, **options: Any) -> HapUavVectorEnv:
         """A native vector environment. It leaves the ``cautions`` to the caller."""

@@ -19,6 +19,7 @@ from ..simulation.problem import Problem, episode_keys
 from ..simulation.views import View
 from ..simulation.worlds import Worlds
 from . import interface
+from .specs import KeepsSpec
 from .threads import Threads
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 Info = dict[str, Any]
 
 
-class HapUavVectorEnv(VectorEnv[Any, Any, Any]):
+class HapUavVectorEnv(KeepsSpec, VectorEnv[Any, Any, Any]):
     """Many worlds of ``HapUavEnv`` that step together in compiled code.
 
     After ``reset(seed=s)``, world i plays the episodes of the single environment with seed s + i,

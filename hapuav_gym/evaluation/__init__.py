@@ -4,4 +4,5 @@ from ..optimum import best_positions
 from ..scoring.measures import MEASURES, measure, with_percents
 from .bounds import bound_key, has_one_bound, prove_bounds, why_unbounded
 from .episodes import play
-from .models import check_spaces, declared_settings, factory_of
+from .models import check_spaces, declared_settings, factory_of, fitted
+from .sb3_models import of_zip

@@ -27,7 +27,8 @@ def why_unbounded(task: Task) -> str | None:
 
 def has_one_bound(task: Task) -> bool:
     """Whether it is the same for every layout."""
-    return task.users is not None and not (task.users_move or task.scenario.shadowing)
+    drawn = task.scenario.shadowing or task.scenario.buildings == "grid"
+    return task.users is not None and not (task.users_move or drawn)
 
 
 def prove_bounds(

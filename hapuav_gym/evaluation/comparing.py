@@ -2,9 +2,11 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
+from .. import terminal
 from ..envs.task import Task
 from ..errors import InputError
 from ..files import new_folder
@@ -29,6 +31,8 @@ def evaluate(
     scheduler: str | None = None,
     out: str | os.PathLike[str] | None = None,
     resume: bool = False,
+    wrappers: Mapping[str, Callable[[Any], Any]] | None = None,
+    progress: bool = True,
     **make_kwargs: Any,
 ) -> Results:
     """Run policies on the same evaluation layouts, which training never draws.
@@ -48,6 +52,9 @@ def evaluate(
         scheduler: The address of a Dask scheduler to send the work to.
         out: A new or empty folder for the progress and the results. Default: write nothing.
         resume: Complete the interrupted comparison in ``out``, which had the same arguments.
+        wrappers: For some labels, a function that wraps the environment as in that model's
+            training. Results stay those of the bare environment.
+        progress: Whether to show on stderr how far the work has come.
         **make_kwargs: What ``gym.make`` takes: ``scenario``, ``users`` and any setting.
     """
     if resume and out is None:
@@ -61,12 +68,12 @@ def evaluate(
         against=against,
         sweep=sweep,
         optimum=optimum,
+        wrappers=wrappers,
         began=Progress(Path(out)).plan().record if resume and out is not None else None,
     )
-    if out is None:
-        return Results(run_pieces(comparison, {}, lambda *_: None, jobs=jobs, scheduler=scheduler))
-    folder = Path(out) if resume else begin(comparison, Path(out))
-    return complete(comparison, folder, jobs=jobs, scheduler=scheduler)
+    folder = None if out is None else Path(out) if resume else begin(comparison, Path(out))
+    with terminal.progress("Evaluating") if progress else nullcontext(lambda *_: None) as report:
+        return complete(comparison, folder, jobs=jobs, scheduler=scheduler, report=report)
 
 
 def begin(comparison: Comparison, out: Path | None, users_file: UsersFile | None = None) -> Path:
@@ -78,21 +85,25 @@ def begin(comparison: Comparison, out: Path | None, users_file: UsersFile | None
 
 def complete(
     comparison: Comparison,
-    folder: Path,
+    folder: Path | None,
     *,
     jobs: int,
     scheduler: str | None,
-    report: Callable[[float, str], None] = lambda *_: None,
+    report: Callable[[float, str], None],
 ) -> Results:
     """Run what the folder's progress lacks, keeping each piece, and write the results there."""
-    progress = Progress(folder)
+    finished: dict[str, Values] = {}
 
     def keep(key: str, values: Values) -> None:
-        progress.keep(key, values)
+        if folder is not None:
+            progress.keep(key, values)
         report(len(finished) / len(comparison.pieces), "")
 
+    if folder is None:
+        return Results(run_pieces(comparison, finished, keep, jobs=jobs, scheduler=scheduler))
+    progress = Progress(folder)
     with progress.held():
-        finished = progress.finished(comparison)
+        finished |= progress.finished(comparison)
         results = Results(run_pieces(comparison, finished, keep, jobs=jobs, scheduler=scheduler))
         write_results(results, folder)
     progress.remove()

@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, among
 from ..policies import find_policy
 from ..policies.registry import is_name
 from .models import factory_of
 
 Factory = Callable[[Any, int], Any]
+Wrapper = Callable[[Any], Any]
 
 _WEIGHTS = (".npz", ".zip", ".pkl")
 
@@ -39,6 +40,7 @@ class Contender:
     label: str
     members: list[Member]
     addresses: list[str] | None  # names and absolute paths that find it again, if any do
+    wrapper: Wrapper | None = None
 
 
 @contextmanager
@@ -53,11 +55,23 @@ def blaming(label: str) -> Iterator[None]:
         raise
 
 
-def find_contenders(policies: Any) -> list[Contender]:
+def find_contenders(
+    policies: Any, wrappers: Mapping[str, Wrapper] | None = None
+) -> list[Contender]:
     """Those of one policy, of a list, or of a mapping from labels to policies or lists of seeds."""
     labelled = policies if isinstance(policies, Mapping) else _label(_as_list(policies))
     if not labelled:
         raise InputError("name at least one policy")
+    if not isinstance(wrappers := wrappers or {}, Mapping) or not all(
+        map(callable, wrappers.values())
+    ):
+        raise InputError(
+            "wrappers should map labels to functions, such as {'mine': lambda env: ...}"
+        )
+    for label in wrappers.keys() - labelled.keys():
+        raise InputError(
+            f"wrappers names {label!r}, which is no policy's label; {among(str(label), labelled)}"
+        )
     contenders = []
     for label, given in labelled.items():
         if not isinstance(label, str) or not label.strip():
@@ -66,9 +80,11 @@ def find_contenders(policies: Any) -> list[Contender]:
         if not seeds:
             raise InputError(f"the label {label!r} has no policy")
         members = [member for seed in seeds for member in _members(label, seed)]
-        findable = all(isinstance(seed, str | os.PathLike) for seed in seeds)
+        findable = (
+            all(isinstance(seed, str | os.PathLike) for seed in seeds) and label not in wrappers
+        )
         addresses = [s if is_name(s) else os.path.abspath(s) for s in seeds] if findable else None
-        contenders.append(Contender(label, members, addresses))
+        contenders.append(Contender(label, members, addresses, wrappers.get(label)))
     return contenders
 
 

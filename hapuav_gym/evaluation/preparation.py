@@ -21,8 +21,8 @@ from ..scoring.records import Case, Entry, Record, settings_of, sweeps_the_users
 from ..seeds import check_seed
 from ..userdata import doubts
 from .bounds import bound_key, has_one_bound, prove_bounds, why_unbounded
-from .contenders import Contender, blaming, find_contenders
-from .episodes import Player, Values, make_model
+from .contenders import Contender, Wrapper, blaming, find_contenders
+from .episodes import Player, Values, make_env, make_model
 from .models import declared_settings
 
 _LAYOUTS_A_PIECE = 5  # stored progress relies on it
@@ -74,6 +74,7 @@ def prepare(
     sweep: Mapping[str, Iterable[Any]] | None,
     optimum: bool,
     began: Record | None = None,
+    wrappers: Mapping[str, Wrapper] | None = None,
 ) -> Comparison:
     """Check the arguments of ``evaluate``, and try every policy for one step in every case.
 
@@ -86,7 +87,7 @@ def prepare(
         task = task.over_the_whole_trace()
     keep_users = began is None or not sweeps_the_users(began)
     swept, tasks = _sweep(task, sweep, keep_users)
-    contenders = find_contenders(policies)
+    contenders = find_contenders(policies, wrappers)
     against = _baseline(against, contenders)
     groups = [
         range(first, min(first + _LAYOUTS_A_PIECE, episodes))
@@ -114,6 +115,7 @@ def prepare(
             value=swept and _settings(varied)[swept],
             task=varied.record(),
             users_sha256=_users_sha256(varied),
+            buildings_sha256=getattr(varied.scenario.buildings, "sha256", None),
             users_move=varied.users_move,
             bounded=bound_key(varied),
             no_bound=why_unbounded(varied) if optimum else "it was not asked for",
@@ -193,12 +195,14 @@ def _players(
     """Each seed under the settings that it declares, whether it is a planner by name, and the
     cautions about it."""
     for number, member in enumerate(contender.members):
-        with blaming(contender.label), task.make() as env:
+        with blaming(contender.label), make_env(task, contender.wrapper) as env:
             model = make_model(member.factory, env, seed)
             declared = declared_settings(model, env)
             own = _changed(task, declared) if declared else task
         first_seed = (seed + number * _SEED_STRIDE) % 2**32
-        player = Player(contender.label, member.factory, own, first_seed, uuid.uuid4().hex)
+        player = Player(
+            contender.label, member.factory, own, first_seed, uuid.uuid4().hex, contender.wrapper
+        )
         plans = isinstance(model, Planner) and contender.addresses is not None
         yield player, plans, policy_cautions(member.name, model)
 

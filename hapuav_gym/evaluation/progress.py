@@ -120,6 +120,8 @@ def _change(plan: Plan, comparison: Comparison) -> str | None:
                 return f"it began with {name}={value!r}"
         if before.users_sha256 != now.users_sha256:
             return "the users have changed"
+        if before.buildings_sha256 != now.buildings_sha256:
+            return "the buildings have changed"
         for was, entry in zip(before.entries, now.entries, strict=True):
             first = plan.first_actions.get(was.label, [])
             again = comparison.first_actions.get(was.label, [])

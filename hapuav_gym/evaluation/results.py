@@ -11,8 +11,8 @@ from ..reports.cells import write_csv
 from ..reports.latex import as_latex
 from ..reports.leaderboard import case_tables, show_value, sweep_tables
 from ..reports.notes import notes
-from ..reports.page import comparison_page
-from ..reports.tables import Table, as_markdown, as_text
+from ..reports.page import comparison_page, image, paragraph
+from ..reports.tables import Table, as_html, as_markdown, as_text
 from ..scoring.records import FORMAT_VERSION, Record
 from ..scoring.summary import Row, episode_rows, summarise
 
@@ -51,14 +51,23 @@ class Results:
         return cls(record)
 
     def __repr__(self) -> str:
-        record = self._record
+        return as_text(self._tables(), notes(self._record))
+
+    def _repr_html_(self) -> str:
+        """For a notebook."""
+        from ..drawing.style import as_png
+        from ..reports.charts import draw_comparison
+
+        plot = image(as_png(draw_comparison(self._record, self._summary)))
+        return "\n".join(
+            [*map(as_html, self._tables()), *map(paragraph, notes(self._record)), plot]
+        )
+
+    def _tables(self) -> list[Table]:
+        record, rows = self._record, self._summary[0]
         if record.sweep:
-            tables = sweep_tables(record, self._summary)
-        else:
-            rows = self._summary[0]
-            pooled = any(row["seeds"] > 1 for row in rows)
-            tables = case_tables(record, record.cases[0], rows, iqm=pooled)
-        return as_text(tables, notes(record))
+            return sweep_tables(record, self._summary)
+        return case_tables(record, record.cases[0], rows, iqm=any(row["seeds"] > 1 for row in rows))
 
     @cached_property
     def _summary(self) -> list[list[Row]]:

@@ -40,6 +40,7 @@ class StandardBudget(NamedTuple):
     backhaul_snr_at_1m: float
     access_snr_at_1m: float
     terrain: AlHourani
+    rain: float  # what a metre of it takes from the log2 of an access link's SNR
 
 
 @inline
@@ -169,16 +170,40 @@ def _access_snr(users: Floats, uav: Point, budget: StandardBudget, snr: Floats) 
         snr[u] = budget.access_snr_at_1m * gain / _squared_m2(uav, x[u], y[u], z[u])
 
 
+@part
+def _access_snr_by_ray(
+    users: Floats, uav: Point, budget: StandardBudget, blocked: Bools, snr: Floats
+) -> None:
+    clear = budget.access_snr_at_1m * exp2(-LOG2_PER_DB * budget.terrain.los_loss_db)
+    shaded = budget.access_snr_at_1m * exp2(-LOG2_PER_DB * budget.terrain.nlos_loss_db)
+    for u in range(len(snr)):
+        snr[u] = (shaded if blocked[u] else clear) / _squared_m2(
+            uav, users[0, u], users[1, u], users[2, u]
+        )
+
+
 @kernel
 def standard_snr(
-    users: Floats, uavs: Floats, budget: StandardBudget, snr: Floats, backhaul_snr: Floats
+    users: Floats,  # (B or 1, 3, U)
+    uavs: Floats,  # (B, M, 3)
+    budget: StandardBudget,
+    blocked: Bools | None,  # (B, M, U), among buildings
+    snr: Floats,  # (B, M, U), written
+    backhaul_snr: Floats,  # (B, M), written
 ) -> None:
-    """Write the SNR from UAV to user (B, M, U) and from HAP to UAV (B, M)."""
+    """Write the SNR from UAV to user, and that from HAP to UAV in free space."""
     for world in range(len(uavs)):
         for m in range(uavs.shape[1]):
             x, y, z = uavs[world, m, 0], uavs[world, m, 1], uavs[world, m, 2]
             backhaul_snr[world, m] = budget.backhaul_snr_at_1m / _squared_m2(budget.hap_m, x, y, z)
-            _access_snr(users[world % len(users)], (x, y, z), budget, snr[world, m])
+            at, out = users[world % len(users)], snr[world, m]
+            if blocked is None:
+                _access_snr(at, (x, y, z), budget, out)
+            else:
+                _access_snr_by_ray(at, (x, y, z), budget, blocked[world, m], out)
+            for u in range(len(out) if budget.rain else 0):
+                distance_m = math.sqrt(_squared_m2((x, y, z), at[0, u], at[1, u], at[2, u]))
+                out[u] *= exp2(-budget.rain * distance_m)
 
 
 @part

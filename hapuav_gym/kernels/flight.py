@@ -42,14 +42,22 @@ def propulsion_power_w(speed_mps: float, climb_mps: float) -> float:
 
 
 @inline
-def _move(uav: Floats, velocity: Floats, action: Floats, area_m: float, limits: Envelope) -> float:
-    """Move one UAV, and return the power of the move that the limits let it make."""
-    vx, vy, step_s = clip(action[0], -1.0, 1.0), clip(action[1], -1.0, 1.0), limits.step_s
-    scale = limits.speed_mps * step_s / max(math.sqrt(vx * vx + vy * vy), 1.0)
+def goal(
+    uav: Floats, action: Floats, area_m: float, limits: Envelope
+) -> tuple[float, float, float]:
+    """Where an action takes a UAV, within the limits."""
+    vx, vy = clip(action[0], -1.0, 1.0), clip(action[1], -1.0, 1.0)
+    scale = limits.speed_mps * limits.step_s / max(math.sqrt(vx * vx + vy * vy), 1.0)
     x = clip(uav[0] + vx * scale, -area_m, area_m)
     y = clip(uav[1] + vy * scale, -area_m, area_m)
-    z = uav[2] + clip(action[2], -1.0, 1.0) * limits.climb_mps * step_s
-    z = clip(z, limits.altitude_min_m, limits.altitude_max_m)
+    z = uav[2] + clip(action[2], -1.0, 1.0) * limits.climb_mps * limits.step_s
+    return x, y, clip(z, limits.altitude_min_m, limits.altitude_max_m)
+
+
+@inline
+def _move(uav: Floats, velocity: Floats, action: Floats, area_m: float, limits: Envelope) -> float:
+    """Move one UAV, and return the power that it takes."""
+    (x, y, z), step_s = goal(uav, action, area_m, limits), limits.step_s
     vx, vy, vz = (x - uav[0]) / step_s, (y - uav[1]) / step_s, (z - uav[2]) / step_s
     uav[0], uav[1], uav[2], velocity[0], velocity[1] = x, y, z, vx, vy
     return propulsion_power_w(math.sqrt(vx * vx + vy * vy), vz)

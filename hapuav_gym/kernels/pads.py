@@ -21,6 +21,7 @@ class Rules(NamedTuple):
     altitude_min_m: float
     swap_s: float
     step_s: float
+    climb: float  # the autopilot's action: 1 among buildings, or else 0
 
 
 @inline
@@ -53,7 +54,7 @@ def take_over(
             if homing[world, m]:
                 dx, dy, distance_m = _to_nearest(uavs[world, m], pads_m[world])
                 scale, action = 1 / max(distance_m, rules.reach_m), actions[world, 3 * m :]
-                action[0], action[1], action[2] = dx * scale, dy * scale, 0.0
+                action[0], action[1], action[2] = dx * scale, dy * scale, rules.climb
 
 
 @kernel

@@ -8,10 +8,11 @@ from pydantic import Field, model_validator
 
 from ..arrays import Bools, Floats
 from ..kernels import flight
+from ..kernels.clearance import keep_clear
 from ..limits import MAX_UAVS
 from ..userdata import Users
 from .settings import Count, Length, Number, Positive, Settings, Speed, needs
-from .state import FleetState, PadState
+from .state import FleetState, PadState, State
 
 _Charge = Annotated[Number, Field(gt=0, le=1)]
 
@@ -77,8 +78,12 @@ class Flight:
         )
         return fleet, PadState(pads_m, np.zeros(shape), np.zeros(shape, bool))
 
-    def advance(self, fleet: FleetState, pads: PadState, actions: Floats, area_m: Floats) -> None:
+    def advance(self, state: State, actions: Floats) -> None:
         """Fly for one step by finite (B, 3·M) actions, which it may overwrite."""
+        users, _, fleet, _, _, _, area_m = state
+        if users.city is not None:
+            buildings = (users.city.index, users.heights_m)
+            keep_clear(*buildings, self._envelope, area_m, fleet.positions_m, actions)
         flight.fly(actions, self._envelope, area_m, *fleet)
 
     def obeys(self, fleet: FleetState, pads: PadState) -> Bools:

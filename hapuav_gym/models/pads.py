@@ -9,22 +9,26 @@ from pydantic import Field, field_validator, model_validator
 from ..arrays import Floats, Ints, Keys
 from ..errors import InputError
 from ..kernels import noise
+from ..kernels.clearance import CLEARANCE_M
 from ..kernels.flight import WEIGHT_N, level_power_w
 from ..kernels.pads import PAD_RADIUS_M, Rules, land, take_over
 from ..limits import MAX_COORDINATE_M
 from ..userdata import Users
+from .channels import ChannelSettings
+from .channels.standard import has_buildings
+from .city import City
 from .flight import Flight, first_energies_j, least_power_w
 from .geometry import distance_m
-from .layouts import LayoutSettings, widest_area_m
+from .layouts import widest_area_m
 from .settings import Number, Positive, Whole, needs
-from .state import FleetState, PadState
+from .state import FleetState, PadState, State
 
 _MAX_PADS = 256
 _SPREAD = 0.35
 """Drawn pads keep to this share of the area's width."""
 
 
-class PadSettings(LayoutSettings):
+class PadSettings(ChannelSettings):
     """Where batteries are swapped, and how long that takes."""
 
     n_pads: Annotated[Whole, Field(le=_MAX_PADS)] = 0
@@ -100,15 +104,21 @@ def _arrival_j(s: PadSettings) -> float:
     return max(level_power_w(s.speed_mps), level_power_w(0.0)) * s.step_s
 
 
+def _homing_j(s: PadSettings) -> float:
+    """The most that the autopilot takes beyond the flight home at full speed: a level step on
+    arrival, and among buildings the climb to the ceiling, in which it may get nowhere."""
+    span_m = (s.altitude_max_m - s.altitude_min_m) * has_buildings(s)
+    return _arrival_j(s) * (1 + math.ceil(span_m / s.climb_mps / s.step_s)) + WEIGHT_N * span_m
+
+
 def _most_lost_j(s: PadSettings) -> float:
     """Call a UAV's energy beyond what the flight home takes its slack. This is how far that can
     fall below the reserve.
 
-    The last free step loses at most its own energy plus that of flying it back. The autopilot loses
-    none at full speed, and at most one level step on arrival.
+    The last free step loses at most its own energy plus that of flying it back.
     """
     climb_m = min(s.climb_mps * s.step_s, s.altitude_max_m - s.altitude_min_m)
-    return 2 * _arrival_j(s) + WEIGHT_N * climb_m + level_power_w(s.speed_mps) * s.step_s
+    return _homing_j(s) + _arrival_j(s) + WEIGHT_N * climb_m + level_power_w(s.speed_mps) * s.step_s
 
 
 def _rules(s: PadSettings) -> Rules:
@@ -121,6 +131,7 @@ def _rules(s: PadSettings) -> Rules:
         altitude_min_m=s.altitude_min_m,
         swap_s=s.swap_s,
         step_s=s.step_s,
+        climb=float(has_buildings(s)),
     )
 
 
@@ -145,7 +156,7 @@ class SwappingFlight(Flight):
 
     def __init__(self, s: PadSettings, pads: Pads, given: Users | None) -> None:
         super().__init__(s)
-        self._rules, self._arrival_j = _rules(s), _arrival_j(s)
+        self._rules, self._homing_j, self._ceiling_m = _rules(s), _homing_j(s), s.altitude_max_m
         self._constants = tuple(self._rules)
         self._check(s, pads, given)
 
@@ -156,10 +167,15 @@ class SwappingFlight(Flight):
         land(self._constants, fleet.positions_m, fleet.energy_j, *pads, False)
         return fleet, pads
 
-    def advance(self, fleet: FleetState, pads: PadState, actions: Floats, area_m: Floats) -> None:
+    def advance(self, state: State, actions: Floats) -> None:
+        users, _, fleet, pads, _, _, area_m = state
         take_over(actions, self._constants, fleet.positions_m, fleet.in_service, *pads)
-        super().advance(fleet, pads, actions, area_m)
+        super().advance(state, actions)
         land(self._constants, fleet.positions_m, fleet.energy_j, *pads, True)
+        if users.city is not None:  # A pad may be on a roof.
+            fleet.positions_m[:] = users.city.legal(
+                users.heights_m, fleet.positions_m, self._ceiling_m, area_m
+            )
 
     def spare_s(self, energy_j: Floats, from_home_m: Floats) -> Floats:
         spare_j = energy_j - from_home_m * self._rules.joules_per_m - self._rules.reserve_j
@@ -186,7 +202,7 @@ class SwappingFlight(Flight):
         self._check_return(start_m, "choose start='pads'")
 
     def _check_return(self, from_home_m: Floats, remedy: str) -> None:
-        needed_j = from_home_m * self._rules.joules_per_m + 1.01 * self._arrival_j
+        needed_j = from_home_m * self._rules.joules_per_m + 1.01 * self._homing_j
         for m in np.flatnonzero(self._first_j <= needed_j)[:1]:
             raise InputError(
                 f"UAV {m} could not get home: it starts with {self._first_j[m] / 3600:.3g} Wh, up "
@@ -195,6 +211,11 @@ class SwappingFlight(Flight):
             )
 
 
-def make_flight(s: PadSettings, pads: Pads, given: Users | None) -> Flight:
+def make_flight(s: PadSettings, pads: Pads, given: Users | None, city: City | None) -> Flight:
     """The flight that the settings choose. Refuses those under which a battery could run out."""
+    if swaps(s) and city is not None and city.tallest_m + CLEARANCE_M >= s.altitude_max_m:
+        raise InputError(
+            f"a UAV could not get home: buildings reach {city.tallest_m:g} m, and the autopilot "
+            f"flies over them; raise altitude_max_m above {city.tallest_m + CLEARANCE_M:g}"
+        )
     return SwappingFlight(s, pads, given) if swaps(s) else Flight(s)

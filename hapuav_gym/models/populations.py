@@ -38,6 +38,8 @@ class PopulationSettings(MobilitySettings):
 class Population:
     """Generated users, in crowds."""
 
+    is_generated = True
+
     def __init__(self, s: PopulationSettings) -> None:
         self.s = s
         self.move = s.mobility != "static"
@@ -55,6 +57,8 @@ class Population:
 
 class Given(Population):
     """The same users in every episode, grouped by K-means."""
+
+    is_generated = False
 
     def __init__(self, s: PopulationSettings, users: Users) -> None:
         super().__init__(s)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Floats32, Ints, Keys
 from ..kernels import noise
+from .city import City, Skyline
 from .clusters import find_clusters
 from .geometry import by_axis
 
@@ -18,7 +19,7 @@ Part = TypeVar("Part")
 
 @dataclass(eq=False, slots=True)
 class UserState:
-    """The users and their links to the HAP: all that does not depend on where the UAVs are."""
+    """The users and their links to the HAP, and the buildings: all that no UAV changes."""
 
     keys: Keys  # (B,) with the step, they fix every random draw of an episode
     steps: Ints  # (B,) taken in this episode
@@ -37,6 +38,9 @@ class UserState:
     direct_mbps: Floats  # (B, U)
     limits: Floats  # (B, U) the cost up to which a relayed link beats the direct one
     relay_mhz: Floats  # (B,) the band of a relayed link
+    city: City | None  # the same footprints in every world
+    heights_m: Floats  # (B, buildings)
+    indoors: Bools  # (B, U), or (B, 0) without buildings
     _labels: dict[tuple[int, int], Ints] = field(default_factory=dict, init=False)
 
     @classmethod
@@ -70,7 +74,18 @@ class UserState:
             direct_mbps=np.empty(shape),
             limits=np.empty(shape),
             relay_mhz=np.empty(len(keys)),
+            city=None,
+            heights_m=np.empty((len(keys), 0)),
+            indoors=np.empty((len(keys), 0), bool),
         )
+
+    def put_among(self, city: City, heights_m: Floats) -> None:
+        """Give the worlds buildings of these (B, N) heights."""
+        self.city, self.heights_m, self.indoors = city, heights_m, np.zeros_like(self.present)
+
+    def skyline(self, world: int) -> Skyline | None:
+        """One world's buildings, if it has any."""
+        return None if self.city is None else Skyline(self.city, self.heights_m[world].copy())
 
     def lottery(self, world: int) -> Floats:
         """The tickets of the present users for the random rules, which serve the highest first."""

@@ -24,5 +24,7 @@ def ceiling_mbps(problem: Problem) -> float | None:
         # convex in d until the headroom is reached, and falls from there on: two d are enough.
         hops_m = np.array([nearest_m, np.maximum(to_hap_m - headroom_m, nearest_m)])
         first_hops_m = np.maximum(to_hap_m - hops_m, headroom_m)
-    relay_mbps = relay_rate_mbps(law.snr(hops_m**2, 90, first_hops_m**2).max(axis=0), s)
+    relay_mbps = relay_rate_mbps(
+        law.snr(hops_m**2, 90, first_hops_m**2, first_hops_m).max(axis=0), s
+    )
     return with_rounding(float(np.maximum(relay_mbps, problem.direct_mbps).sum()), problem)

@@ -47,7 +47,8 @@ class Generation:
         self._branch = _Branch((), np.zeros(self._n_users))  # the one being worked on
 
         picks = np.linspace(0, self._n_users - 1, self._n_uavs).astype(int)
-        self._best = Fleet(self._pricing, problem.users[picks].clip(problem.low_m, problem.high_m))
+        start = problem.users[None, picks].clip(problem.low_m, problem.high_m)
+        self._best = Fleet(self._pricing, problem.legal(start)[0])
         # The first calls compile the kernels, which the time limit does not cover.
         self._pricing.column(problem.low_m, self._branch.prices)
         self._survey(self._branch.prices, 0.0, deadline=0.0)

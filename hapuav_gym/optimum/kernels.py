@@ -1,8 +1,8 @@
 """The worth of one UAV at a point, and an upper bound on it over a box of points.
 
-A ``crowd`` is (5, N): x, y, z, a toll and a weight. A UAV earns a user's weighted rate less its
-toll. The worth is the sum of the ``capacity`` largest earnings. A ``level`` is the log2 of an
-SNR. docs/optimum.md derives the bounds.
+A ``crowd`` is (6, N): x, y, z, a toll, a weight, and the level that walls surely take. A UAV earns
+a user's weighted rate less its toll. The worth is the sum of the ``capacity`` largest earnings. A
+``level`` is the log2 of an SNR. docs/optimum.md derives the bounds.
 """
 
 import math
@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..compiling import inline, kernel, part
+from ..kernels.clearance import lowest_m
+from ..kernels.rays import Index, is_blocked, is_shaded, least_roof_m, roof_m
 from ..kernels.simd import elevation_deg, exp2, log2
 from ..models.channels.base import LinkLaw
 
@@ -19,6 +21,10 @@ _LOG2_E = 1 / math.log(2)
 _DEGREES = 180 / math.pi
 _SIGMOID_BEND = 0.0963  # above the logistic function's largest second derivative, √3 / 18
 _SCRATCH_ROWS = 7
+
+
+Walls = tuple[Index, Floats, Bools] | None
+"""The buildings, their heights, and which users are indoors. Numba drops the code for None."""
 
 
 class Link(NamedTuple):
@@ -43,11 +49,14 @@ def _rate(link: Link, level: float) -> float:
 
 
 @inline
-def _first_hop(law: LinkLaw, hap_m2: float) -> tuple[float, float]:
+def _first_hop(law: LinkLaw, hap_m2: float, altitude_m: float) -> tuple[float, float]:
     """The level at 1 m from a UAV at this squared distance from the HAP, and the cap on levels."""
     if law.backhaul_level == math.inf:
         return law.level - log2(hap_m2), math.inf
-    return law.level, law.backhaul_level - log2(hap_m2)
+    wet = min(max((law.rain_height_m - altitude_m) / (law.hap_m[2] - altitude_m), 0.0), 1.0)
+    return law.level, law.backhaul_level - log2(hap_m2) - law.backhaul_rain * wet * math.sqrt(
+        hap_m2
+    )
 
 
 @inline
@@ -64,10 +73,12 @@ def _extremes(link: Link, crowd: Floats, n: int, box: Floats, side: float, out: 
     law = link.law
     away, up = (box[0, 2], box[1, 2]) if side < 0 else (box[1, 2], box[0, 2])
     hap_m2 = _span_m2(box, law.hap_m[0], law.hap_m[1], side) + (law.hap_m[2] - up) ** 2
-    at_1m, cap = _first_hop(law, hap_m2)
+    at_1m, cap = _first_hop(law, hap_m2, up)
     for u in range(n):
         ground_m2 = _span_m2(box, crowd[0, u], crowd[1, u], side)
-        level = at_1m - law.exponent / 2 * log2(ground_m2 + (away - crowd[2, u]) ** 2)
+        distance_m2 = ground_m2 + (away - crowd[2, u]) ** 2
+        level = at_1m - law.exponent / 2 * log2(distance_m2) - law.rain * math.sqrt(distance_m2)
+        level -= crowd[5, u] if side < 0 else law.blocked
         level += law.sight * _los(law, ground_m2, up - crowd[2, u])
         out[u] = crowd[4, u] * _rate(link, min(level, cap)) - crowd[3, u]
 
@@ -77,7 +88,7 @@ def _planes(link: Link, crowd: Floats, n: int, box: Floats, ceilings: Floats, ou
     """Write (4, N) a plane above each earning: its middle, and its rise to each face of the box."""
     law = link.law
     hap_m2 = _span_m2(box, law.hap_m[0], law.hap_m[1], -1.0) + (law.hap_m[2] - box[1, 2]) ** 2
-    at_1m, _ = _first_hop(law, hap_m2)
+    at_1m, _ = _first_hop(law, hap_m2, box[1, 2])
     half_x, half_y = (box[1, 0] - box[0, 0]) / 2, (box[1, 1] - box[0, 1]) / 2
     half_z, b = (box[1, 2] - box[0, 2]) / 2, law.b * _DEGREES
     for u in range(n):
@@ -94,7 +105,9 @@ def _planes(link: Link, crowd: Floats, n: int, box: Floats, ceilings: Floats, ou
         curvature = (law.exponent * _LOG2_E + law.sight * bend) / nearest_m2
         level = at_1m - law.exponent / 2 * log2(distance_m2) + law.sight * los
         level += curvature / 2 * (half_x**2 + half_y**2 + half_z**2)
-        fall = law.exponent * _LOG2_E / distance_m2
+        # Rain's loss is convex in the position, so its tangent needs no remainder.
+        level -= law.rain * math.sqrt(distance_m2) + crowd[5, u]
+        fall = law.exponent * _LOG2_E / distance_m2 + law.rain / math.sqrt(distance_m2)
         turn = law.sight * b * los * (1 - los) / distance_m2
         outward = -fall - turn * z / max(ground, 1e-100)
         rise_x, rise_y = outward * x * half_x, outward * y * half_y
@@ -140,9 +153,46 @@ def _best(values: Floats, n: int, count: int, work: Floats) -> tuple[float, floa
 
 
 @part
-def _worth(link: Link, crowd: Floats, n: int, point: Floats, spot: Floats, rows: Floats) -> float:
+def _shade(link: Link, walls: Walls, crowd: Floats, ids: Ints, box: Floats) -> None:
+    """Mark the users who are hidden from the whole of a box."""
+    if walls is not None:
+        index, heights_m, indoors = walls
+        for u in range(len(ids)):
+            foot = (crowd[0, u], crowd[1, u], crowd[2, u])
+            crowd[5, u] = link.law.blocked * (
+                indoors[ids[u]] or is_shaded(index, heights_m, foot, box)
+            )
+
+
+@part
+def _is_fit(link: Link, walls: Walls, point: Floats) -> bool:
+    """Whether a UAV may be at a point, and sees the HAP there. Other points count for nothing."""
+    if walls is None:
+        return True
+    (index, heights_m, _), x, y, z = walls, point[0], point[1], point[2]
+    legal = z >= lowest_m(roof_m(index, heights_m, x, y))
+    return legal and not is_blocked(index, heights_m, (x, y, z), link.law.hap_m)
+
+
+@part
+def _is_inside(walls: Walls, box: Floats) -> bool:
+    """Whether all of a box is surely too low over a roof."""
+    if walls is None:
+        return False
+    return bool(box[1, 2] < lowest_m(least_roof_m(walls[0], walls[1], box)) - 1e-5)
+
+
+@part
+def _worth(
+    link: Link, walls: Walls, crowd: Floats, ids: Ints, point: Floats, spot: Floats, rows: Floats
+) -> float:
+    n = len(ids)
+    if not _is_fit(link, walls, point):
+        rows[1, :n] = 0
+        return 0.0
     for axis in range(3):
         spot[0, axis] = spot[1, axis] = point[axis]
+    _shade(link, walls, crowd, ids, spot)
     _extremes(link, crowd, n, spot, -1.0, rows[1])
     return _best(rows[1], n, link.capacity, rows[0])[0]
 
@@ -158,7 +208,7 @@ def _shortlist(link: Link, crowd: Floats, ids: Ints, box: Floats, rows: Floats) 
     kept = 0
     for u in range(n):
         ids[kept], ceilings[kept] = ids[u], ceilings[u]
-        for row in range(5):
+        for row in range(6):
             crowd[row, kept] = crowd[row, u]
         kept += (ceilings[u] > 0) & (ceilings[u] >= needed)
     return kept
@@ -182,7 +232,8 @@ def _best_corner(link: Link, n: int, box: Floats, rows: Floats, corner: Floats) 
 @kernel
 def bound_boxes(
     link: Link,
-    crowd: Floats,  # (5, U)
+    walls: Walls,
+    crowd: Floats,  # (6, U)
     boxes: Floats,  # (N, 2, 3): the lowest and the highest corner
     spans: Ints,  # (N, 2) where each box's users are in ``ids``; updated for ``new_ids``
     ids: Ints,
@@ -198,37 +249,50 @@ def bound_boxes(
         own = new_ids[used : used + spans[number, 1] - first]
         for u in range(len(own)):
             own[u] = ids[first + u]
-            for row in range(5):
+            for row in range(6):
                 near[row, u] = crowd[row, own[u]]
-        n = _shortlist(link, near, own, box, rows)
+        n = 0 if _is_inside(walls, box) else _shortlist(link, near, own, box, rows)
+        if walls is not None:
+            _shade(link, walls, near, own[:n], box)
+            n = _shortlist(link, near, own[:n], box, rows)
         spans[number, 0], spans[number, 1], used = used, used + n, used + n
         out[0] = _best(rows[2], n, link.capacity, rows[0])[0]
         if out[0] > cutoff:
             _planes(link, near, n, box, rows[2], rows[3:7])
             out[0] = min(out[0], _best_corner(link, n, box, rows, out[2:]))
-            out[1] = _worth(link, near, n, out[2:], spot, rows)
+            out[1] = _worth(link, walls, near, own[:n], out[2:], spot, rows)
 
 
 @kernel
 def climb(
-    link: Link, crowd: Floats, box: Floats, point: Floats, step_m: float, last_step_m: float
+    link: Link,
+    walls: Walls,
+    crowd: Floats,
+    box: Floats,
+    point: Floats,
+    step_m: float,
+    last_step_m: float,
 ) -> tuple[Ints, Floats]:
     """Move ``point`` uphill within a box by compass search; give users and their earnings there."""
     near, rows = crowd.copy(), np.empty((_SCRATCH_ROWS, crowd.shape[1]))
     ids, spot = np.arange(crowd.shape[1]), np.empty((2, 3))
     n = _shortlist(link, near, ids, box, rows)
-    best = _worth(link, near, n, point, spot, rows)
+    best = _worth(link, walls, near, ids[:n], point, spot, rows)
     while step_m > last_step_m:
         before = best
         for move in range(6):
             axis, old = move // 2, point[move // 2]
             point[axis] = min(max(old + step_m * (move % 2 * 2 - 1), box[0, axis]), box[1, axis])
-            worth = _worth(link, near, n, point, spot, rows) if point[axis] != old else best
+            worth = (
+                _worth(link, walls, near, ids[:n], point, spot, rows)
+                if point[axis] != old
+                else best
+            )
             if worth > best:
                 best = worth
             else:
                 point[axis] = old
         if best == before:
             step_m /= 2
-    _worth(link, near, n, point, spot, rows)
+    _worth(link, walls, near, ids[:n], point, spot, rows)
     return ids[:n], rows[1, :n]

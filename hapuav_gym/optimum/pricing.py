@@ -18,6 +18,7 @@ _MOST_ENTRIES = 8_000_000
 """The users of all open boxes together, which bounds the memory and the time of one level."""
 _ENTRIES_A_BOX = 16
 _CLIMB_RANGE_M = 24.0
+_FINEST_M = 0.2
 
 
 class Column(NamedTuple):
@@ -50,6 +51,13 @@ def link_of(problem: Problem) -> kernels.Link:
     return kernels.Link(radio.channel.law, radio.bands.relay_mhz, capacity)
 
 
+def walls_of(problem: Problem) -> kernels.Walls:
+    """Its buildings as the kernels take them."""
+    if (buildings := problem.buildings) is None:
+        return None
+    return buildings.city.index, buildings.heights_m, buildings.roof_m(problem.users) > 0
+
+
 class Pricing:
     """A position's worth is the sum of its ``uav_capacity`` largest positive gains less prices.
 
@@ -59,16 +67,20 @@ class Pricing:
     def __init__(self, problem: Problem, weights: Floats) -> None:
         self.problem, self.weights = problem, weights
         self.direct_mbps = weights * problem.direct_mbps
-        self._link = link_of(problem)
+        self._link, self._walls = link_of(problem), walls_of(problem)
         self._space = np.array([problem.low_m, problem.high_m])
-        self._crowd = np.ascontiguousarray(np.vstack([problem.users.T, self.direct_mbps, weights]))
+        self._crowd = np.ascontiguousarray(
+            np.vstack([problem.users.T, self.direct_mbps, weights, 0 * weights])
+        )
 
     def column(self, point_m: Floats, prices: Floats, *, climb: bool = False) -> Column:
         """The best users for a UAV at a point, or at the top of the hill that it is on."""
         self._crowd[3] = self.direct_mbps + prices
         point_m, reach_m = point_m.copy(), _CLIMB_RANGE_M * climb
         box = np.array([point_m - reach_m, point_m + reach_m]).clip(*self._space)
-        ids, earnings = kernels.climb(self._link, self._crowd, box, point_m, reach_m / 3, 0.02)
+        ids, earnings = kernels.climb(
+            self._link, self._walls, self._crowd, box, point_m, reach_m / 3, 0.02
+        )
         best = np.argsort(-earnings, kind="stable")[: self._link.capacity]
         best = np.sort(best[earnings[best] > 0])
         return Column(point_m, ids[best], earnings[best] + prices[ids[best]])
@@ -89,7 +101,9 @@ class Pricing:
         bound, lead, cutoff, tried = 0.0, 0.0, par + tolerance, []
         while True:
             found, new_ids = np.zeros((len(boxes), 5)), np.empty(_entries(spans), np.int64)
-            kernels.bound_boxes(self._link, self._crowd, boxes, spans, ids, new_ids, cutoff, found)
+            kernels.bound_boxes(
+                self._link, self._walls, self._crowd, boxes, spans, ids, new_ids, cutoff, found
+            )
             if quotas:
                 found[:, :2] -= (counted(quotas, boxes[:, 0]) @ tolls)[:, None]
             bounds, worths = found[:, 0], found[:, 1]
@@ -97,6 +111,8 @@ class Pricing:
             lead = max(lead, worths.max() - par)
             cutoff = par + max(tolerance, lead / 2)
             is_open = (bounds > cutoff) & (bounds - worths > max(tolerance, lead / 10))
+            if self._walls is not None:  # Where two shadows meet, no box is small enough.
+                is_open &= (boxes[:, 1] - boxes[:, 0]).max(axis=1) > _FINEST_M
             spans, ids = spans[is_open].repeat(2, axis=0), new_ids
             size = _entries(spans) + _ENTRIES_A_BOX * len(spans)
             if not 0 < size <= _MOST_ENTRIES or time.monotonic() > deadline:

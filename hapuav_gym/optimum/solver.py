@@ -20,7 +20,7 @@ from .generation import Generation
 from .search import search_locally
 
 GAP_PERCENT = 0.02
-_START_GAP_PERCENT = 2.0
+_START_GAP_PERCENT, _AMONG_BUILDINGS_PERCENT = 2.0, 0.5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,7 +79,9 @@ def solve_optimum(
         scenario: For users, a preset's name, a TOML file or a ``Scenario``. Default: ``paper``.
         time_limit_s: When to stop and return the best placement with its wider gap.
         gap_percent: Stop once the throughput is proved to be this near the best possible.
-        seed: Fixes shadowing as ``env.reset(seed=seed)`` does, and the search without a bound.
+            Among buildings, the default stands for 0.5.
+        seed: Fixes shadowing and a grid's heights as ``env.reset(seed=seed)`` does, and the search
+            without a bound.
     """
     check_positive("time_limit_s", time_limit_s)
     check_positive("gap_percent", gap_percent)
@@ -106,6 +108,8 @@ def _search(
 ) -> tuple[Placement, float]:
     """The best placement for the throughput under the objective's weights, and a bound on that."""
     s, weights, deadline = problem.scenario, problem.weights(), time.monotonic() + time_limit_s
+    if problem.buildings is not None and gap_percent == GAP_PERCENT:
+        gap_percent = _AMONG_BUILDINGS_PERCENT
     if problem.radio.channel.law is None:
         start = over_centres(s, find_clusters(problem.users, s.n_uavs).centres_m)
     elif s.interference:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Bools
 from ..files import package_versions
 from ..optimum import Optimum
 from ..scenario import to_record
@@ -22,6 +23,7 @@ class Plan:
     site: Site
     trial: Optimum
     sizing: Sizing | None = None
+    blind_mbps: tuple[float, float] | None = None  # see ``Site.ignoring_buildings``
 
     @property
     def axes(self) -> tuple[str, str]:
@@ -53,10 +55,23 @@ class Plan:
             placement.rates_mbps.tolist(),
             self.site.problem.direct_mbps.tolist(),
         )
-        return [
+        rows = [
             {"id": name, **place, "serving": m, "rate_mbps": rate, "hap_only_mbps": direct}
             for name, place, m, rate, direct in zip(*columns, strict=True)
         ]
+        if (seen := self.in_sight()) is None:
+            return rows
+        return [
+            row | {"line_of_sight": each} for row, each in zip(rows, seen.tolist(), strict=True)
+        ]
+
+    def in_sight(self) -> Bools | None:
+        """(U,) among buildings, whether each user can see the station that serves it."""
+        if (buildings := self.site.problem.buildings) is None:
+            return None
+        trial, hap_m = self.trial, self.site.scenario.hap_position_m
+        seen = buildings.line_of_sight(np.vstack([trial.uavs, hap_m]), trial.users)
+        return np.asarray(seen[trial.serving, np.arange(len(trial.users))])
 
     def record(self) -> dict[str, Any]:
         """Everything, as plain JSON values."""
@@ -68,6 +83,8 @@ class Plan:
             **_totals(trial),
             "hap_only_mbps": trial.hap_only_mbps,
             "no_bound_reason": site.no_bound_reason,
+            "ignoring_buildings": self.blind_mbps
+            and dict(zip(("promised_mbps", "delivered_mbps"), self.blind_mbps, strict=True)),
             "target": None if self.sizing is None else _target(self.sizing),
             "notes": [*site.users.notes, *site.notes],
             "coordinates": list(self.axes),

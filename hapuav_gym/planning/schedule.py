@@ -175,7 +175,7 @@ def _notes(task: Task, seed: int) -> list[str]:
         notes.append(f'A pad was drawn by seed {seed}. Give yours with --set "pads_m=[[{axes}]]".')
     if s.trace_start_s:
         notes.append(
-            f"Times count from {s.trace_start_s} s into the trace; --set trace_start_s=SECONDS moves that."
+            f"Times count from {s.trace_start_s} s into the trace; trace_start_s sets that."
         )
     if s.mobility != "static":
         notes.append("A schedule follows a trace, but leaves out the model of mobility.")

@@ -1,22 +1,27 @@
 """One crowd, frozen in time, over which any policy can place any number of UAVs."""
 
+import copy
 import time
+import warnings
+from dataclasses import replace
 
 import numpy as np
 
 from ..arrays import Floats
 from ..envs.access import worlds_behind
 from ..envs.task import Task
-from ..errors import InputError, warn
+from ..errors import Caution, InputError, warn
 from ..models.association import ignores_capacity
 from ..models.channels.base import has_fading
 from ..optimum import Optimum, solve_optimum, why_no_bound
+from ..optimum.solver import GAP_PERCENT
 from ..policies import Planner, make_policy
 from ..policies.registry import policy_cautions
 from ..seeds import check_seed
 from ..simulation.placement import Placement
-from ..simulation.problem import Problem
-from ..userdata import Users
+from ..simulation.problem import Problem, episode_keys
+from ..simulation.worlds import Worlds
+from ..userdata import Users, as_users
 
 OPTIMUM = "optimum"
 
@@ -30,6 +35,17 @@ _STEADY = {
 _FASTEST = {"speed_mps": 1000, "climb_mps": 1000}
 _ARRIVED = 1e-9
 """A planner that asks for no more than this share of the fastest speed is within a micrometre."""
+
+
+def with_users_in_the_streets(task: Task, seed: int) -> Task:
+    """Where it has buildings and no users, the task with one draw of users as its own."""
+    worlds = Worlds(task.scenario, 1, task.users)
+    if task.users is not None or worlds.district is None:
+        return task
+    worlds.reset(episode_keys([np.random.default_rng(check_seed(seed))]))
+    note = f"the users were drawn in the streets, by seed {seed}"
+    users = replace(as_users(worlds.snapshot(0).users), notes=(note,), _frame=worlds.district.frame)
+    return task.replace(users=users)
 
 
 class Site:
@@ -52,7 +68,8 @@ class Site:
         cautions += task.replace(**settings).cautions
         warn(cautions)
         self.notes += cautions
-        self.problem = Problem.of(self.task.users, self.scenario, seed)
+        with warnings.catch_warnings(action="ignore", category=Caution):
+            self.problem = Problem.of(self.task.users, self.scenario, seed)
         if not self.problem.direct_mbps.any():
             raise InputError("the HAP's signal is too weak to reach any user; check its power")
         self.no_bound_reason = why_no_bound(self.scenario)
@@ -87,6 +104,24 @@ class Site:
         bound_mbps = min((bound for bound in bounds if bound is not None), default=None)
         return Optimum.of(max(placements, key=lambda p: p.throughput_mbps), bound_mbps)
 
+    def ignoring_buildings(self, n_uavs: int, time_limit_s: float) -> tuple[float, float] | None:
+        """What the policy's plan for the mean channel promises, and what it would deliver here."""
+        if self.problem.buildings is None or not n_uavs:
+            return None
+        blind = copy.copy(self)
+        blind.task, blind.scenario = (
+            self.task.replace(buildings=None),
+            self.scenario.replace(buildings=None),
+        )
+        blind.problem, blind.no_bound_reason = (
+            self.problem.replace(buildings=None),
+            "none is needed",
+        )
+        promised = blind.attempt(n_uavs, GAP_PERCENT, time_limit_s)
+        return promised.throughput_mbps, self.problem.replace(n_uavs=n_uavs).place(
+            promised.uavs
+        ).throughput_mbps
+
     def _fly(self, n_uavs: int) -> Floats:
         """Where a planner's UAVs arrive, however far that is, or where an agent's episode ends."""
         if self._flies_to_a_plan:  # It plans under its own rule, whatever the environment's is.
@@ -118,7 +153,8 @@ def _notes(task: Task, users: Users, time_s: float, seed: int) -> list[str]:
         when = f"{time_s:g} s into it" if time_s else "its start"
         if users.tracked:
             busiest = "its busiest moment, " * (time_s == users.busiest_s)
-            when = f"{busiest}{time_s:g} s, with {users.present(time_s).sum()} of its {len(users)} users"
+            count = f"{users.present(time_s).sum()} of its {len(users)} users"
+            when = f"{busiest}{time_s:g} s, with {count}"
         notes.append(
             f"The file is a trace of {users.duration_s:g} s, and the plan is for {when}; "
             "--users-option time=SECONDS picks another moment."
@@ -129,6 +165,8 @@ def _notes(task: Task, users: Users, time_s: float, seed: int) -> list[str]:
         notes.append("Rates are those of the mean channel: a plan leaves out fading.")
     if s.battery_wh is not None:
         notes.append("Every UAV serves: a plan leaves out batteries.")
+    if s.buildings == "grid":
+        notes.append(f"The buildings' heights are one random draw, that of seed {seed}.")
     if s.shadowing:
         notes.append(f"Shadowing is one random draw, that of seed {seed}.")
     return notes

@@ -41,8 +41,14 @@ class Policy(ABC):
     ) -> tuple[Any, None]:
         """The action for an observation, or the actions for a batch of them. Never sampled.
 
-        If the environment has discrete moves, each UAV makes the one nearest to its velocity.
+        If the environment has discrete moves, each UAV makes the one nearest to its velocity. The
+        observations of a PettingZoo environment, by agent, give actions by agent.
         """
+        if isinstance(observation, dict) and "uav_0" in observation:
+            own = [observation[f"uav_{m}"] for m in range(self._scenario.n_uavs)]
+            joint = self.predict(own[0] if isinstance(own[0], dict) else np.concatenate(own))[0]
+            each = joint if self._discrete else joint.reshape(-1, 3)
+            return {f"uav_{m}": action for m, action in enumerate(each)}, None
         part = observation["uavs"] if isinstance(observation, dict) else observation
         actions = self._act(observation).astype(np.float32, copy=False)
         if self._discrete:

@@ -9,7 +9,6 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..models.clusters import pair_up
-from ..scenario import Scenario
 from ..simulation import Problem, Worlds
 from .base import Policy
 
@@ -25,9 +24,12 @@ class Course(NamedTuple):
     targets: Floats  # (M, 3)
 
 
-def steer(uavs: Floats, targets: Floats, s: Scenario) -> Floats:
-    """The actions that fly straight to the targets as fast as allowed, and stop there."""
-    actions = (targets - uavs) / (s.speed_mps, s.speed_mps, s.climb_mps) / s.step_s
+def steer(worlds: Worlds, targets: Floats, rows: slice = slice(None)) -> Floats:
+    """The actions that fly to (B, M, 3) targets as fast as allowed, and stop there."""
+    s, uavs = worlds.scenario, worlds.state.fleet.positions_m[rows]
+    actions = (
+        (worlds.ways_m(targets, rows) - uavs) / (s.speed_mps, s.speed_mps, s.climb_mps) / s.step_s
+    )
     actions[..., :2] /= np.maximum(np.linalg.norm(actions[..., :2], axis=-1, keepdims=True), 1)
     return np.clip(actions, -1, 1)
 
@@ -52,8 +54,7 @@ class Navigator(Policy):
             episode, last = self._courses.get(number, (0, None))
             course = self._chart(worlds, index, last if episode == worlds.episodes[index] else None)
             self._courses[number] = (int(worlds.episodes[index]), course)
-            uavs = worlds.state.fleet.positions_m[index]
-            actions.append(steer(uavs, course.targets, self._scenario))
+            actions.append(steer(worlds, course.targets[None], slice(index, index + 1)))
         return np.array(actions)
 
 

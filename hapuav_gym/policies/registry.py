@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ..assignments import check_options, parse_assignments, split_list
-from ..errors import InputError, check_count, did_you_mean, warn
+from ..errors import InputError, among, check_count, warn
 from ..seeds import check_seed
 from .base import Policy, PolicyFactory
 from .planner import Planner
@@ -64,8 +64,7 @@ def find_policy(source: str | os.PathLike[str], /, **options: Any) -> list[Polic
         return [partial(factory, **options)]
     if not str(source) or not os.path.exists(source):
         raise InputError(
-            f"{str(source)!r} is neither a policy nor a run's folder; "
-            f"{did_you_mean(name, policy_names())} (policies: {', '.join(policy_names())})"
+            f"{str(source)!r} is neither a policy nor a run's folder; {among(name, policy_names())}"
         )
     if options:
         raise InputError(f"a trained agent takes no options, but got {', '.join(options)}")
@@ -77,7 +76,7 @@ def make_policy(name: str | os.PathLike[str], env: Any, seed: int = 0, **options
 
     Args:
         name: A policy's name, or the path of a run's folder or of an agent's file.
-        env: A single or vector environment. A planner reads the users' positions from it.
+        env: Any form of environment. A planner reads the users' positions from it.
         seed: Fixes a planner's random choices.
         **options: The policy's own, such as ``generations=100`` for ``ga``.
     """
@@ -91,4 +90,4 @@ def make_policy(name: str | os.PathLike[str], env: Any, seed: int = 0, **options
 
 def policy_cautions(source: object, policy: Any) -> list[str]:
     """What a user should know of a policy that was made from this name, path or object."""
-    return _name_clashes(source) + (policy.cautions if isinstance(policy, Policy) else [])
+    return _name_clashes(source) + list(getattr(policy, "cautions", []))

@@ -34,7 +34,10 @@ def _on_users(record: Record) -> Iterator[str]:
         isinstance(span := record.task["scenario"].get("trace_start_s"), list)
         and record.sweep != "trace_start_s"
     ):
-        yield f"Episodes start anywhere from {span[0]:g} to {span[1]:g} s into the trace; trace_start_s chooses another part."
+        yield (
+            f"Episodes start anywhere from {span[0]:g} to {span[1]:g} s into the trace; "
+            "trace_start_s chooses another part."
+        )
     if sweeps_the_users(record):
         yield "The number of crowds followed n_uavs, so the users differ between its values."
 
@@ -42,6 +45,8 @@ def _on_users(record: Record) -> Iterator[str]:
 def _on_marks(entries: list[Entry]) -> Iterator[str]:
     if any(entry.ignores_capacity for entry in entries):
         yield "* Ignores the UAV capacity, so the optimum does not bound it."
+    if "discrete" in (entry.settings.get("action") for entry in entries):
+        yield "Policies without action=discrete below fly at continuous velocities."
     for entry in entries:
         own = own_task(entry)
         if own.keys() - ({"association"} if entry.ignores_capacity else set()):

@@ -43,15 +43,19 @@ def paragraph(text: str) -> str:
     return f"<p>{escape(one_line(text))}</p>"
 
 
+def image(png: bytes) -> str:
+    """A picture that needs no file."""
+    return (
+        f'<img alt="A plot of the results" src="data:image/png;base64,{b64encode(png).decode()}">'
+    )
+
+
 def comparison_page(
     record: Record, tables: list[Table], notes: list[str], pngs: list[bytes]
 ) -> str:
     """The plots, the tables, their notes and the settings."""
     *main, every = map(as_html, _settings_tables(record))
-    first, *others = (
-        f'<img alt="A plot of the results" src="data:image/png;base64,{b64encode(png).decode()}">'
-        for png in pngs
-    )
+    first, *others = map(image, pngs)
     every = f"<details><summary>Every setting of the scenario</summary>{every}</details>"
     parts = [first, *map(paragraph, notes), *map(as_html, tables), *others, "<h2>Settings</h2>"]
     return page(f"Comparison on {headline(record)}", [*parts, *main, every])

@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
+from ..drawing.buildings import draw_buildings
 from ..drawing.placement import draw_placement, headline
 from ..drawing.style import HAP_COLOUR, PALETTE, new_figure, plain, policy_style, tidy
 from ..planning.coordinates import axes_of
@@ -25,6 +26,13 @@ def draw_map(plan: Plan) -> Figure:
     figure = new_figure(9, 8)
     axes = figure.subplots()
     draw_placement(axes, placement, plan.site.scenario, numbered=True)
+    if (seen := plan.in_sight()) is not None and (buildings := plan.site.problem.buildings):
+        figure.colorbar(draw_buildings(axes, buildings), ax=axes, shrink=0.5, label="height (m)")
+        x_m, y_m, _ = placement.users[~seen].T
+        hidden = axes.scatter(x_m, y_m, s=22, marker="x", lw=0.8, color="black")
+        figure.legend(
+            [hidden], ["no line of sight to its station"], loc="outside lower center", frameon=False
+        )
     for name, (x_m, y_m, _) in zip(users.ids, placement.users, strict=True):
         if len(users) <= _MOST_IDS:
             axes.annotate(

@@ -67,6 +67,15 @@ def findings(plan: Plan) -> list[str]:
             f"Proven gap: {trial.gap_percent:.3f} %. No placement of "
             f"{counted(trial.n_uavs, 'UAV')} exceeds {_at_most(trial.upper_bound_mbps)}."
         )
+    if (seen := plan.in_sight()) is not None:
+        lines.append(
+            f"{(~seen).sum():,} of the {len(seen):,} users have no line of sight to their station."
+        )
+    if plan.blind_mbps is not None:
+        lines.append(
+            "A plan that ignored the buildings would promise {:.3f} Mbit/s, and "
+            "deliver {:.3f}.".format(*plan.blind_mbps)
+        )
     if plan.sizing is not None:
         lines.append(f"Target of {plan.sizing.target_mbps:.10g} Mbit/s: {_verdict(plan.sizing)}")
     return lines + plan.site.notes

@@ -1,6 +1,6 @@
 """Named scenarios. Environment ids and stored files rely on them, so they never change."""
 
-from ..errors import InputError, did_you_mean
+from ..errors import InputError, among
 from .settings import Scenario
 
 PRESETS = {
@@ -47,7 +47,6 @@ def preset(name: str) -> Scenario:
     """The preset of this name."""
     if name not in PRESETS:
         raise InputError(
-            f"unknown scenario preset {name!r}; {did_you_mean(name, PRESETS)} "
-            f"(presets: {', '.join(PRESETS)}; a file's name ends in .toml)"
+            f"unknown scenario preset {name!r}; {among(name, PRESETS)}; a file's name ends in .toml"
         )
     return PRESETS[name]

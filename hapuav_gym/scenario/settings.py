@@ -4,7 +4,7 @@ from typing import Any, Literal, Self, get_args, get_origin
 
 from pydantic import ValidationError
 
-from ..errors import InputError, did_you_mean
+from ..errors import InputError, UnknownSetting, among, did_you_mean
 from ..models.association import AssociationSettings
 from ..models.channels import ChannelSettings
 from ..models.mobility import users_move
@@ -13,6 +13,15 @@ from ..models.pads import PadSettings
 from ..models.populations import PopulationSettings
 from ..models.settings import Count, needs
 from ..userdata import Users
+
+_USUAL_WORDS = {
+    "n_envs num_envs n_env nenvs": "gym.make_vec and make_sb3_vec_env take num_envs",
+    "max_cycles max_steps horizon episode_length time_limit": "did you mean 'max_episode_steps'?",
+    "frameskip frame_skip action_repeat dt time_step": "a step lasts step_s seconds",
+    "n_agents num_agents n_drones num_drones": "did you mean 'n_uavs'?",
+    "continuous continuous_actions discrete": "action is 'continuous' or 'discrete'",
+    "seed": "pass it to reset",
+}
 
 
 class Scenario(
@@ -29,6 +38,11 @@ class Scenario(
     replan_steps: Count = 10
 
     def __init__(self, /, **settings: Any) -> None:
+        for name in sorted(settings.keys() - type(self).model_fields.keys()):
+            raise UnknownSetting(
+                unknown_setting(name, settings[name])
+                + f" (an unexpected keyword argument {name!r})"
+            )
         try:
             super().__init__(**settings)
         except ValidationError as error:
@@ -45,6 +59,13 @@ class Scenario(
         return type(self)(**{**dict(self), **settings})
 
 
+def unknown_setting(name: str, value: Any) -> str:
+    """The message, with what we call it if it is another library's word."""
+    hints = (hint for words, hint in _USUAL_WORDS.items() if name.lower() in words.split())
+    hint = next(hints, None) or did_you_mean(name, Scenario.model_fields)
+    return f"unknown setting {name}={' '.join(repr(value).split())[:80]}; {hint}"
+
+
 def _choices(name: str) -> list[str]:
     annotation = Scenario.model_fields[name].annotation
     parts = (annotation, *get_args(annotation))
@@ -59,11 +80,8 @@ def _explain(error: ValidationError, settings: dict[str, Any]) -> str:
         return f"impossible settings: {reason}"
     name = str(first["loc"][0])
     given = " ".join(f"{name}={settings[name]!r}".split())
-    if name not in Scenario.model_fields:
-        return f"unknown setting {given}; {did_you_mean(name, Scenario.model_fields)}"
     if (choices := _choices(name)) and (len(choices) > 1 or isinstance(settings[name], str)):
-        hint = did_you_mean(str(settings[name]), choices)
-        return f"invalid setting {given}; {hint} (choices: {', '.join(choices)})"
+        return f"invalid setting {given}; {among(str(settings[name]), choices)}"
     if first["type"] == "missing":
         reason = "has too few numbers"
     return f"invalid setting {given}: {reason[0].lower()}{reason[1:]}"

@@ -3,30 +3,36 @@
 import os
 import re
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 from pydantic_core import to_jsonable_python
 
-from ..errors import InputError, did_you_mean
+from ..errors import InputError
 from ..files import check_format, write_text
 from .presets import PRESETS, preset
-from .settings import Scenario
+from .settings import Scenario, unknown_setting
 
 FORMAT_VERSION = 1
 _MAX_BYTES = 10_000_000
 _TYPOGRAPHY = str.maketrans("“”„‘’−", '"""\'\'-', "\u200b\ufeff")
 
-ScenarioLike = Scenario | str | os.PathLike[str]
+ScenarioLike = Scenario | str | os.PathLike[str] | Mapping[str, Any]
 
 
 def load_scenario(source: ScenarioLike = "paper", /, **settings: Any) -> Scenario:
-    """The scenario of a preset's name, a TOML file or a ``Scenario``, with ``settings`` on top."""
+    """The scenario of a preset's name, a TOML file, a dict or a ``Scenario``, with ``settings``."""
     if isinstance(source, Scenario):
         base = source
+    elif isinstance(source, Mapping):
+        own = {name: value for name, value in source.items() if name != "format_version"}
+        base, settings = preset(str(own.pop("preset", "paper"))), own | settings
     elif not isinstance(source, str | os.PathLike):
-        raise InputError(f"scenario={source!r} should be a preset, a TOML path or a Scenario")
+        raise InputError(
+            f"scenario={source!r} should be a preset, a TOML path, a dict or a Scenario"
+        )
     elif isinstance(source, str) and (source in PRESETS or not _looks_like_path(source)):
         base = preset(source)
     else:
@@ -49,7 +55,7 @@ def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
 def to_record(scenario: Scenario) -> dict[str, Any]:
     """Every setting as plain JSON values. A Python part stands as ``<module.name>``."""
     return {
-        name: _describe(value) if callable(value) else to_jsonable_python(value)
+        name: _describe(value) if callable(value) else to_jsonable_python(value, fallback=str)
         for name, value in scenario
     }
 
@@ -67,7 +73,7 @@ def _read(path: Path) -> Scenario:
     try:
         if path.stat().st_size > _MAX_BYTES:
             raise InputError(f"{path} is too large for a scenario file")
-        content = tomllib.loads(_decode(path.read_bytes()))
+        content = _in_lower_case(tomllib.loads(_decode(path.read_bytes())), path.parent)
     except OSError as error:
         raise InputError(f"cannot read scenario {path}: {error.strerror}") from error
     except (tomllib.TOMLDecodeError, UnicodeError) as error:
@@ -77,7 +83,7 @@ def _read(path: Path) -> Scenario:
         if isinstance(value, dict):
             raise InputError(f"{path}: remove the header [{key}]; settings stand at the top level")
         if key not in valid:
-            raise InputError(f"{path}: unknown setting {key}={value!r}; {did_you_mean(key, valid)}")
+            raise InputError(f"{path}: {unknown_setting(key, value)}")
     check_format(content, FORMAT_VERSION, path)
     del content["format_version"]
     try:
@@ -87,11 +93,21 @@ def _read(path: Path) -> Scenario:
 
 
 def _decode(raw: bytes) -> str:
-    """Keys and values are lower-case ASCII, so what an editor or a typist adds can be undone."""
+    """The text without an editor's line ends, odd spaces, curly quotes and capital booleans."""
     utf16 = raw[:2] in (b"\xff\xfe", b"\xfe\xff")
     try:
         text = raw.decode("utf-16" if utf16 else "utf-8-sig")
     except UnicodeDecodeError:
         text = raw.decode("cp1252", errors="replace")
-    text = re.sub(r"[^\S\n\t]", " ", re.sub(r"\r\n?", "\n", text))
-    return text.translate(_TYPOGRAPHY).lower()
+    text = re.sub(r"[^\S\n\t]", " ", re.sub(r"\r\n?", "\n", text)).translate(_TYPOGRAPHY)
+    return re.sub(r"(?im)= *(true|false) *(#.*)?$", lambda found: found[0].lower(), text)
+
+
+def _in_lower_case(content: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """All but the path of any buildings, which counts from the file's folder."""
+    found = {key.lower(): value for key, value in content.items()}
+    for key, value in found.items():
+        if isinstance(value, str):
+            is_path = key == "buildings" and value.lower() != "grid"
+            found[key] = folder / os.path.expanduser(value) if is_path else value.strip().lower()
+    return found

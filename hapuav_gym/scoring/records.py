@@ -40,6 +40,7 @@ class Case(BaseModel):
     value: Any
     task: dict[str, Any]
     users_sha256: str | None
+    buildings_sha256: str | None = None
     users_move: bool
     bounded: Literal["upper_bound_mbps", "fair_bound_mbps"] = "upper_bound_mbps"  # which bound
     no_bound: str | None  # why there is none

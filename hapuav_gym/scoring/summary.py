@@ -95,6 +95,7 @@ def _row(record: Record, case: Case, entry: Entry) -> Row:
     values = with_percents(stored)
     row = _names(record, case, entry) | {
         "rule": entry.rule,
+        "action": (case.task["scenario"] | entry.settings).get("action", "continuous"),
         "ignores_capacity": entry.ignores_capacity,
         "changes_task": bool(own_task(entry)),
         "seeds": len(entry.sources),

@@ -17,6 +17,7 @@ from ..models.channels.paper import (
     paper_relay_gain_at_1m,
     paper_relay_snr,
 )
+from ..models.channels.rain import rain_db_per_km
 from ..models.channels.standard import (
     THERMAL_NOISE_DBM_PER_HZ,
     al_hourani_loss_db,
@@ -45,6 +46,7 @@ __all__ = [
     "paper_hap_snr_at_1m",
     "paper_relay_gain_at_1m",
     "paper_relay_snr",
+    "rain_db_per_km",
     "rate_mbps",
     "relay_rate_mbps",
     "standard_access_snr",

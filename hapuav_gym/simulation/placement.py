@@ -1,10 +1,12 @@
 """One moment of one world."""
 
 from dataclasses import dataclass
+from importlib import import_module
 
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
+from ..models.city import Skyline
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,6 +29,10 @@ class Placement:
             f"<{type(self).__name__}: {self.n_uavs} UAVs serve {self.uav_users} of "
             f"{len(self.users)} users, {self.throughput_mbps:.3f} Mbit/s>"
         )
+
+    def _repr_png_(self) -> bytes:
+        """For a notebook. Drawing builds on this layer, so it is found by name."""
+        return bytes(import_module("hapuav_gym.drawing.placement").placement_png(self))
 
     @property
     def n_uavs(self) -> int:
@@ -69,6 +75,8 @@ class Snapshot(Placement):
     """(M,) until each UAV's swap is over; 0 in the air."""
     pads_m: Floats
     """(P, 2) metres."""
+    buildings: Skyline | None
+    """Their footprints and heights, and the lines of sight among them."""
 
     @property
     def mean_rates_mbps(self) -> Floats:

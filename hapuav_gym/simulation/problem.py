@@ -8,6 +8,8 @@ import numpy as np
 from ..arrays import Floats, Ints, Keys
 from ..errors import InputError, warn
 from ..kernels.service import HAP_ONLY, THROUGHPUT
+from ..models.buildings import make_district
+from ..models.city import Skyline
 from ..models.flight import flight_box
 from ..models.layouts import area_for, check_users
 from ..models.objective import make_objective
@@ -37,6 +39,7 @@ class Moment(NamedTuple):
     data_mbit: Floats | None = None  # (U,) what each has had
     sites_m: Floats | None = None  # (K, 2)
     hold_steps: int = 1  # for which a placement is to last
+    buildings: Skyline | None = None
 
 
 class Problem:
@@ -58,6 +61,9 @@ class Problem:
             state.first_m = moment.first_users[None]
         if moment.data_mbit is not None:
             state.earlier_mbit[0] = moment.data_mbit
+        self.buildings = moment.buildings if s.buildings is not None else None
+        if self.buildings is not None:
+            state.put_among(self.buildings.city, self.buildings.heights_m[None])
         state.steps[0] = 1 + state.earlier_mbit.any()
         self.radio.update_direct(state)
         self.direct_mbps: Floats = state.direct_mbps[0]  # (U,)
@@ -80,11 +86,15 @@ class Problem:
         given = as_users(users)
         s = load_scenario("paper" if scenario is None else scenario, n_users=len(given))
         check_users(s, given)
-        warn(cautions(s, None, moment=True))
+        warn(cautions(s, given, moment=True))
         key = int(episode_keys([np.random.default_rng(seed)])[0])
         start_s = trace_starts_s(s, given)[0] if given.is_trace else 0.0
         numbers = np.flatnonzero(given.present(start_s))
-        return cls(s, Moment(given.at(start_s)[numbers], key, area_for(s, given), numbers))
+        moment = Moment(given.at(start_s)[numbers], key, area_for(s, given), numbers)
+        if district := make_district(s, given):
+            heights_m = district.heights_m(np.array([key], np.uint64))[0]
+            moment = moment._replace(buildings=Skyline(district.city, heights_m))
+        return cls(s, moment)
 
     def replace(self, **settings: Any) -> Self:
         """The same users under other settings, such as another rule or number of UAVs."""
@@ -103,10 +113,19 @@ class Problem:
         return self._state.lottery(0)
 
     def relay_mbps(self, uavs: Floats) -> Floats:
-        """(N, U) every user's rate through UAVs at these (N, 3) points."""
+        """(N, U) every user's rate through UAVs at these (N, 3) points; 0 at illegal ones."""
         fleet = np.array(uavs[None], dtype=np.float64, order="C")
         snr = self.radio.relay_snr(self._state, slice(0, 1), fleet, np.ones((1, len(uavs)), bool))
+        if self.buildings is not None:
+            snr[(np.abs(self.legal(fleet) - fleet) > 1e-6).any(axis=2)] = 0
         return rates_mbps(snr[0], self.radio.bands.relay_mhz)
+
+    def legal(self, fleets: Floats) -> Floats:
+        """(P, M, 3) placements with every UAV clear of the roofs. Scoring does this by itself."""
+        if self.buildings is None:
+            return np.array(fleets, dtype=np.float64, order="C")
+        heights_m, area_m = self._state.heights_m, np.array([self.area_m])
+        return self.buildings.city.legal(heights_m, fleets, self.high_m[2], area_m)
 
     def throughputs_mbps(self, fleets: Floats) -> Floats:
         """(P,) the throughput of each of (P, M, 3) placements under the scenario's rule."""
@@ -123,7 +142,7 @@ class Problem:
 
     def place(self, uavs: Floats) -> Placement:
         """The outcome of one (M, 3) placement under the scenario's rule."""
-        uavs = np.array(uavs, dtype=np.float64)
+        uavs = self.legal(np.asarray(uavs)[None])[0]
         serving, rates, totals = self._serve(uavs[None])
         hap_only_mbps = float(totals[0, HAP_ONLY])
         return Placement(self.users.copy(), uavs, serving[0], rates[0], hap_only_mbps)
@@ -134,6 +153,6 @@ class Problem:
 
     def _serve(self, fleets: Floats) -> Service:
         out = Service.new(len(fleets), len(self.users))
-        fleets = np.array(fleets, dtype=np.float64, order="C")
+        fleets = self.legal(fleets)
         self.radio.serve(self._state, fleets, np.ones(fleets.shape[:2], bool), out)
         return out

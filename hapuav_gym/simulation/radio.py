@@ -57,7 +57,7 @@ class Radio:
         """(B, M, U) every relayed link, for the users' ``rows``: one, or one for each world."""
         snr = np.empty((*in_service.shape, users.limits.shape[1]))
         backhaul = np.empty(in_service.shape)
-        self.channel.write_relayed(users.positions_m[rows], uavs, snr, backhaul)
+        self.channel.write_relayed(users, rows, uavs, snr, backhaul)
         if users.tracked:
             snr *= self._snr_factor(users)[rows, None, None]
         fading = (users.keys[rows], users.steps[rows], *self._steady)

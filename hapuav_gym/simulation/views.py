@@ -9,10 +9,10 @@ from ..site_view import SITE_VIEW
 from .worlds import Worlds
 
 
-def block_size(worlds: Worlds) -> int:
-    """The length of a UAV's block."""
+def block_size(worlds: Worlds, observation: str | None = None) -> int:
+    """The length of a UAV's block, under the scenario's kind of observation or another."""
     s, n_sites = worlds.scenario, worlds.population.n_sites
-    if s.observation != "sites":
+    if (observation or s.observation) != "sites":
         return LOCAL_VIEW.size
     return SITE_VIEW.first_entry + SITE_VIEW.entry_size * (n_sites + count_pads(s) + s.n_uavs - 1)
 

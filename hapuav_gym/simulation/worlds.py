@@ -7,10 +7,12 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, Keys
 from ..errors import InputError, did_you_mean
+from ..kernels.clearance import find_ways
 from ..kernels.data import next_step
 from ..kernels.grouping import follow_groups
 from ..kernels.service import HAP_ONLY
-from ..models.layouts import checked_uavs, start_positions
+from ..models.buildings import make_district
+from ..models.layouts import Layout, checked_uavs, start_positions
 from ..models.objective import make_objective
 from ..models.pads import Pads, make_flight
 from ..models.populations import Population, make_population
@@ -39,7 +41,10 @@ class Worlds:
         self.population = self._in_play = make_population(s, users)
         self._pads = Pads(s, users)
         self.radio, self.objective = Radio(s), make_objective(s)
-        self.flight = make_flight(s, self._pads, users)
+        self.district = make_district(s, users)
+        self.flight = make_flight(
+            s, self._pads, users, self.district.city if self.district else None
+        )
 
     def reset(
         self, keys: Keys, options: dict[str, Any] | None = None, only: Ints | None = None
@@ -66,11 +71,14 @@ class Worlds:
     def _begin(self, population: Population, keys: Keys, uavs: Any) -> State:
         s, layout, pads_m = self.scenario, population.layout(keys), self._pads.draw(keys)
         layout = layout._replace(area_m=np.maximum(layout.area_m, self._pads.extent_m))
-        if uavs is None:
-            uavs = start_positions(s, layout, pads_m, keys)
-        else:
-            uavs = np.tile(checked_uavs(s, uavs, layout.area_m), (len(keys), 1, 1))
+        if district := self.district:
+            heights_m = district.heights_m(keys)
+            if population.is_generated:
+                layout = district.in_the_streets(s, layout, heights_m, keys)
         users = UserState.new(layout.users, keys, s.shadowing)
+        if district:
+            users.put_among(district.city, heights_m)
+        uavs = self._first_uavs(uavs, layout, pads_m, users)
         if layout.present is not None:
             users.tracked, users.present = True, layout.present
         (fleet, pads), service = self.flight.start(uavs, pads_m), Service.new(len(keys), s.n_users)
@@ -82,9 +90,22 @@ class Worlds:
         mobility = population.mobility(layout, keys)
         return State(users, mobility, fleet, pads, service, sites, layout.area_m)
 
+    def _first_uavs(self, given: Any, layout: Layout, pads_m: Floats, users: UserState) -> Floats:
+        s = self.scenario
+        if given is None:
+            uavs = start_positions(s, layout, pads_m, users.keys)
+        else:
+            uavs = np.tile(checked_uavs(s, given, layout.area_m), (len(users.keys), 1, 1))
+        if users.city is None:
+            return uavs
+        legal = users.city.legal(users.heights_m, uavs, s.altitude_max_m, layout.area_m)
+        for m in np.nonzero(np.abs(legal - uavs) > 1e-6)[1][: given is not None]:
+            raise InputError(f"uavs[{m}] = {uavs[0, m].tolist()} is not 5 m clear of a roof")
+        return legal
+
     def step(self, actions: Floats) -> Floats:
         """Users move, UAVs fly by finite (B, 3·M) actions, and users associate. Gives rewards."""
-        users, mobility, fleet, pads, service, _, area_m = self.state
+        users, mobility, fleet, _, service, _, _ = self.state
         next_step(users.steps, users.earlier_mbit, service.rates_mbps, self.scenario.step_s)
         if mobility is not None:
             mobility.advance(users)
@@ -92,7 +113,7 @@ class Worlds:
             users.missed += ~users.present
         if mobility is not None or self.radio.scenario.hap_fading != "none":
             self.radio.update_direct(users)
-        self.flight.advance(fleet, pads, actions, area_m)
+        self.flight.advance(self.state, actions)
         self.radio.serve(users, fleet.positions_m, fleet.in_service, service)
         return self.objective.reward(self.objective.value_mbps(users, service), fleet.total_power_w)
 
@@ -108,6 +129,16 @@ class Worlds:
         users, rates_mbps = self.state.users, self.state.service.rates_mbps[worlds]
         lasted_s = self.scenario.step_s * (users.steps[worlds, None] > 0)
         return np.asarray(users.earlier_mbit[worlds] + rates_mbps * lasted_s)
+
+    def ways_m(self, targets_m: Floats, worlds: slice = slice(None)) -> Floats:
+        """(B, M, 3) the points to fly towards now, to get over or round any buildings to these."""
+        users, ceiling_m = self.state.users, self.scenario.altitude_max_m
+        if users.city is None:
+            return targets_m
+        heights_m, uavs = users.heights_m[worlds], self.state.fleet.positions_m[worlds]
+        ways_m = users.city.legal(heights_m, targets_m, ceiling_m, self.state.area_m[worlds])
+        find_ways(users.city.index, heights_m, ceiling_m, uavs, ways_m)
+        return ways_m
 
     def obeying(self) -> Bools:
         """(B, M) whether each UAV will follow its next action."""
@@ -159,6 +190,7 @@ class Worlds:
             charge=self.flight.charge(fleet)[world],
             swap_left_s=pads.swap_left_s[world].copy(),
             pads_m=pads.positions_m[world].copy(),
+            buildings=users.skyline(world),
         )
 
     def problem(self, world: int, hold_steps: int = 1, **settings: Any) -> Problem:
@@ -173,6 +205,7 @@ class Worlds:
             numbers=numbers,
             first_users=None if users.tracked else users.first_m[world].copy(),
             data_mbit=self.data_mbit(world)[numbers],
+            buildings=users.skyline(world),
         )
         if self.objective.looks_back:
             _, _, _, centres_m, sizes = self.sites()

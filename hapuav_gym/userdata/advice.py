@@ -26,19 +26,16 @@ def spelled(header: list[str], column: int) -> str:
 
 
 def guess_options(header: list[str], sample: list[list[str]]) -> str | None:
-    """A sentence with all that the file seems to need, if two of its columns look like positions."""
-    numbers = [_numbers(cells) for cells in zip(*sample, strict=True)][:_MOST_COLUMNS]
-    pairs = [
-        (column, column + 1)
-        for column, pair in enumerate(itertools.pairwise(numbers))
-        if all(each is not None and np.abs(each).max() < _UNIX_2000_S for each in pair)
-    ]
-    fractions = [pair for pair in pairs if all((numbers[c] % 1).any() for c in pair)]  # type: ignore[operator]
+    """A sentence with all that the file seems to need, if two columns look like positions."""
+    read = map(_numbers, list(zip(*sample, strict=True))[:_MOST_COLUMNS])
+    numbers = {c: v for c, v in enumerate(read) if v is not None and np.abs(v).max() < _UNIX_2000_S}
+    pairs = [(column, column + 1) for column in numbers if column + 1 in numbers]
+    fractions = [pair for pair in pairs if all((numbers[c] % 1).any() for c in pair)]
     if not (pairs := fractions or pairs[-1:]):
         return None
     # A time with fractions may stand before the coordinates, and is the one that never falls.
-    x, y = next((pair for pair in pairs if (np.diff(numbers[pair[0]]) < 0).any()), pairs[-1])  # type: ignore[arg-type]
-    points = np.column_stack([numbers[x], numbers[y]])  # type: ignore[list-item]
+    x, y = next((pair for pair in pairs if (np.diff(numbers[pair[0]]) < 0).any()), pairs[-1])
+    points = np.column_stack([numbers[x], numbers[y]])
     middle, check = np.abs(np.median(points, axis=0)), ""
     digits = len(sample[0][x].replace(",", ".").partition(".")[2])
     near = np.median(np.abs(points - np.median(points, axis=0))) < 0.3
@@ -46,16 +43,15 @@ def guess_options(header: list[str], sample: list[list[str]]) -> str | None:
     if degrees and middle[1] > 90:
         x, y = y, x
     elif degrees and middle[0] <= 90:
-        check = f", with the two swapped if column {x + 1} is the latitude"
-    words = [f"x_column={spelled(header, x)}", f"y_column={spelled(header, y)}"]
-    words.append(f"units={'degrees' if degrees else 'metres'}")
-    return f"pass {guess_trace(header, sample, x, y, words) or ' '.join(words)}{check}"
+        check = f"; swap x and y if column {x + 1} is the latitude"
+    where = f"x_column={spelled(header, x)} y_column={spelled(header, y)}"
+    trace = guess_trace(header, sample, x, y)
+    units = f"units={'degrees' if degrees else 'metres'}"
+    return " ".join(filter(None, ["pass", where, units, trace])) + check
 
 
-def guess_trace(
-    header: list[str], sample: list[list[str]], x: int, y: int, words: list[str]
-) -> str | None:
-    """``words`` and the options that read the rows as a trace, if they look like one."""
+def guess_trace(header: list[str], sample: list[list[str]], x: int, y: int) -> str | None:
+    """The options that read the rows as a trace, if they look like one."""
     columns = dict(enumerate(list(zip(*sample, strict=True))[:_MOST_COLUMNS]))
     points = [_numbers(columns.get(c, ("",))) for c in (x, y)]
     if len(sample) < 2 or points[0] is None or points[1] is None:
@@ -68,7 +64,9 @@ def guess_trace(
     names = [
         c for c in recurring if c not in sure and meaning(header[c]).role not in ("height", "count")
     ]
-    constant = [c for c, cells in columns.items() if len(set(cells)) == 1 and not c]  # so far
+    constant = [
+        c for c, cells in columns.items() if len(set(cells)) == 1 and not c and c not in (x, y)
+    ]
     found: list[tuple[float, int, int | None]] = []
     for time, name in itertools.product(times, [*names, *constant, None]):
         ids = ("",) * len(sample) if name is None else columns[name]
@@ -78,8 +76,8 @@ def guess_trace(
     stride, time, name = min(found, key=lambda each: each[0], default=(math.inf, 0, None))
     if stride == math.inf:
         return None
-    words = [*words, f"id_column={'single' if name is None else spelled(header, name)}"]
-    advice = " ".join([*words, f"time_column={spelled(header, time)}"])
+    who = "single" if name is None else spelled(header, name)
+    advice = f"id_column={who} time_column={spelled(header, time)}"
     if meaning(header[time]).role == "frame":
         return f"{advice} frame_rate=N, where N is the frames in a second"
     return advice + " (and if that column counts frames, frame_rate=N)" * (not sure)

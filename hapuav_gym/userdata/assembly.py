@@ -96,13 +96,13 @@ def _who_and_when(
     index, notes = columns.index, table.notes
 
     def advice() -> str | None:
-        return guess_trace(table.header, sample, index["x"], index["y"], [])
+        return guess_trace(table.header, sample, index["x"], index["y"])
 
     try:
         who = identify(table.header, cells, columns, options, notes)
     except RecurringIds as error:
-        fix = f"for a trace pass {advice() or _AS_A_TRACE}, or else id_column=none to make each row a user"
-        raise InputError(f"{error}; {fix}") from None
+        fix = f"for a trace pass {advice() or _AS_A_TRACE}, or else id_column=none"
+        raise InputError(f"{error}; {fix} to make each row a user") from None
     notes += check_ids(who.ids, table.encoding_guessed)
     if len(who.ids) < len(who.users):
         return who, read_times(_with_dates(cells, index), mark, options, notes)

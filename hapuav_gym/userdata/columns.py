@@ -51,9 +51,8 @@ def choose_columns(header: list[str], sample: list[list[str]], options: Options)
             advice = guess_options(header, sample) or (
                 "pass x_column=NAME (east) and y_column=NAME (north), or their numbers from 1"
             )
-            raise InputError(
-                f"found no latitude and longitude, or x and y, among the columns {_listed(header)}; {advice}"
-            )
+            missing = "found no latitude and longitude, or x and y,"
+            raise InputError(f"{missing} among the columns {_listed(header)}; {advice}")
         index["x"], index["y"] = _coordinates(header, options.degrees, notes)
     if index["x"] == index["y"]:
         raise InputError("x_column and y_column are the same column; pass two different ones")
@@ -78,12 +77,9 @@ def choose_columns(header: list[str], sample: list[list[str]], options: Options)
     if "date" not in index and before >= 0 and sample and DATE.fullmatch(sample[0][before]):
         index["date"] = before
     if counts := free("count"):
-        notes.append(
-            Doubt(
-                f"{_listed([header[c] for c in counts])} may count people, but each row was read as one "
-                f"user; pass count_column={spelled(header, counts[0])} to count them, or count_column=none"
-            )
-        )
+        doubt = f"{_listed([header[c] for c in counts])} may count people, but each row is one user"
+        fix = f"pass count_column={spelled(header, counts[0])} to count them"
+        notes.append(Doubt(f"{doubt}; {fix}, or else count_column=none"))
     degrees = options.degrees
     if degrees is None:
         degrees = _named_degrees([header[index["x"]], header[index["y"]]])

@@ -49,7 +49,7 @@ def copies(
 def largest_remainder(weights: Floats, total: int) -> Ints:
     """Whole shares of ``total``. Ties are spread over the rows, so that no region is favoured."""
     quotas = weights * total / weights.sum()
-    shares = np.floor(quotas + 1e-9).astype(np.int64)
+    shares: Ints = np.floor(quotas + 1e-9).astype(np.int64)
     order = np.lexsort((np.arange(len(weights)) * _GOLDEN % 1, (shares - quotas).round(9)))
     shares[order[: total - shares.sum()]] += 1
     return shares

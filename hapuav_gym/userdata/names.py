@@ -37,7 +37,7 @@ _SPELLINGS = {
     "time": [
         "timestamp datetime unixtime epoch",
         "time elapsed elapsedtime zeit uhrzeit zeitstempel heure hora t ts",
-        "timesteptime simtime simulationtime globaltime basedatetime recordedat gpstime unixtimestamp",
+        "timesteptime simtime simulationtime globaltime basedatetime recordedat gpstime",
     ],
     "frame": [
         "frame frameid frameno framenr framenum framenumber frameidx frameindex timestep tick"

@@ -1,7 +1,9 @@
 """The two ways in: a file, or an array."""
 
 import os
+from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,10 +12,11 @@ from ..errors import InputError, warn
 from ..limits import MAX_COORDINATE_M, MAX_USERS
 from .assembly import assemble
 from .formats import open_table
-from .frame import Frame
+from .frame import Frame, read_crs
 from .options import SECONDS, Options, choice, number
 from .table import Doubt
 from .text import ENCODING_FIX
+from .tracks import Tracks
 from .users import DEFAULT_HEIGHT_M, Users, row_numbers, standing
 
 _TRUTH = {"true": True, "false": False}
@@ -107,10 +110,37 @@ def doubts(users: Users | None) -> list[str]:
     return [str(note) for note in (users.notes if users else ()) if isinstance(note, Doubt)]
 
 
+def users_as_dict(users: Users) -> dict[str, Any]:
+    """Plain values, which `as_users` takes again."""
+    owners, times_s, positions_m = (each.tolist() for each in users._tracks.samples)
+    samples = {"owners": owners, "times_s": times_s, "positions_m": positions_m}
+    return {"ids": users.ids, "tracked": users.tracked, "frame": asdict(users._frame), **samples}
+
+
+def _from_dict(values: dict[str, Any]) -> Users:
+    try:
+        frame: dict[str, Any] = {
+            k: tuple(v) if isinstance(v, list) else v for k, v in values["frame"].items()
+        }
+        tracks = Tracks(
+            np.array(values["owners"]),
+            *(np.array(values[k], float) for k in ("times_s", "positions_m")),
+        )
+        if frame["crs"] is not None:
+            read_crs(frame["crs"])
+        return Users(tuple(values["ids"]), (), tracks, Frame(**frame), bool(values["tracked"]))
+    except (LookupError, TypeError, ValueError, AttributeError):
+        raise InputError(
+            "users must be a path, an array or Users; a dict only as a spec holds it"
+        ) from None
+
+
 def as_users(source: str | os.PathLike[str] | Users | ArrayLike) -> Users:
     """``source`` as `Users`: a file is read, and (U, 2) or (U, 3) metres are kept as they are."""
     if isinstance(source, Users):
         return source
+    if isinstance(source, dict):
+        return _from_dict(source)
     if isinstance(source, str | os.PathLike):
         users = read_users(source)
         warn(f"{os.fspath(source)}: {doubt} (options go to read_users)" for doubt in doubts(users))

@@ -15,7 +15,8 @@ _EARTH_M = 6.371e6
 def from_middle_m(points: Floats, degrees: bool) -> Floats:
     """Each point's distance from the typical one. (0, 0) in degrees is a receiver without a fix."""
     if not degrees:
-        return np.hypot(*(points - np.quantile(points, 0.5, axis=0, method="lower")).T)
+        middle = np.quantile(points, 0.5, axis=0, method="lower")
+        return np.asarray(np.linalg.norm(points - middle, axis=1))
     east, north = np.radians(points.T)
     on_globe = np.column_stack(
         [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
@@ -27,7 +28,7 @@ def from_middle_m(points: Floats, degrees: bool) -> Floats:
 
 
 def find_strays(distances_m: Floats) -> Bools:
-    """Up to a tenth of the points if they are kilometres out, and up to half if they are far out."""
+    """Up to a tenth of the points if they are kilometres out, or up to half if far out."""
     ordered_m, count = np.sort(distances_m), len(distances_m)
     few = max(1, min(3, count // 8), count // 10)
     if count < 3:

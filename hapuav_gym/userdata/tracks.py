@@ -12,7 +12,7 @@ class Tracks:
     """Samples sorted by user (0, 1, ...) and then by time, with no time twice for a user."""
 
     def __init__(self, users: Ints, times_s: Floats, positions_m: Floats) -> None:
-        self.times_s = times_s
+        self.samples, self.times_s = (users, times_s, positions_m), times_s
         self.positions_m = positions_m
         self._moments_s, ranks = np.unique(times_s, return_inverse=True)
         # Whole-number keys that rise along the samples let one exact search serve every user.

@@ -68,10 +68,10 @@ def test_no_point_in_a_box_is_worth_more_than_its_bound(channel):
     weights = rng.uniform(0.5, 2, len(users))
     found, spans = np.zeros((300, 5)), np.tile([0, len(users)], (300, 1))
     priced = np.ascontiguousarray(
-        np.vstack([users.T, weights * problem.direct_mbps + prices, weights])
+        np.vstack([users.T, weights * problem.direct_mbps + prices, weights, 0 * weights])
     )
     ids, room = np.arange(len(users)), np.empty(300 * len(users), np.int64)
-    kernels.bound_boxes(link_of(problem), priced, boxes, spans, ids, room, 0.0, found)
+    kernels.bound_boxes(link_of(problem), None, priced, boxes, spans, ids, room, 0.0, found)
 
     shares = np.vstack([list(itertools.product((0, 0.5, 1), repeat=3)), rng.random((40, 3))])
     points = boxes[:, :1] + shares * (boxes[:, 1:] - boxes[:, :1])

@@ -177,9 +177,9 @@ def test_degrees_never_pass_for_metres(read, content):
         ("x,y\n691000,5334000", "(691000.0, 5334000.0)"),
         ("x,y\n-40,10\n35,60", "units=degrees"),
         ("lon,lat,elevation\n10,0,12", "heights=False"),
-        ("lon,lat,time\n10,0,1\n10,0,2", "id_column=NAME"),
+        ("lon,lat,time\n10,0,1\n10,0,2", "id_column=single"),
         ("id,user_id,x,y\n1,a,500,600", "id from 'user_id', not 'id'"),
-        ("lon,lat\n10,0\n10,0\n12,0", "line 4 is 222.64 km from"),
+        ("lon,lat\n10,0\n10,0\n12,0", "line 4 is 222 km from"),
         ("500,600,2", "no header"),
         (CSV.encode("cp1252"), "encoding="),
     ],
@@ -242,7 +242,7 @@ REFUSALS = [
     ("x,y,z\n500,600,-3", "heights=False"),
     ("x,y,x_distance,y_distance\n1,2,300,400", "x_column=NAME"),
     ("id,when,x\na,noon,3", "columns 'id', 'when', 'x'; pass x_column=NAME"),
-    ("1,0,500,600", "x_column=NAME"),
+    ("1,0,500,600", "x_column=3 y_column=4"),
     ("x,y\n", "holds no users"),
     ("", "is empty"),
     (point(None), "feature 1 has no geometry"),
@@ -251,7 +251,7 @@ REFUSALS = [
     (GEOJSON.replace("10.002", "null"), "feature 2: 'longitude' is empty"),
     (GEOJSON.replace("Zoë", r"\ud800"), "is not text"),
     (GEOJSON[:-4], "line 7"),
-    (GEOJSON.replace("]}\n", '], "crs": "EPSG:3857"}'), "EPSG:4326"),
+    (GEOJSON.replace("]}\n", '], "crs": "local"}'), "EPSG:4326"),
     ('{"features": ' + "[" * 100_000, "nested too deeply"),
     (b"\xd0\xcf\x11\xe0", "is a workbook"),
     (b"\x93NUMPY\x01\x00", "damaged"),
@@ -294,7 +294,7 @@ def test_a_bad_first_row_is_not_taken_for_a_header(read):
 def test_what_is_no_table_is_refused(tmp_path):
     with zipfile.ZipFile(tmp_path / "book.xlsx", "w") as book:
         book.writestr("xl/workbook.xml", "")
-    for name, words in [("book.xlsx", "as CSV"), ("absent.csv", "cannot read"), (".", "folder")]:
+    for name, words in [("book.xlsx", "is empty"), ("absent.csv", "cannot read"), (".", "folder")]:
         with pytest.raises(InputError, match=words):
             read_users(tmp_path / name)
 

@@ -82,8 +82,9 @@ class Links(NamedTuple):
 class LinkLaw(NamedTuple):
     """The form of relayed link that the solver can bound. A level is the log2 of an SNR.
 
-    It is ``level − exponent · log2(distance) + sight · P_los(elevation)``. The first hop's
-    free-space loss either caps that, or is taken from it if ``backhaul_level`` is infinite.
+    It is ``level − exponent · log2(distance) + sight · P_los(elevation) − rain · distance``, less
+    ``blocked`` behind a wall. The first hop's loss either caps that, or is taken from it if
+    ``backhaul_level`` is infinite.
     """
 
     hap_m: Point
@@ -93,14 +94,29 @@ class LinkLaw(NamedTuple):
     a: float = 0.0  # Al-Hourani's a and b
     b: float = 0.0
     backhaul_level: float = np.inf  # at 1 m from the HAP
+    rain: float = 0.0
+    backhaul_rain: float = 0.0
+    rain_height_m: float = 0.0
+    blocked: float = 0.0
 
-    def snr(self, user_m2: Floats, elevation_deg: Floats | float, hap_m2: Floats) -> Floats:
-        """At these squared distances from the user and from the HAP."""
+    @property
+    def rewards_height(self) -> bool:
+        """Whether a higher UAV can have better links, as it sees more users."""
+        return bool(self.sight or self.blocked)
+
+    def snr(
+        self, user_m2: Floats, elevation_deg: Floats | float, hap_m2: Floats, below_hap_m: Floats
+    ) -> Floats:
+        """At these squared distances from the user and from the HAP, with no wall in the way."""
         los = 1 / (1 + self.a * np.exp(-self.b * (elevation_deg - self.a)))
-        snr: Floats = np.exp2(self.level + self.sight * los) * user_m2 ** (-self.exponent / 2)
+        level = self.level + self.sight * los - self.rain * np.sqrt(user_m2)
+        snr: Floats = np.exp2(level) * user_m2 ** (-self.exponent / 2)
         if self.backhaul_level == np.inf:
             return snr / hap_m2
-        return np.minimum(snr, 2**self.backhaul_level / hap_m2)
+        wet = np.clip(1 - (self.hap_m[2] - self.rain_height_m) / below_hap_m, 0, 1) * np.sqrt(
+            hap_m2
+        )
+        return np.minimum(snr, np.exp2(self.backhaul_level - self.backhaul_rain * wet) / hap_m2)
 
 
 Group = TypeVar("Group", bound=LinkSettings)
@@ -138,7 +154,10 @@ class Channel(ABC, Generic[Group]):
             np.multiply(users.shadow_draws, self.s.shadowing_db, out=users.loss_db)
         return self.s.shadowing
 
-    def write_relayed(self, users: Floats, uavs: Floats, relay: Floats, backhaul: Floats) -> None:
-        """Write (B, M, U) and (B, M) SNRs, for (B, M, 3) UAVs and (B or 1, 3, U) users."""
+    def write_relayed(
+        self, users: UserState, rows: slice, uavs: Floats, relay: Floats, backhaul: Floats
+    ) -> None:
+        """Write (B, M, U) and (B, M) SNRs, for (B, M, 3) UAVs and B or 1 ``rows`` of users."""
+        points = users.positions_m[rows]
         for world, fleet in enumerate(uavs):
-            relay[world], _, backhaul[world] = self.links(users[world % len(users)].T, fleet)
+            relay[world], _, backhaul[world] = self.links(points[world % len(points)].T, fleet)

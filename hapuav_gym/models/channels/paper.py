@@ -91,8 +91,10 @@ class PaperChannel(Channel[PaperSettings]):
         at_1m = self._direct_snr_at_1m
         channel.free_space_snr(users.positions_m, self.s.hap_position_m, at_1m, users.direct_snr)
 
-    def write_relayed(self, users: Floats, uavs: Floats, relay: Floats, backhaul: Floats) -> None:
-        channel.paper_snr(users, uavs, self._budget, relay)
+    def write_relayed(
+        self, users: UserState, rows: slice, uavs: Floats, relay: Floats, backhaul: Floats
+    ) -> None:
+        channel.paper_snr(users.positions_m[rows], uavs, self._budget, relay)
         backhaul[:] = math.inf
 
     def _relays_are_useless(self) -> bool:

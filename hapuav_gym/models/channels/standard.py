@@ -1,15 +1,20 @@
 """3GPP TR 38.811 from the HAP, and Al-Hourani's model from a UAV that decodes and forwards."""
 
 import math
+import os
+from typing import Annotated, Any, Self
 
 import numpy as np
+from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 
-from ...arrays import Floats
+from ...arrays import Bools, Floats
+from ...errors import InputError
 from ...kernels import channel
 from ...kernels.simd import LOG2_PER_DB
 from ...userdata import Users
-from ..geometry import distance_m, elevation_deg
-from ..settings import Decibels, needs
+from ...userdata.buildings import BuildingFile
+from ..geometry import by_axis, distance_m, elevation_deg
+from ..settings import Decibels, Length, Number, Positive, needs
 from ..state import UserState
 from .base import (
     Channel,
@@ -20,32 +25,81 @@ from .base import (
     hap_distance_m,
     linear,
 )
-from .terrain import AL_HOURANI, TR_38811
+from .rain import RANGE_HZ, in_rain_km, rain_db_per_km
+from .terrain import AL_HOURANI, KA_BAND_HZ, S_BAND_HZ, TR_38811, tr38811_table
 
 THERMAL_NOISE_DBM_PER_HZ = -174.0
-_S_BAND_HZ = (1e9, 6e9)
 _LOWEST_HAP_M = 8000.0
 
 
+def _as_buildings(value: Any) -> BuildingFile | str | None:
+    if (
+        value is None
+        or isinstance(value, BuildingFile)
+        or (isinstance(value, str) and value == "grid")
+    ):
+        return value
+    if not isinstance(value, str | os.PathLike):
+        raise ValueError("should be 'grid' or the path of a file")
+    return BuildingFile(value)
+
+
 class StandardSettings(LinkSettings):
-    """The link budget."""
+    """The link budget, the weather and the buildings."""
 
     hap_eirp_dbm: Decibels = 58.0
     uav_power_dbm: Decibels = 23.0
     uav_gain_dbi: Decibels = 16.0
     noise_figure_db: Decibels = 9.0
+    backhaul_carrier_hz: Positive | None = None
+    rain_mm_per_h: Annotated[Number, Field(ge=0, le=500)] = 0.0
+    rain_height_m: Length = 3000.0
+    buildings: Annotated[
+        Any, PlainValidator(_as_buildings), PlainSerializer(str, when_used="json-unless-none")
+    ] = None
+
+    @model_validator(mode="after")
+    def _check_rain(self) -> Self:
+        if self.rain_mm_per_h and self.channel in TR_38811:
+            self._check_order("altitude_max_m", "rain_height_m")
+            for hz in (self.carrier_hz, backhaul_hz(self)):
+                if not RANGE_HZ[0] <= hz <= RANGE_HZ[1]:
+                    raise ValueError(f"rain_mm_per_h needs carriers of 1 to 100 GHz, not {hz:g} Hz")
+        return self
 
     def _unread(self, given: Users | None) -> dict[str, str]:
         untabled = "a channel other than the standard ones, whose tables set the shadowing"
-        return super()._unread(given) | needs(
-            untabled, "shadowing_db", self.channel not in TR_38811
+        return (
+            super()._unread(given)
+            | needs(untabled, "shadowing_db", self.channel not in TR_38811)
+            | needs("a rain_mm_per_h", "rain_height_m", self.rain_mm_per_h > 0)
         )
+
+
+def has_buildings(s: StandardSettings) -> bool:
+    """Whether there are any. Only the standard channels have them."""
+    return s.buildings is not None and s.channel in TR_38811
+
+
+def backhaul_hz(s: StandardSettings) -> float:
+    """The carrier from the HAP to the UAVs."""
+    return s.backhaul_carrier_hz or s.carrier_hz
 
 
 def standard_snr_at_1m(sent_dbm: float, s: StandardSettings) -> float:
     """The free-space SNR of a transmitter that spreads its power evenly over the band."""
     noise_mw = linear(THERMAL_NOISE_DBM_PER_HZ + s.noise_figure_db) * s.bandwidth_hz
     return linear(sent_dbm) * free_space_gain_at_1m(s) / noise_mw
+
+
+def _backhaul_snr_at_1m(s: StandardSettings) -> float:
+    at_the_carrier = standard_snr_at_1m(s.hap_eirp_dbm + s.uav_gain_dbi, s)
+    return at_the_carrier * (s.carrier_hz / backhaul_hz(s)) ** 2
+
+
+def rain_loss_db(above: Floats, below: Floats, carrier_hz: float, s: StandardSettings) -> Floats:
+    """Of the links between these points, which broadcast."""
+    return rain_db_per_km(s.rain_mm_per_h, carrier_hz) * in_rain_km(above, below, s.rain_height_m)
 
 
 def al_hourani_loss_db(elevation: Floats, terrain: str) -> Floats:
@@ -56,7 +110,10 @@ def al_hourani_loss_db(elevation: Floats, terrain: str) -> Floats:
 
 
 def tr38811_loss_db(
-    elevation: Floats, terrain: str, draws: tuple[Floats, Floats] | None = None
+    elevation: Floats,
+    terrain: str,
+    draws: tuple[Floats, Floats] | None = None,
+    carrier_hz: float = 2e9,
 ) -> Floats:
     """The loss beyond free space from the HAP to a user, at the nearest tabulated elevation.
 
@@ -64,7 +121,9 @@ def tr38811_loss_db(
     scales the shadowing. Without them the result is the mean loss.
     """
     column = np.clip(np.floor(elevation / 10 + 0.5).astype(int), 1, 9) - 1
-    los_percent, clutter_db, los_sigma_db, nlos_sigma_db = np.array(TR_38811[terrain])[:, column]
+    los_percent, clutter_db, los_sigma_db, nlos_sigma_db = np.array(
+        tr38811_table(terrain, carrier_hz)
+    )[:, column]
     if draws is None:
         return np.asarray((1 - los_percent / 100) * clutter_db)
     uniform, normal = draws
@@ -77,19 +136,22 @@ def standard_direct_snr(
 ) -> Floats:
     """(U,) HAP to user."""
     elevation = elevation_deg(np.array(s.hap_position_m), users)
-    loss_db = tr38811_loss_db(elevation, str(s.channel), draws)
+    loss_db = tr38811_loss_db(elevation, str(s.channel), draws, s.carrier_hz)
+    loss_db = loss_db + rain_loss_db(np.array(s.hap_position_m), users, s.carrier_hz, s)
     free_space = standard_snr_at_1m(s.hap_eirp_dbm, s) / hap_distance_m(users, s) ** 2
     return free_space * 10 ** (-loss_db / 10)
 
 
 def standard_backhaul_snr(uavs: Floats, s: StandardSettings) -> Floats:
     """(M,) HAP to UAV, in free space."""
-    return standard_snr_at_1m(s.hap_eirp_dbm + s.uav_gain_dbi, s) / hap_distance_m(uavs, s) ** 2
+    loss_db = rain_loss_db(np.array(s.hap_position_m), uavs, backhaul_hz(s), s)
+    return _backhaul_snr_at_1m(s) / hap_distance_m(uavs, s) ** 2 * 10 ** (-loss_db / 10)
 
 
 def standard_access_snr(users: Floats, uavs: Floats, s: StandardSettings) -> Floats:
     """(M, U) UAV to user."""
     loss_db = al_hourani_loss_db(elevation_deg(uavs[:, None], users), str(s.channel))
+    loss_db = loss_db + rain_loss_db(uavs[:, None], users, s.carrier_hz, s)
     free_space = standard_snr_at_1m(s.uav_power_dbm, s) / distance_m(uavs[:, None], users) ** 2
     return free_space * 10 ** (-loss_db / 10)
 
@@ -102,15 +164,25 @@ class StandardChannel(Channel[StandardSettings]):
     def __init__(self, s: StandardSettings) -> None:
         super().__init__(s)
         a, b, los_db, nlos_db = terrain = AL_HOURANI[str(s.channel)]
-        backhaul = standard_snr_at_1m(s.hap_eirp_dbm + s.uav_gain_dbi, s)
-        access = standard_snr_at_1m(s.uav_power_dbm, s)
-        self._budget = channel.StandardBudget(s.hap_position_m, backhaul, access, terrain)
+        backhaul, access = _backhaul_snr_at_1m(s), standard_snr_at_1m(s.uav_power_dbm, s)
+        rain, backhaul_rain = (
+            LOG2_PER_DB / 1000 * rain_db_per_km(s.rain_mm_per_h, hz)
+            for hz in (s.carrier_hz, backhaul_hz(s))
+        )
+        self._budget = channel.StandardBudget(s.hap_position_m, backhaul, access, terrain, rain)
         self._direct_snr_at_1m = standard_snr_at_1m(s.hap_eirp_dbm, s)
-        self._clutter = np.array(TR_38811[str(s.channel)])
+        self._clutter = np.array(tr38811_table(str(s.channel), s.carrier_hz))
         level, sight = math.log2(access) - LOG2_PER_DB * nlos_db, LOG2_PER_DB * (nlos_db - los_db)
-        self.law = LinkLaw(s.hap_position_m, level, 2.0, sight, a, b, math.log2(backhaul))
+        wet = (rain, backhaul_rain, s.rain_height_m)
+        self.law = LinkLaw(s.hap_position_m, level, 2.0, sight, a, b, math.log2(backhaul), *wet)
+        if has_buildings(s):
+            self.law = self.law._replace(level=level + sight, sight=0.0, blocked=sight)
 
     def links(self, users: Floats, uavs: Floats) -> Links:
+        if has_buildings(self.s):
+            raise InputError(
+                "the plain equations have no buildings; take rates from an environment"
+            )
         access, backhaul = (
             standard_access_snr(users, uavs, self.s),
             standard_backhaul_snr(uavs, self.s),
@@ -119,11 +191,10 @@ class StandardChannel(Channel[StandardSettings]):
 
     def cautions(self) -> list[str]:
         s, found = self.s, []
-        if not _S_BAND_HZ[0] <= s.carrier_hz <= _S_BAND_HZ[1]:
+        if not any(low <= s.carrier_hz <= high for low, high in (S_BAND_HZ, KA_BAND_HZ)):
             found.append(
-                f"carrier_hz={s.carrier_hz:g} changes only the free-space loss: the tables of "
-                f"channel={s.channel!r} are for about 2 GHz. Stay within 1 to 6 GHz, or give a "
-                "channel function."
+                f"carrier_hz={s.carrier_hz:g} is far from both bands that channel={s.channel!r} "
+                "has tables for. Stay within 1 to 6 GHz or 17 to 50 GHz, or give a function."
             )
         if s.hap_position_m[2] < _LOWEST_HAP_M:
             found.append(
@@ -138,11 +209,60 @@ class StandardChannel(Channel[StandardSettings]):
         channel.free_space_snr(users.positions_m, self.s.hap_position_m, at_1m, users.direct_snr)
 
     def write_loss(self, users: UserState) -> bool:
-        s, draws = self.s, (users.sight_draws, users.shadow_draws, users.loss_db)
-        channel.tr38811_loss_db(
-            users.positions_m, s.hap_position_m, self._clutter, s.shadowing, *draws
+        s, hap_m, points_m = (
+            self.s,
+            np.array(self.s.hap_position_m),
+            users.positions_m.swapaxes(1, 2),
         )
+        if users.city is None:
+            draws = (users.sight_draws, users.shadow_draws, users.loss_db)
+            channel.tr38811_loss_db(
+                users.positions_m, s.hap_position_m, self._clutter, s.shadowing, *draws
+            )
+        else:
+            users.indoors[:] = (
+                users.city.roofs_m(users.heights_m, points_m[..., 0], points_m[..., 1]) > 0
+            )
+            normal = users.shadow_draws if s.shadowing else np.zeros(())
+            users.loss_db[:] = self._loss_by_ray_db(
+                users, slice(None), points_m, users.indoors, normal, s.carrier_hz
+            )
+        if s.rain_mm_per_h:
+            users.loss_db += rain_loss_db(hap_m, points_m, s.carrier_hz, s)
         return True
 
-    def write_relayed(self, users: Floats, uavs: Floats, relay: Floats, backhaul: Floats) -> None:
-        channel.standard_snr(users, uavs, self._budget, relay, backhaul)
+    def write_relayed(
+        self, users: UserState, rows: slice, uavs: Floats, relay: Floats, backhaul: Floats
+    ) -> None:
+        s, points_m, blocked = self.s, users.positions_m[rows], None
+        if users.city is not None:
+            blocked = users.city.blocked(users.heights_m[rows], points_m, users.indoors[rows], uavs)
+        channel.standard_snr(points_m, uavs, self._budget, blocked, relay, backhaul)
+        if users.city is not None:
+            outdoors = np.zeros(uavs.shape[:2], bool)
+            backhaul *= 10 ** (
+                -self._loss_by_ray_db(users, rows, uavs, outdoors, np.zeros(()), backhaul_hz(s))
+                / 10
+            )
+        if s.rain_mm_per_h:
+            backhaul *= 10 ** (
+                -rain_loss_db(np.array(s.hap_position_m), uavs, backhaul_hz(s), s) / 10
+            )
+
+    def _loss_by_ray_db(
+        self,
+        users: UserState,
+        rows: slice,
+        points_m: Floats,
+        indoors: Bools,
+        normal: Floats,
+        carrier_hz: float,
+    ) -> Floats:
+        """TR 38.811 from the HAP to (B, N, 3) points, with a ray in place of the draw of sight."""
+        assert users.city is not None
+        hap_m = np.tile(self.s.hap_position_m, (len(points_m), 1, 1))
+        blocked = users.city.blocked(users.heights_m[rows], by_axis(points_m), indoors, hap_m)[:, 0]
+        draws = (blocked.astype(np.float64), normal)
+        return tr38811_loss_db(
+            elevation_deg(hap_m, points_m), str(self.s.channel), draws, carrier_hz
+        )

@@ -6,7 +6,7 @@ from ...kernels.channel import AlHourani
 
 
 class Tr38811(NamedTuple):
-    """HAP to user: 3GPP TR 38.811, S band, at elevations of 10°, 20°, ..., 90°."""
+    """HAP to user: 3GPP TR 38.811, at elevations of 10°, 20°, ..., 90°."""
 
     los_percent: tuple[float, ...]
     clutter_db: tuple[float, ...]
@@ -44,3 +44,37 @@ TR_38811 = {
     "dense-urban": _DENSE_URBAN,
     "high-rise": _DENSE_URBAN,
 }
+
+_KA_URBAN_CLUTTER_DB = (44.3, 39.9, 37.5, 35.8, 34.6, 33.8, 33.3, 33.0, 32.9)
+_KA_DENSE_URBAN = Tr38811(
+    _DENSE_URBAN.los_percent,
+    _KA_URBAN_CLUTTER_DB,
+    (2.9, 2.4, 2.7, 2.4, 2.4, 2.7, 2.6, 2.8, 0.6),
+    (17.1, 17.1, 15.6, 14.6, 14.2, 12.6, 12.1, 12.3, 12.3),
+)
+TR_38811_KA = {
+    "suburban": Tr38811(
+        TR_38811["suburban"].los_percent,
+        (29.5, 24.6, 21.9, 20.0, 18.7, 17.8, 17.2, 16.9, 16.8),
+        (1.9, 1.6, 1.9, 2.3, 2.7, 3.1, 3.0, 3.6, 0.4),
+        (10.7, 10.0, 11.2, 11.6, 11.8, 10.8, 10.8, 10.8, 10.8),
+    ),
+    "urban": TR_38811["urban"]._replace(clutter_db=_KA_URBAN_CLUTTER_DB),
+    "dense-urban": _KA_DENSE_URBAN,
+    "high-rise": _KA_DENSE_URBAN,
+}
+S_BAND_HZ, KA_BAND_HZ = (1e9, 6e9), (17e9, 50e9)
+"""The carriers that each table suits. ``TR_38811`` is the S band's."""
+
+P_1410 = {
+    "suburban": (0.1, 750, 8.0),
+    "urban": (0.3, 500, 15.0),
+    "dense-urban": (0.5, 300, 20.0),
+    "high-rise": (0.5, 300, 50.0),
+}
+"""ITU-R P.1410: the share of land that is built on, buildings a km², and their heights' mode."""
+
+
+def tr38811_table(terrain: str, carrier_hz: float) -> Tr38811:
+    """The Ka band's from that band up, and otherwise the S band's."""
+    return (TR_38811_KA if carrier_hz >= KA_BAND_HZ[0] else TR_38811)[terrain]

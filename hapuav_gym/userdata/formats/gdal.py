@@ -100,7 +100,7 @@ def read_layers(path: Path, driver: str, most_features: int) -> list[Layer]:
             done.stderr.decode(errors="replace").strip().rpartition("\n")[2].replace(scratch, "")
         )
         raise InputError(
-            f"cannot be read as {what} ({one_line(cause)[:200]}); export it again, or save it as CSV"
+            f"cannot be read as {what} ({one_line(cause)[:200]}); export it again, or as CSV"
         )
     return [Layer(*each) for each in pickle.loads(done.stdout)]
 

@@ -1,4 +1,4 @@
-"""The process that ``gdal.read_layers`` starts. It prints the layers as a pickle of plain values."""
+"""The process that ``gdal.read_layers`` starts. It prints the layers as pickled plain values."""
 
 import pickle
 import sys

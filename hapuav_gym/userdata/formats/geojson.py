@@ -52,10 +52,10 @@ def _points(text: str, table: Table) -> Iterator[tuple[int, list[str], dict[str,
             yield number, [*map(_text, position), ""][:3], properties
 
 
-def read_features(text: str, table: Table) -> Iterator[Any]:
-    """Each feature, with its numbers as text. Any ``crs`` goes to the table."""
+def read_features(text: str, table: Table, *, numbers_as_text: bool = True) -> Iterator[Any]:
+    """Each feature. Any ``crs`` goes to the table."""
     try:
-        yield from _features(_Scanner(text), table)
+        yield from _features(_Scanner(text, numbers_as_text), table)
     except json.JSONDecodeError as error:
         raise InputError(
             f"line {error.lineno}, column {error.colno} is not valid JSON ({error.msg}); "
@@ -113,12 +113,13 @@ def _text(value: Any) -> str:
 class _Scanner:
     """Steps through the outer levels of JSON, so that a large file is never held as objects."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, numbers_as_text: bool) -> None:
         self._text = text
         self._at = 0
         self._numbers = 0
+        number = self._number if numbers_as_text else float
         self._decoder = json.JSONDecoder(
-            parse_float=self._number, parse_int=self._number, parse_constant=self._number
+            parse_float=number, parse_int=number, parse_constant=number
         )
 
     def _number(self, text: str) -> str:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ...arrays import Bools
 from ...errors import InputError
 from ..columns import is_header
 from ..names import meaning
@@ -99,11 +100,12 @@ def _joined(layers: list[Layer]) -> Layer:
     )
 
 
-def _are_points(layer: Layer) -> np.ndarray:
+def _are_points(layer: Layer) -> Bools:
     import shapely
 
     shapes = shapely.from_wkb(layer.shapes or [], on_invalid="ignore")
-    return np.isin(shapely.get_type_id(shapes), (_POINT, _MULTIPOINT)) & ~shapely.is_empty(shapes)
+    points = np.isin(shapely.get_type_id(shapes), (_POINT, _MULTIPOINT))
+    return np.asarray(points & ~shapely.is_empty(shapes))
 
 
 def _points(layer: Layer, *, heights: bool) -> Table:

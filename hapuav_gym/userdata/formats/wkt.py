@@ -14,7 +14,7 @@ POINT = re.compile(
 
 
 def with_points(table: Table) -> Table:
-    """The table with the columns ``x`` and ``y`` added, if it has such points and no coordinates."""
+    """With the columns ``x`` and ``y`` added, if it has such points and no other coordinates."""
     sample = table.sample()
     found = [
         (c, point)

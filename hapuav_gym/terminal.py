@@ -10,8 +10,8 @@ from typing import Any
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-from ..console import showable
-from ..errors import one_line
+from .console import showable
+from .errors import one_line
 
 _LOG_EVERY_S = 15
 
@@ -33,7 +33,7 @@ def print_json(result: Any) -> None:
 def progress(title: str) -> Iterator[Report]:
     """A bar on a terminal, or a line now and then in a log."""
     console = Console(stderr=True)
-    if console.is_terminal:
+    if console.is_terminal or console.is_jupyter:
         columns = (TextColumn(title, markup=False), BarColumn(), TaskProgressColumn())
         status = TextColumn("{task.description}", markup=False)
         with Progress(*columns, TimeElapsedColumn(), status, console=console) as bar:

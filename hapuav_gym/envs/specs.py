@@ -1,0 +1,71 @@
+"""Gymnasium's specs: reading those that users register, and writing ours as JSON."""
+
+import dataclasses
+import os
+from enum import Enum
+from typing import Any
+
+import gymnasium as gym
+import numpy as np
+from gymnasium.envs.registration import EnvSpec
+
+from ..errors import InputError, among
+from ..ids import ENTRY_POINT, IDS
+from ..scenario import Scenario, to_record
+from ..userdata import Users, users_as_dict
+
+
+def registered(env_id: str) -> tuple[str, dict[str, Any]]:
+    """The name and the arguments of one of our ids, or of one on our entry point."""
+    name = str(env_id).rpartition(":")[2]
+    spec = gym.registry.get(name)
+    entry = spec and spec.entry_point
+    if isinstance(entry, type):
+        entry = f"{entry.__module__}:{entry.__qualname__}"
+    if spec is None or entry != ENTRY_POINT:
+        problem = "unknown environment" if spec is None else "another package's environment"
+        raise InputError(f"{problem} {env_id!r}; {among(name, IDS)}")
+    if spec.additional_wrappers:
+        raise InputError(f"{name} is registered with wrappers; give those to evaluate's wrappers=")
+    arguments = {key: value for key, value in spec.kwargs.items() if key != "render_mode"}
+    return name, {"max_episode_steps": spec.max_episode_steps, **arguments}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Scenario):
+        return to_record(value) | {name: part for name, part in value if callable(part)}
+    if isinstance(value, Users):
+        return users_as_dict(value)
+    if isinstance(value, dict):
+        return {name: _plain(each) for name, each in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return (
+        os.fspath(value)
+        if isinstance(value, os.PathLike)
+        else value.value
+        if isinstance(value, Enum)
+        else value
+    )
+
+
+class _Spec(EnvSpec):
+    def to_json(self) -> str:
+        """With arguments that ``gym.make`` takes again."""
+        return EnvSpec.to_json(dataclasses.replace(self, kwargs=_plain(self.kwargs)))
+
+
+class KeepsSpec:
+    """An environment whose ``spec.to_json()`` works with scenarios, paths, arrays and users."""
+
+    _spec: EnvSpec | None = None
+
+    @property
+    def spec(self) -> EnvSpec | None:
+        """What ``gym.make`` made it from."""
+        return self._spec
+
+    @spec.setter
+    def spec(self, spec: EnvSpec | None) -> None:
+        names = [each.name for each in dataclasses.fields(EnvSpec) if each.init]
+        self._spec = spec and _Spec(**{name: getattr(spec, name) for name in names})

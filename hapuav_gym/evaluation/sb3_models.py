@@ -1,0 +1,160 @@
+"""Stable-Baselines3's models and zip files, with the statistics that scale their observations."""
+
+import inspect
+import pickle
+import re
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import gymnasium as gym
+import numpy as np
+from gymnasium.wrappers import NormalizeObservation
+
+from ..errors import InputError
+
+_PICKLES = ("vecnormalize.pkl", "vec_normalize.pkl")
+
+
+class _RunningScale:
+    """What Gymnasium's ``NormalizeObservation`` does, with its statistics as they stand."""
+
+    def __init__(self, wrapper: Any) -> None:
+        self._mean, self._scale = (
+            wrapper.obs_rms.mean,
+            np.sqrt(wrapper.obs_rms.var + wrapper.epsilon),
+        )
+
+    def normalize_obs(self, observation: Any) -> Any:
+        return np.float32((observation - self._mean) / self._scale)
+
+
+class Sb3Network:
+    """What a model needs to act, without its environments, buffers and log files."""
+
+    def __init__(self, policy: Any, normaliser: Any, last_seen: Any, cautions: list[str]) -> None:
+        self.observation_space, self.action_space = policy.observation_space, policy.action_space
+        self.settings: Any = None
+        self.cautions, self._policy, self._normaliser = cautions, policy, normaliser
+        self._saw_scaled = isinstance(last_seen, np.ndarray) and np.abs(last_seen).max() > 1.001
+
+    def fit_to(self, env: Any) -> None:
+        """Say so if the model would not see what it saw in training."""
+        wrapped = _normalising(env)
+        if wrapped is not None and isinstance(self._normaliser, _RunningScale):
+            self._normaliser, self.cautions = None, []
+        unbounded = (
+            isinstance(self.observation_space, gym.spaces.Box)
+            and not self.observation_space.is_bounded()
+        )
+        ours = getattr(env, "observation_space", None)
+        plain = isinstance(ours, gym.spaces.Box) and ours.is_bounded() and ours.high.max() == 1
+        if wrapped is not None and wrapped.update_running_mean:
+            self.cautions.append(
+                "NormalizeObservation starts without the statistics of training. In wrappers=, set "
+                "its obs_rms to those, and update_running_mean to False."
+            )
+        elif self._normaliser is None and plain and (self._saw_scaled or unbounded):
+            self.cautions.append(
+                "it was trained on normalised observations, whose statistics were not found, so "
+                "its score is off. Save VecNormalize's as vecnormalize.pkl beside the zip, or give "
+                "evaluate the wrappers= of its training."
+            )
+
+    def predict(
+        self,
+        observation: Any,
+        state: Any = None,
+        episode_start: Any = None,
+        deterministic: bool = True,
+    ) -> Any:
+        """As SB3's."""
+        if self._normaliser is not None:
+            observation = self._normaliser.normalize_obs(observation)
+        return self._policy.predict(observation, state, episode_start, deterministic)
+
+
+def _normalising(env: Any) -> Any:
+    while isinstance(env, gym.Wrapper) and not isinstance(env, NormalizeObservation):
+        env = env.env
+    return env if isinstance(env, NormalizeObservation) else None
+
+
+def of_algorithm(algorithm: Any) -> Sb3Network:
+    """A model in memory, with the statistics of its own environment."""
+    normaliser, cautions = algorithm.get_vec_normalize_env(), []
+    singles = vars(algorithm.env.unwrapped).get("envs") if algorithm.env else None
+    wrapper = _normalising(singles[0]) if isinstance(singles, list) else None
+    if (
+        normaliser is None
+        and wrapper
+        and wrapper.obs_rms.mean.shape == algorithm.observation_space.shape
+    ):
+        normaliser = _RunningScale(wrapper)
+        cautions = ["its observations are scaled by the statistics of its NormalizeObservation."]
+    network = Sb3Network(algorithm.policy, normaliser, algorithm._last_obs, cautions)
+    network.settings = getattr(algorithm, "settings", None)
+    return network
+
+
+def of_zip(path: Path) -> Sb3Network:
+    """The policy of any algorithm's file. This unpickles it, so it can run its author's code."""
+    from stable_baselines3.common.save_util import load_from_zip_file
+
+    try:
+        data, weights, _ = load_from_zip_file(path, device="cpu", custom_objects=_NOT_NEEDED)
+        assert data is not None
+        kind, options = data["policy_class"], dict(data["policy_kwargs"])
+        usual = {"lr_schedule": _no_learning, "use_sde": data.get("use_sde", False)}
+        options = {
+            k: v for k, v in usual.items() if k in inspect.signature(kind).parameters
+        } | options
+        policy = kind(data["observation_space"], data["action_space"], **options)
+        policy.load_state_dict(weights["policy"])
+    except ModuleNotFoundError as error:
+        raise InputError(f"{path} needs the module {error.name}; install it") from error
+    except (
+        AssertionError,
+        zipfile.BadZipFile,
+        LookupError,
+        TypeError,
+        ValueError,
+        RuntimeError,
+    ) as error:
+        raise InputError(
+            f"{path} is not a model of Stable-Baselines3's that loads here; load it yourself and "
+            "pass the model to hapuav_gym.evaluate"
+        ) from error
+    used = data.get("_last_original_obs") is not None and data.get("_last_obs") is not None
+    file = next(filter(Path.is_file, _statistics_files(path)), None) if used else None
+    normaliser, cautions = None, []
+    if file is not None:
+        try:
+            normaliser = pickle.loads(file.read_bytes())
+        except Exception as error:  # Unpickling a damaged file can raise anything.
+            raise InputError(
+                f"{file} should hold the statistics of {path.name}, but is damaged"
+            ) from error
+        cautions = [
+            f"its observations are scaled by the statistics in {file}."
+        ] * normaliser.norm_obs
+    return Sb3Network(policy, normaliser, data.get("_last_obs"), cautions)
+
+
+_NOT_NEEDED = dict.fromkeys(
+    ("learning_rate", "lr_schedule", "clip_range", "exploration_schedule"), 0.0
+)
+
+
+def _no_learning(_: float) -> float:
+    return 0.0
+
+
+def _statistics_files(path: Path) -> Iterator[Path]:
+    """Where ``CheckpointCallback``, the RL Zoo and SB3's examples save them."""
+    yield path.with_name(re.sub(r"(_\d+_steps)?\.zip$", r"_vecnormalize\1.pkl", path.name))
+    yield path.with_suffix("") / _PICKLES[0]
+    yield from (path.with_name(name) for name in _PICKLES)
+    if len(in_the_zoo := list(path.parent.glob(f"*/{_PICKLES[0]}"))) == 1:
+        yield in_the_zoo[0]
