@@ -18,7 +18,7 @@ _MOST_ENTRIES = 8_000_000
 """The users of all open boxes together, which bounds the memory and the time of one level."""
 _ENTRIES_A_BOX = 16
 _CLIMB_RANGE_M = 24.0
-_FINEST_M = 0.2
+_FINEST_M, _COARSE_M = 0.2, 14.0
 
 
 class Column(NamedTuple):
@@ -111,8 +111,11 @@ class Pricing:
             lead = max(lead, worths.max() - par)
             cutoff = par + max(tolerance, lead / 2)
             is_open = (bounds > cutoff) & (bounds - worths > max(tolerance, lead / 10))
-            if self._walls is not None:  # Where two shadows meet, no box is small enough.
-                is_open &= (boxes[:, 1] - boxes[:, 0]).max(axis=1) > _FINEST_M
+            if self._walls is not None:
+                # Shadows' edges take many small boxes, so only those that set the bound get them.
+                sizes_m = (boxes[:, 1] - boxes[:, 0]).max(axis=1)
+                sets_bound = bounds > par + lead + max(tolerance, lead / 10)
+                is_open &= sizes_m > np.where(sets_bound, _FINEST_M, _COARSE_M)
             spans, ids = spans[is_open].repeat(2, axis=0), new_ids
             size = _entries(spans) + _ENTRIES_A_BOX * len(spans)
             if not 0 < size <= _MOST_ENTRIES or time.monotonic() > deadline:

@@ -20,7 +20,7 @@ from .generation import Generation
 from .search import search_locally
 
 GAP_PERCENT = 0.02
-_START_GAP_PERCENT, _AMONG_BUILDINGS_PERCENT = 2.0, 0.5
+_START_GAP_PERCENT, _AMONG_BUILDINGS_PERCENT = 2.0, 1.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,7 +79,7 @@ def solve_optimum(
         scenario: For users, a preset's name, a TOML file or a ``Scenario``. Default: ``paper``.
         time_limit_s: When to stop and return the best placement with its wider gap.
         gap_percent: Stop once the throughput is proved to be this near the best possible.
-            Among buildings, the default stands for 0.5.
+            Among buildings, the default stands for 1.
         seed: Fixes shadowing and a grid's heights as ``env.reset(seed=seed)`` does, and the search
             without a bound.
     """
