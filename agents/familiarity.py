@@ -13,6 +13,7 @@ _HARMLESS = (
     "climb_mps action trace_start_s cluster_sizes n_pads pads_m start_charge buildings"
 )
 """An agent sees only what is near it, and flies at the speeds that it learned."""
+_VARIED_FOR_SITES = " mobility"
 
 
 def cautions(origin: dict[str, Any], s: Scenario) -> list[str]:
@@ -20,10 +21,12 @@ def cautions(origin: dict[str, Any], s: Scenario) -> list[str]:
     if "run" not in origin:
         return []
     trained = to_record(Scenario()) | origin["run"]["task"]["scenario"]
+    run = origin["run"]
+    harmless = _HARMLESS + _VARIED_FOR_SITES * (run["network"] == "sites" and run["vary"])
     far = [
         f"{name}={trained[name]}, not {value}"
         for name, value in to_record(s).items()
-        if name not in _HARMLESS.split() and _is_far(name, value, trained[name])
+        if name not in harmless.split() and _is_far(name, value, trained[name])
     ]
     advice = "It may do badly here; `hapuav train` with these settings gives one that fits."
     blind = "the agent was trained without buildings, and its observation does not show them."

@@ -17,9 +17,8 @@ from hapuav_gym.common import (
     check_number,
     check_seed,
 )
+from hapuav_gym.evaluation import rate_range_mbps
 from hapuav_gym.simulation import Problem, ScenarioLike, centroids_m, share_count
-
-from .blocks import rate_range_mbps
 
 RANGE_M, STEP_M, ALTITUDE_STEP_M = 50.0, 1.0, 0.28
 """The grid of Section 5."""
@@ -167,8 +166,8 @@ class _Cluster:
         A user whose greatest rate is below the least rates of ``count`` others is served nowhere in
         the block. The served gain at most what the best ``count`` of the rest can.
         """
-        users, corners_m = self._problem.users[self._members], self._points_m(blocks)
-        least, most = rate_range_mbps(self._problem, users, corners_m[:, 0], corners_m[:, 1])
+        users = self._problem.users[self._members]
+        least, most = rate_range_mbps(self._problem, users, self._points_m(blocks))
         most += _ROUNDING * (most + self._direct_mbps + self._problem.radio.bands.relay_mhz)
         bar = np.sort(least, axis=1)[:, -self._count, None]
         gains_mbps = np.where(most >= bar, self._weights * (most - self._direct_mbps), -np.inf)

@@ -1,6 +1,12 @@
 """Decorators that compile numeric code with Numba, and keep the machine code on disk."""
 
+import gc
 import hashlib
+import math
+import os
+import subprocess
+import sys
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -10,7 +16,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import caching, cpu
+from numba.core import caching, cpu, event
 from numba.extending import is_jitted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -18,18 +24,60 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 INTERPRETED = bool(numba.config.DISABLE_JIT)
 """With ``NUMBA_DISABLE_JIT=1`` every kernel runs as plain Python, for a debugger."""
 
-_LEAN = {  # Numba does not document these. They only save time, so we use those that it still has.
-    name: value
-    for name, value in (("_nrt", False), ("no_cpython_wrapper", True))
-    if hasattr(getattr(cpu, "CPUTargetOptions", None), name)
-}
+_SAID_AFTER_S, _HELPER_S = 1.0, 120.0
+
+
+def _if_known(**options: bool) -> dict[str, bool]:
+    """Numba does not document these. They only save time, so we use those that it still has."""
+    known = getattr(cpu, "CPUTargetOptions", None)
+    return {name: value for name, value in options.items() if hasattr(known, name)}
+
+
+_LEAN = _if_known(_nrt=False, no_cpython_wrapper=True)
+
+
+class _Watcher(event.Listener):  # type: ignore[misc]
+    """Says why a first run is slow. It also pauses the garbage collector, which would otherwise
+    go through the compiler's objects again and again."""
+
+    def __init__(self) -> None:
+        self._depth, self._collects = 0, False
+        self._first_s: float | None = None
+
+    def on_start(self, event: Any) -> None:
+        if not event.data["dispatcher"].__module__.startswith("hapuav_"):
+            return
+        if not self._depth:
+            self._collects = gc.isenabled()
+            gc.disable()
+        self._depth += 1
+        self._first_s = self._first_s or time.monotonic()
+        if time.monotonic() - self._first_s > _SAID_AFTER_S and sys.stderr:
+            self._first_s = math.inf
+            print("hapuav-gym: compiling the simulator, for this first run only", file=sys.stderr)
+
+    def on_end(self, event: Any) -> None:
+        if event.data["dispatcher"].__module__.startswith("hapuav_"):
+            self._depth -= 1
+            if not self._depth and self._collects:
+                gc.enable()
+
+
+event.register("numba:compile", _Watcher())
 
 
 class _MendingCache(caching.FunctionCache):  # type: ignore[misc]
     """A damaged file counts as missing, and one that cannot be written as not needed."""
 
+    helper: subprocess.Popen[bytes] | None = None  # which may be filling it
+
+    def is_empty(self) -> bool:
+        return not any(Path(self.cache_path).glob(f"{self._impl.filename_base}*"))
+
     def load_overload(self, *arguments: Any) -> Any:
         try:
+            if self.helper:
+                self.helper.wait(_HELPER_S)
             return super().load_overload(*arguments)
         except Exception:  # Unpickling a damaged file can raise anything.
             with suppress(OSError):
@@ -42,6 +90,7 @@ class _MendingCache(caching.FunctionCache):  # type: ignore[misc]
 
 
 def _compile(function: Function, **options: Any) -> Function:
+    options |= _if_known(no_cfunc_wrapper=True)
     return cast(Function, numba.njit(nogil=True, error_model="numpy", **options)(function))
 
 
@@ -64,6 +113,23 @@ def kernel(function: Function) -> Function:
         return _compile(function, fastmath=False)
     compiled._cache = _MendingCache(function)
     return cast(Function, compiled)
+
+
+def compile_ahead(compiled: Any, call: Callable[[], None]) -> None:
+    """On a first run, let another core make a ``call`` that puts this kernel in the cache.
+
+    Meanwhile we compile others. If the helper fails, we compile this one too.
+    """
+    store = getattr(compiled, "_cache", None)
+    if not isinstance(store, _MendingCache) or store.helper or compiled.signatures:
+        return
+    with suppress(OSError, AttributeError):  # Numba's cache is not documented.
+        if store.is_empty() and numba.config.NUMBA_DEFAULT_NUM_THREADS > 1:
+            script = f"from {call.__module__} import {call.__name__} as call; call()"
+            paths = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+            quiet: Any = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+            command = [sys.executable, "-P", "-c", script]
+            store.helper = subprocess.Popen(command, env=os.environ | paths, **quiet)
 
 
 def part(function: Function) -> Function:

@@ -53,6 +53,13 @@ def check_workers(jobs: int, scheduler: str | None) -> None:
         _connect(scheduler).close()
 
 
+def free_cores() -> int:
+    """The physical cores that we may use. Two processes on one would slow each other's timings."""
+    from joblib import cpu_count
+
+    return int(cpu_count(only_physical_cores=True))
+
+
 def _pack(function: Callable[[T], R], index: int, task: T) -> bytes:
     """Bytes, which neither joblib nor Dask looks into for arrays to map or graphs to run."""
     try:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _FOR_STANDING_USERS = "ppo scripted ga exhaustive kmeans best-snr random hover hap-only"
 _FOR_MOVING_USERS = "ppo scripted ga local-search kmeans hover hap-only"
 _FOR_RELIEF = "ppo patrol ga kmeans scripted hover hap-only"
+_LONG, _MOST_JOBS = 100, 4  # pieces, from which more processes pay for their start
 
 
 def compare(
@@ -48,7 +49,15 @@ def compare(
     no_optimum: Annotated[
         bool, Option("--no-optimum", help='Skip the bounds and the "% of optimum".')
     ] = False,
-    jobs: options.Jobs = 1,
+    jobs: Annotated[
+        int,
+        Option(
+            min=1,
+            metavar="N",
+            help="Processes to share the work. Unless given, a long comparison takes a core for "
+            f"each of up to {_MOST_JOBS}.",
+        ),
+    ] = 1,
     scheduler: options.Scheduler = None,
     out: options.Out = None,
     resume: Annotated[
@@ -64,7 +73,7 @@ def compare(
     from ..evaluation.preparation import prepare
     from ..evaluation.progress import UsersFile
     from ..evaluation.results import stored_form
-    from ..workers import check_workers
+    from ..workers import check_workers, free_cores
 
     check_workers(jobs, scheduler)
     if resume is not None:
@@ -85,6 +94,8 @@ def compare(
         how = users_options or []
         source = UsersFile(path=str(users.absolute()), options=how) if users else None
         folder = begin(comparison, out, source)
+    if not (scheduler or options.was_given(context, "jobs")) and len(comparison.pieces) >= _LONG:
+        jobs = min(free_cores(), _MOST_JOBS)
     try:
         with progress(f"Comparing into {folder}") as report:
             results = complete(comparison, folder, jobs=jobs, scheduler=scheduler, report=report)

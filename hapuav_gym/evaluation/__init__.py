@@ -1,6 +1,6 @@
 """Policies on the same layouts: checking them, running them, and ``evaluate``."""
 
-from ..optimum import best_positions
+from ..optimum import best_positions, rate_range_mbps
 from ..scoring.measures import MEASURES, measure, with_percents
 from .bounds import bound_key, has_one_bound, prove_bounds, why_unbounded
 from .episodes import play

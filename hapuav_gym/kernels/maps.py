@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Floats32, Ints
+from ..arrays import Bools, Floats, Floats32, Ints
 from ..compiling import inline, kernel
 from ..local_view import LOCAL_VIEW as VIEW
 from .greedy import HAP
@@ -23,8 +23,8 @@ MAP_SIZE, RADAR_SIZE = MAP_CELLS**2, len(RINGS_FROM_M) * SECTORS
 _f32, _u64 = np.float32, np.uint64
 _MAP_EDGE_M = _f32(MAP_CELL_M * (MAP_CELLS // 2) - 0.001)
 _RINGS_FROM_M2 = tuple(_f32(edge_m**2) for edge_m in RINGS_FROM_M)
-_LONELY = HAP - 1
-_SWEPT_AT_ONCE = 224  # A byte can count them all, and SIMD leaves no remainder.
+_SWEPT_AT_ONCE = 224  # A byte can count them all.
+_LANES = 16  # SIMD leaves no remainder of a multiple of this.
 
 
 class Canvas(NamedTuple):
@@ -32,7 +32,9 @@ class Canvas(NamedTuple):
 
     x: Floats32  # (U,)
     y: Floats32  # (U,)
-    serving: NDArray[np.int32]  # (U,) a UAV, HAP or _LONELY
+    serving: NDArray[np.int32]  # (U,)
+    lonely_x: Floats32  # (U + _LANES,) the first few are in use
+    lonely_y: Floats32
     grid: Floats32  # (MAP_SIZE,)
     counts: NDArray[np.int32]  # (RADAR_SIZE,)
 
@@ -40,9 +42,10 @@ class Canvas(NamedTuple):
 @kernel
 def new_canvas(n_users: int) -> Canvas:
     """Working space, which a batch reuses for all of its worlds."""
-    floats, whole = np.empty(2 * n_users + MAP_SIZE, _f32), np.empty(n_users + RADAR_SIZE, np.int32)
-    x, y, grid = floats[:n_users], floats[n_users : 2 * n_users], floats[2 * n_users :]
-    return Canvas(x, y, whole[:n_users], grid, whole[n_users:])
+    x, y, serving = np.empty(n_users, _f32), np.empty(n_users, _f32), np.empty(n_users, np.int32)
+    lonely_x, lonely_y = np.empty(n_users + _LANES, _f32), np.empty(n_users + _LANES, _f32)
+    grid, counts = np.empty(MAP_SIZE, _f32), np.empty(RADAR_SIZE, np.int32)
+    return Canvas(x, y, serving, lonely_x, lonely_y, grid, counts)
 
 
 @kernel
@@ -55,38 +58,45 @@ def weigh_need(loss_db: Floats, need: Floats32) -> None:
 
 
 @inline
-def load_users(users: Floats, need: Floats32, serving: Ints, canvas: Canvas) -> None:
-    """Copy one world's users onto the canvas. All on the HAP are lonely until ``cover`` is run,
-    but for the absent, who have no need."""
+def load_users(users: Floats, serving: Ints, canvas: Canvas) -> None:
+    """Copy one world's users onto the canvas."""
     for u in range(len(serving)):
-        canvas.x[u], canvas.y[u] = users[0, u], users[1, u]
-        canvas.serving[u] = serving[u] - ((serving[u] == HAP) & (need[u] > 0))
+        canvas.x[u], canvas.y[u], canvas.serving[u] = users[0, u], users[1, u], serving[u]
 
 
 @inline
-def cover(canvas: Canvas, uav: Floats) -> None:
-    """The users near this UAV are not lonely."""
-    x, y = _f32(uav[0]), _f32(uav[1])
-    for u in range(len(canvas.x)):
-        dx, dy = canvas.x[u] - x, canvas.y[u] - y
-        least = HAP if dx * dx + dy * dy < _RINGS_FROM_M2[0] else _LONELY
-        canvas.serving[u] = max(canvas.serving[u], np.int32(least))
+def find_lonely(
+    canvas: Canvas, lonely: Selection, need: Floats32, uavs: Floats, in_service: Bools
+) -> int:
+    """List them on the canvas, so that no radar visits the others, and give the list's length.
+
+    The absent have no need. The list is padded with NaN, which lies in no ring.
+    """
+    for u in range(len(need)):
+        lonely.flags[u] = (canvas.serving[u] == np.int32(HAP)) & (need[u] > _f32(0))
+    for m in range(len(uavs)):
+        x, y = _f32(uavs[m, 0]), _f32(uavs[m, 1])
+        for u in range(len(need) if in_service[m] else 0):
+            dx, dy = canvas.x[u] - x, canvas.y[u] - y
+            lonely.flags[u] &= dx * dx + dy * dy >= _RINGS_FROM_M2[0]
+    count = select(lonely)
+    for i in range(count):
+        u = lonely.indices[i]
+        canvas.lonely_x[i], canvas.lonely_y[i] = canvas.x[u], canvas.y[u]
+    for i in range(_LANES):
+        canvas.lonely_x[_u64(count + i)] = canvas.lonely_y[_u64(count + i)] = np.nan
+    return count + -count % _LANES
 
 
 @inline
-def _sweep(
-    canvas: Canvas, first: int, m: int, uav: Floats, on_map: NDArray[np.uint8]
-) -> tuple[np.uint64, ...]:
-    """Flag the free users on the map, and count the lonely in each ring, a byte a sector."""
+def _sweep(canvas: Canvas, first: int, count: int, uav: Floats) -> tuple[np.uint64, ...]:
+    """Count some of the lonely in each ring, a byte a sector."""
     x, y, edges = _f32(uav[0]), _f32(uav[1]), _RINGS_FROM_M2
     past_0 = past_1 = past_2 = past_3 = _u64(0)
-    for i in range(min(_SWEPT_AT_ONCE, len(canvas.x) - first)):
-        u = _u64(first + i)
-        dx, dy, server = canvas.x[u] - x, canvas.y[u] - y, canvas.serving[u]
-        free = (server <= np.int32(HAP)) | (server == np.int32(m))
-        on_map[u] = free & (abs(dx) < _MAP_EDGE_M) & (abs(dy) < _MAP_EDGE_M)
+    for i in range(count):
+        dx, dy = canvas.lonely_x[_u64(first + i)] - x, canvas.lonely_y[_u64(first + i)] - y
         sector = 4 * (dy < _f32(0)) + 2 * (dx < _f32(0)) + (abs(dy) > abs(dx))
-        one, squared_m2 = _u64(server == np.int32(_LONELY)) << _u64(8 * sector), dx * dx + dy * dy
+        one, squared_m2 = _u64(1) << _u64(8 * sector), dx * dx + dy * dy
         past_0 += one if squared_m2 >= edges[0] else _u64(0)
         past_1 += one if squared_m2 >= edges[1] else _u64(0)
         past_2 += one if squared_m2 >= edges[2] else _u64(0)
@@ -114,20 +124,30 @@ def _splat(canvas: Canvas, need: Floats32, near: Indices, uav: Floats) -> None:
 
 
 @inline
-def draw(
+def draw_map(
     canvas: Canvas, near: Selection, need: Floats32, m: int, uav: Floats, out: Floats32
 ) -> None:
-    """Write UAV m's map and then its radar. A count n stands as n / (n + half count)."""
-    counts, grid = canvas.counts, canvas.grid
-    for cell in range(RADAR_SIZE):
-        counts[cell] = 0
-    for first in range(0, len(need), _SWEPT_AT_ONCE):
-        rings = _sweep(canvas, first, m, uav, near.flags)
-        for ring in range(len(rings)):
-            for sector in range(SECTORS):
-                counts[ring * SECTORS + sector] += np.uint8(rings[ring] >> _u64(8 * sector))
+    """Write UAV m's map. A count n stands as n / (n + half count)."""
+    x, y, grid = _f32(uav[0]), _f32(uav[1]), canvas.grid
+    for u in range(len(need)):
+        free = (canvas.serving[u] == np.int32(HAP)) | (canvas.serving[u] == np.int32(m))
+        east, north = abs(canvas.x[u] - x), abs(canvas.y[u] - y)
+        near.flags[u] = free & (east < _MAP_EDGE_M) & (north < _MAP_EDGE_M)
     _splat(canvas, need, near.indices[: select(near)], uav)
     for cell in range(MAP_SIZE):
         out[cell] = grid[cell] / (grid[cell] + _f32(MAP_HALF_COUNT))
+
+
+@inline
+def draw_radar(canvas: Canvas, n_lonely: int, uav: Floats, out: Floats32) -> None:
+    """Write a UAV's radar, with counts as on the map."""
+    counts = canvas.counts
     for cell in range(RADAR_SIZE):
-        out[MAP_SIZE + cell] = _f32(counts[cell]) / (_f32(counts[cell]) + _f32(RADAR_HALF_COUNT))
+        counts[cell] = 0
+    for first in range(0, n_lonely, _SWEPT_AT_ONCE):
+        rings = _sweep(canvas, first, min(_SWEPT_AT_ONCE, n_lonely - first), uav)
+        for ring in range(len(rings)):
+            for sector in range(SECTORS):
+                counts[ring * SECTORS + sector] += np.uint8(rings[ring] >> _u64(8 * sector))
+    for cell in range(RADAR_SIZE):
+        out[cell] = _f32(counts[cell]) / (_f32(counts[cell]) + _f32(RADAR_HALF_COUNT))

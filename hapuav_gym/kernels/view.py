@@ -118,14 +118,15 @@ def _observe_each(
     users, need, direct_mbps, band_mhz = crowd
     (uavs, energy_j, in_service), (serving, rates_mbps) = fleet, service
     for w in range(len(out)):
-        maps.load_users(users[w], need[w], serving[w], work.canvas)
+        maps.load_users(users[w], serving[w], work.canvas)
         _sum_served(users[w], uavs[w], rates_mbps[w], direct_mbps[w], work)
-        for m in range(uavs.shape[1]):
-            if in_service[w, m]:
-                maps.cover(work.canvas, uavs[w, m])
+        lonely = maps.find_lonely(work.canvas, work.selection, need[w], uavs[w], in_service[w])
         for m in range(uavs.shape[1]):
             _describe(uavs[w, m], work.sums[m], energy_j[w, m], band_mhz[w], scales, out[w, m])
-            maps.draw(work.canvas, work.selection, need[w], m, uavs[w, m], out[w, m, VIEW.map :])
+            maps.draw_map(
+                work.canvas, work.selection, need[w], m, uavs[w, m], out[w, m, VIEW.map :]
+            )
+            maps.draw_radar(work.canvas, lonely, uavs[w, m], out[w, m, VIEW.radar :])
         for m in range(uavs.shape[1]):
             _list_neighbours(uavs[w], in_service[w], m, work.apart_m2, out[w])
 
@@ -151,3 +152,11 @@ def observe(
     crowd, fleet = (users, need, direct_mbps, band_mhz), (uavs, energy_j, in_service)
     blocks = out.reshape(len(uavs), n_uavs, out.shape[1] // n_uavs)
     _observe_each(crowd, fleet, (serving, rates_mbps), Scales(*scales), work, blocks)
+
+
+def observe_nothing() -> None:
+    """Call ``observe`` for no worlds, which only compiles it."""
+    floats, points = np.empty((0, 1)), np.empty((0, 1, 1))
+    crowd = (points, floats.astype(np.float32), floats, np.empty(0))
+    fleet, service = (points, floats, floats.astype(bool)), (floats.astype(np.int64), floats)
+    observe(*crowd, *fleet, *service, (0.0,) * len(Scales._fields), floats.astype(np.float32))

@@ -53,8 +53,10 @@ class UserState:
         count = shape[1] if numbers is None else int(numbers.max()) + 1
 
         def draws(kind: Any, purpose: int, needed: bool) -> Floats:
-            values: Floats = kind(keys, purpose, count * needed)
-            return values.take(numbers, axis=1) if needed and numbers is not None else values
+            if not needed:
+                return np.empty((len(keys), 0))
+            values: Floats = kind(keys, purpose, count)
+            return values if numbers is None else values.take(numbers, axis=1)
 
         return cls(
             keys=keys.copy(),

@@ -296,3 +296,12 @@ def climb(
             step_m /= 2
     _worth(link, walls, near, ids[:n], point, spot, rows)
     return ids[:n], rows[1, :n]
+
+
+@kernel
+def rate_ranges(link: Link, crowd: Floats, boxes: Floats, rates_mbps: Floats) -> None:
+    """Write the (2, N, U) lowest and highest earnings over each of (N, 2, 3) boxes."""
+    for number in range(len(boxes)):
+        for end in range(2):
+            side, out = 1.0 - 2 * end, rates_mbps[end, number]
+            _extremes(link, crowd, len(out), boxes[number], side, out)

@@ -58,6 +58,16 @@ def walls_of(problem: Problem) -> kernels.Walls:
     return buildings.city.index, buildings.heights_m, buildings.roof_m(problem.users) > 0
 
 
+def rate_range_mbps(problem: Problem, users: Floats, boxes: Floats) -> Floats:
+    """(2, N, U) the least and the greatest relayed rate that each user can get from anywhere in
+    each of (N, 2, 3) boxes, without interference."""
+    crowd, rates_mbps = np.zeros((6, len(users))), np.empty((2, len(boxes), len(users)))
+    crowd[:3], crowd[4] = users.T, 1
+    kernels.rate_ranges(link_of(problem), crowd, np.ascontiguousarray(boxes), rates_mbps)
+    rates_mbps[0] *= problem.buildings is None  # A wall in the first hop may take nearly all.
+    return rates_mbps
+
+
 class Pricing:
     """A position's worth is the sum of its ``uav_capacity`` largest positive gains less prices.
 

@@ -27,9 +27,9 @@ class Course(NamedTuple):
 def steer(worlds: Worlds, targets: Floats, rows: slice = slice(None)) -> Floats:
     """The actions that fly to (B, M, 3) targets as fast as allowed, and stop there."""
     s, uavs = worlds.scenario, worlds.state.fleet.positions_m[rows]
-    actions = (
-        (worlds.ways_m(targets, rows) - uavs) / (s.speed_mps, s.speed_mps, s.climb_mps) / s.step_s
-    )
+    if not (offsets_m := worlds.ways_m(targets, rows) - uavs).any():
+        return offsets_m
+    actions = offsets_m / (s.speed_mps, s.speed_mps, s.climb_mps) / s.step_s
     actions[..., :2] /= np.maximum(np.linalg.norm(actions[..., :2], axis=-1, keepdims=True), 1)
     return np.clip(actions, -1, 1)
 
@@ -77,7 +77,7 @@ class Planner(Navigator):
         step, flying = int(users.steps[index]), free_uavs(worlds, index)
         every = self.settings.get("replan_steps", self._scenario.replan_steps)
         lasts = every if mobility or worlds.objective.looks_back else np.inf
-        if course and np.array_equal(flying, course.flying) and step - course.step < lasts:
+        if course and flying.tolist() == course.flying.tolist() and step - course.step < lasts:
             return course
         targets = fleet.positions_m[index].copy()
         if len(flying):
@@ -91,4 +91,6 @@ class Planner(Navigator):
 
 def free_uavs(worlds: Worlds, index: int) -> Ints:
     """Those of one world that will follow their actions; none if there is nobody to serve."""
-    return np.flatnonzero(worlds.obeying()[index] & worlds.state.users.present[index].any())
+    users = worlds.state.users
+    obeying = worlds.obeying()[index]
+    return (obeying & users.present[index].any() if users.tracked else obeying).nonzero()[0]

@@ -32,6 +32,9 @@ class Radio:
     def __init__(self, s: Scenario) -> None:
         self.scenario, self.channel, self.bands = s, make_channel(s), allocate(s)
         self._steady = (_steady_share(s.hap_fading, s), _steady_share(s.uav_fading, s))
+        in_python = isinstance(s.association, str) and s.association not in ("greedy", "fair")
+        # Then it pays to keep the last association for as long as nothing moves.
+        self.is_slow_and_steady = in_python and not (has_fading(s) or callable(s.channel))
         plain = s.association == "greedy" and not (has_fading(s) or s.interference)
         self._by_distance: tuple[Any, ...] = tuple(self.channel.by_distance or ()) if plain else ()
 

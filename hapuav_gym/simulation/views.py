@@ -1,6 +1,7 @@
 """The observations that are one block for each UAV."""
 
 from ..arrays import Floats32
+from ..compiling import compile_ahead
 from ..kernels import site_view, view
 from ..kernels.flight import level_power_w
 from ..local_view import LOCAL_VIEW
@@ -23,6 +24,7 @@ class View:
     def __init__(self, worlds: Worlds) -> None:
         s, self._worlds = worlds.scenario, worlds
         self.block_size = block_size(worlds)
+        compile_ahead(view.observe, view.observe_nothing)
         capacity, altitudes_m = float(s.uav_capacity), (s.altitude_min_m, s.altitude_max_m)
         self._local = (*altitudes_m, capacity, worlds.flight.battery_j, *s.hap_position_m[:2])
         self._sites: tuple[float, ...] = ()

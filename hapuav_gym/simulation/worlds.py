@@ -16,7 +16,7 @@ from ..models.layouts import Layout, checked_uavs, start_positions
 from ..models.objective import make_objective
 from ..models.pads import Pads, make_flight
 from ..models.populations import Population, make_population
-from ..models.state import Service, SiteState, State, UserState, put_rows, rows
+from ..models.state import FleetState, Service, SiteState, State, UserState, put_rows, rows
 from ..scenario import Scenario
 from ..userdata import Users, as_users
 from .placement import Snapshot
@@ -113,8 +113,10 @@ class Worlds:
             users.missed += ~users.present
         if mobility is not None or self.radio.scenario.hap_fading != "none":
             self.radio.update_direct(users)
+        before = self.radio.is_slow_and_steady and mobility is None and _stations(fleet)
         self.flight.advance(self.state, actions)
-        self.radio.serve(users, fleet.positions_m, fleet.in_service, service)
+        if not before or before != _stations(fleet):
+            self.radio.serve(users, fleet.positions_m, fleet.in_service, service)
         return self.objective.reward(self.objective.value_mbps(users, service), fleet.total_power_w)
 
     def sites(self) -> SiteState:
@@ -236,3 +238,8 @@ class Worlds:
         other.radio = self._steady_radio(self.scenario.interference)
         other.radio.update_direct(users)
         return other
+
+
+def _stations(fleet: FleetState) -> bytes:
+    """All of the fleet that an association depends on."""
+    return fleet.positions_m.tobytes() + fleet.in_service.tobytes()

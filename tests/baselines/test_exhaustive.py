@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from support.crowds import discs, in_order
 
 from hapuav_baselines import exhaustive
-from hapuav_baselines.blocks import rate_range_mbps
 from hapuav_gym import Scenario, equations, load_scenario
+from hapuav_gym.optimum import rate_range_mbps
 from hapuav_gym.simulation import Problem
 
 CHANNELS = ["paper", "suburban", "urban", "dense-urban", "high-rise"]
@@ -104,7 +104,7 @@ def test_no_rate_from_a_box_leaves_its_bounds(channel):
     rng, users, s = np.random.default_rng(0), discs(0, each=8), scenario(channel, n_users=40)
     low = np.column_stack([users[:, :2] + rng.normal(0, 40, (40, 2)), rng.uniform(22, 50, 40)])
     high = low + rng.uniform(0, 1, (40, 3)) ** 3 * 80
-    least, most = rate_range_mbps(Problem.of(users, s), users, low, high)
+    least, most = rate_range_mbps(Problem.of(users, s), users, np.stack([low, high], axis=1))
     for shares in [*rng.random((20, 40, 3)), *rng.integers(2, size=(20, 40, 3))]:
         relay = equations.mean_rates_mbps(users, low + shares * (high - low), s)[0]
         assert (least <= relay * (1 + 1e-9)).all()
