@@ -3,18 +3,14 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-
-class Trained(NamedTuple):
-    """The run that ``hapuav train`` gives with these options."""
-
-    options: str
+from .entrants import Entrant
 
 
 class Board(NamedTuple):
     """One comparison."""
 
     env_id: str
-    policies: Mapping[str, str | Trained]
+    policies: Mapping[str, Entrant]
     against: str
     columns: str = ""  # the measures beside the one that ranks
     episodes: int = 100
@@ -22,7 +18,7 @@ class Board(NamedTuple):
     settings: Mapping[str, Any] = {}
 
 
-def _named(names: str) -> dict[str, str | Trained]:
+def _named(names: str) -> dict[str, Entrant]:
     return {name: name for name in names.split()}
 
 

@@ -8,16 +8,17 @@ import argparse
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from hapuav_gym import Results, evaluate
-from hapuav_gym.cli.main import main
 from hapuav_gym.reports.leaderboard import cell, marked
 from hapuav_gym.reports.tables import Table, as_markdown
 from hapuav_gym.scoring.measures import MEASURES
 from hapuav_gym.scoring.records import Record
-from hapuav_gym.scoring.summary import leading_measures
+from hapuav_gym.scoring.summary import Row, leading_measures
 
-from .boards import BOARDS, Board, Trained
+from .boards import BOARDS, Board
+from .entrants import Entrant
 
 HOME, PAGE = Path("runs/leaderboard"), Path("docs/leaderboard.md")
 
@@ -26,33 +27,33 @@ def _folder(*words: str) -> Path:
     return HOME.joinpath(*(re.sub(r"[^\w.]+", "-", word).strip("-") for word in words))
 
 
-def _source(policy: str | Trained) -> str:
-    """A name, or the folder of a run, which is trained first if need be."""
-    if isinstance(policy, str):
-        return policy
-    folder = _folder("trained", policy.options)
-    start = ["--out", str(folder), *policy.options.split()]
-    if main(["train", *(["--resume", str(folder)] if folder.exists() else start)]):
-        raise SystemExit(f"cannot train {folder}")
-    return str(folder)
+def _source(policy: Entrant) -> str | list[Path]:
+    return policy if isinstance(policy, str) else policy.files(_folder("trained", policy.name))
+
+
+def _measured(folder: Path, board: Board, label: str, episodes: int, bound: bool) -> Results:
+    if not (folder / "results.json").exists():
+        print(folder, flush=True)
+        options: Any = {"optimum": bound, "out": folder, "resume": folder.exists()}
+        policy = {label: _source(board.policies[label])}
+        evaluate(policy, board.env_id, episodes=episodes, **options, **board.settings)
+    return Results.load(folder)
 
 
 def _records(name: str, board: Board) -> Iterator[Record]:
     """One for each policy. The first has the bounds."""
-    for number, (label, policy) in enumerate(board.policies.items()):
-        folder = _folder(name, label)
-        if not (folder / "results.json").exists():
-            print(f"{name}: {label}", flush=True)
-            evaluate(
-                {label: _source(policy)},
-                board.env_id,
-                episodes=board.episodes,
-                optimum=board.bound and not number,
-                out=folder,
-                resume=folder.exists(),
-                **board.settings,
-            )
-        yield Results.load(folder)._record
+    for number, label in enumerate(board.policies):
+        bound = board.bound and not number
+        yield _measured(_folder(name, label), board, label, board.episodes, bound)._record
+
+
+def _decision_ms(name: str, board: Board, row: Row) -> str:
+    """From a few episodes of their own, so that only these need an idle machine."""
+    label, episodes = row["policy"], 1 if row["decision_ms"] > 2 else 5
+    found_ms = _measured(_folder("times", name, label), board, label, episodes, False).rows[0][
+        "decision_ms"
+    ]
+    return f"{found_ms:.0f}" if found_ms >= 10 else f"{found_ms:.2g}"
 
 
 def _table(name: str, board: Board) -> str:
@@ -68,7 +69,7 @@ def _table(name: str, board: Board) -> str:
         measured = [cell(row, each.key, each.decimals) for each in shown]
         paired = cell(row, ranked.variant("difference"), sign="+")
         won = "" if wins is None else f"{100 * wins:.0f}"
-        cells.append([marked(row), *measured, paired, won, f"{row['decision_ms']:.2g}"])
+        cells.append([marked(row), *measured, paired, won, _decision_ms(name, board, row)])
     return as_markdown([Table("", ["Policy", *header], cells)], []).partition("\n\n")[2]
 
 
@@ -84,7 +85,14 @@ def write(name: str) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m benchmarks.leaderboard", description=__doc__)
     parser.add_argument("boards", nargs="*", help=f"any of {', '.join(BOARDS)}; by default all")
-    for chosen in parser.parse_args().boards or BOARDS:
+    parser.add_argument(
+        "--scores-only", action="store_true", help="take no times, and leave the page as it is"
+    )
+    arguments = parser.parse_args()
+    for chosen in arguments.boards or BOARDS:
         if chosen not in BOARDS:
             parser.error(f"no board named {chosen}")
-        write(chosen)
+        if arguments.scores_only:
+            list(_records(chosen, BOARDS[chosen]))
+        else:
+            write(chosen)

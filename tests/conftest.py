@@ -14,3 +14,9 @@ settings.load_profile("seeded")
 @pytest.fixture(params=["HapUav-v0", "HapUavMobile-v0", "HapUavUrban-v0", "HapUavRelief-v0"])
 def env_id(request):
     return request.param
+
+
+@pytest.fixture(params=["HapUav-v0", "HapUavMobile-v0", "HapUavUrban-v0"])
+def throughput_id(request):
+    """The ids with five UAVs, the local view and the total throughput as the reward."""
+    return request.param

@@ -10,11 +10,12 @@ from numpy.testing import assert_allclose
 from stable_baselines3 import PPO
 
 from hapuav_agents import algorithms
-from hapuav_agents.actor import Actor, Design, load_actor, save_actor
+from hapuav_agents.actor import Design, load_actor, make_actor, save_actor
 from hapuav_agents.networks import Network
 from hapuav_agents.policy import SHIPPED
 from hapuav_agents.recipes import recipe_for
 from hapuav_agents.training_env import TrainingEnv
+from hapuav_agents.variety import Lesson
 from hapuav_gym import make_policy
 from hapuav_gym.envs.task import Task
 
@@ -29,18 +30,19 @@ def mean_rewards(name, env_id="HapUav-v0", steps=40, **settings):
     return np.array(rewards)
 
 
-def actor_of(kind, n_uavs=1, output="clip", layers=None):
+def actor_of(kind, n_uavs=1, output="clip", arrays=None):
     network, speeds = Network(kind, n_uavs), {"speed_mps": 20, "climb_mps": 5}
     shape = (network.n_inputs, network.n_outputs)
     design = Design(
         network=kind, n_uavs=n_uavs, activation="relu", output=output, origin={}, **speeds
     )
-    return Actor(design, layers or [(np.zeros(shape, "f4"), np.full(shape[1], 0.25, "f4"))])
+    constant = {"weights_0": np.zeros(shape, "f4"), "biases_0": np.full(shape[1], 0.25, "f4")}
+    return make_actor(design, arrays or constant)
 
 
-def test_the_shipped_agents_are_small_and_beat_kmeans(env_id):
-    assert (SHIPPED / f"{env_id}.npz").stat().st_size < 2_000_000
-    ours, theirs = (mean_rewards(name, env_id)[20:].mean() for name in ("ppo", "kmeans"))
+def test_the_shipped_agents_are_small_and_beat_kmeans(throughput_id):
+    assert max(file.stat().st_size for file in SHIPPED.glob("*.npz")) < 2_000_000
+    ours, theirs = (mean_rewards(name, throughput_id)[20:].mean() for name in ("ppo", "kmeans"))
     assert ours > 1.01 * theirs
 
 
@@ -77,18 +79,23 @@ def test_an_agent_keeps_its_speed_in_metres_a_second(tmp_path):
 
 @pytest.mark.parametrize("algo", ["ppo", "sac", "td3"])
 def test_the_numpy_actor_acts_as_sb3s_model(algo):
-    recipe = recipe_for(algo, {"n_worlds": 2} | ({} if algo == "ppo" else {"buffer_size": 100}))
-    rows_env = TrainingEnv([Task.of()], Network("plain", 1), recipe)
-    model, rows = algorithms.build_model(algo, recipe, rows_env, lambda: 0, 0), rows_env.reset()
-    actor = actor_of(
-        "plain", 1, "clip" if algo == "ppo" else "tanh", algorithms.actor_layers(model)
+    recipe = recipe_for(
+        algo, "plain", Task.of(), {"n_worlds": 2} | ({} if algo == "ppo" else {"buffer_size": 100})
     )
-    assert_allclose(actor.act(rows), model.predict(rows, deterministic=True)[0], atol=1e-6)
+    rows_env = TrainingEnv([Lesson(Task.of())], "plain", recipe)
+    model, rows = (
+        algorithms.build_model(algo, "plain", recipe, rows_env, lambda: 0, 0),
+        rows_env.reset(),
+    )
+    actor = actor_of(
+        "plain", 1, "clip" if algo == "ppo" else "tanh", algorithms.actor_arrays(model)
+    )
+    assert_allclose(actor.weights.act(rows), model.predict(rows, deterministic=True)[0], atol=1e-6)
 
 
 def one_world(task, credit):
-    recipe = recipe_for("ppo", {"n_worlds": 1, "reward_scale": 1, "credit": credit})
-    return TrainingEnv([task], Network("plain", 1), recipe)
+    recipe = recipe_for("ppo", "plain", task, {"n_worlds": 1, "reward_scale": 1, "credit": credit})
+    return TrainingEnv([Lesson(task)], "plain", recipe)
 
 
 def test_a_uav_that_stays_earns_nothing_for_its_move_whatever_else_happens():
@@ -129,7 +136,7 @@ def test_an_agent_that_does_not_fit_is_refused(settings, cause, tmp_path):
         ({"biases_0": np.array([Path()], object)}, "allow_pickle"),
         ({"biases_0": np.zeros(2)}, "do not fit"),
         ({"biases_0": np.full(3, np.nan)}, "not finite"),
-        ({"settings": json.dumps({"format_version": 2})}, "upgrade"),
+        ({"settings": json.dumps({"format_version": 3})}, "upgrade"),
     ],
 )
 def test_a_damaged_or_pickled_file_is_refused(change, cause, tmp_path):
@@ -148,8 +155,10 @@ def test_a_users_zip_is_a_policy(tmp_path):
     assert_allclose(*(each.predict(observation, deterministic=True)[0] for each in (model, loaded)))
 
 
-def test_the_scripted_control_beats_kmeans(env_id):
-    ours, theirs = (mean_rewards(name, env_id)[20:].mean() for name in ("scripted", "kmeans"))
+def test_the_scripted_control_beats_kmeans(throughput_id):
+    ours, theirs = (
+        mean_rewards(name, throughput_id)[20:].mean() for name in ("scripted", "kmeans")
+    )
     assert ours > 1.01 * theirs
 
 

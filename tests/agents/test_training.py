@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from support.runs import SETTINGS, TINY, curve, events, stored
 
-from hapuav_agents.networks import Network
 from hapuav_agents.recipes import recipe_for
 from hapuav_agents.training_env import TrainingEnv
+from hapuav_agents.variety import Lesson
 from hapuav_gym import evaluate, make_policy
 from hapuav_gym.cli.main import main
 from hapuav_gym.envs.task import Task
@@ -72,7 +72,9 @@ def test_the_kept_agent_is_the_best_on_the_validation_layouts(trained):
 
 
 def test_training_draws_no_validation_or_evaluation_layout():
-    rows_env = TrainingEnv([Task.of()], Network("plain", 1), recipe_for("ppo", {"n_worlds": 4}))
+    rows_env = TrainingEnv(
+        [Lesson(Task.of())], "plain", recipe_for("ppo", "plain", Task.of(), {"n_worlds": 4})
+    )
     assert max(max(rows_env.seed(seed)) for seed in range(200)) < VALIDATION_SEED < EVALUATION_SEED
 
 
@@ -84,7 +86,8 @@ def test_a_budget_of_steps_gives_the_same_agents_on_any_number_of_cores(trained)
 
 
 @pytest.mark.parametrize(
-    "choice", ["--algo=sac", "--algo=td3", "--network=plain", "--network=central", "--vary"]
+    "choice",
+    ["--algo=sac", "--algo=td3", "--network=plain", "--network=central", "--network=map", "--vary"],
 )
 def test_every_kind_of_run_resumes_and_acts(choice):
     warm_up = ["--hyper=learning_starts=50"] * choice.startswith("--algo")
@@ -100,7 +103,7 @@ def test_every_kind_of_run_resumes_and_acts(choice):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (["--algo=pop"], "'ppo'"),
+        (["--algo=pop"], "ppo, sac"),
         (["--hyper=gama=0.9"], "'gamma'"),
         (["--hyper=gamma=2"], "gamma=2"),
         (["--hyper=n_steps=1000000000"], "GB of memory"),

@@ -22,6 +22,8 @@ RULES = {
     GA: "greedy",
     "pso:population=10,generations=2": "greedy",
     "local-search": "greedy",
+    "patrol": "greedy",
+    "rollout:candidates=4": "greedy",
     "optimum:time_limit_s=0.05": "optimal",
 }
 
@@ -35,7 +37,8 @@ def under_its_rule(name, env_id="HapUav-v0", **settings):
 @pytest.mark.parametrize(("name", "rule"), RULES.items())
 def test_each_declares_its_rule_and_acts_in_every_id(name, rule, env_id):
     env, policy = under_its_rule(name, env_id, n_users=23, n_uavs=3, replan_steps=2)
-    assert policy.association == rule
+    own = env_id == "HapUavRelief-v0" and rule in ("greedy", "optimal")
+    assert policy.association == ("fair" if own else rule)
     assert (fly(env, policy, 3) > 0).all()
 
 
@@ -73,8 +76,8 @@ def test_hover_stays():
     assert env.unwrapped.snapshot().uavs.tolist() == starts
 
 
-def test_local_search_beats_kmeans_in_every_id(env_id):
-    env = gym.make(env_id)
+def test_local_search_beats_kmeans_on_throughput(throughput_id):
+    env = gym.make(throughput_id)
     climbing, centred = (fly(env, make_policy(n, env), 30) for n in ("local-search", "kmeans"))
     assert climbing[15:].mean() > 1.01 * centred[15:].mean()
 

@@ -34,7 +34,7 @@ def test_a_policy_is_drawn_under_its_own_rule(capsys):
         (["render", "--out", "mine.gif"], "already exists"),
         (["render", "--out", "film.mp4"], "should end in .gif"),
         (["render", "kmean"], "'kmeans'"),
-        (["render", "--env", "HapUav-v9"], "'HapUav-v0'"),
+        (["render", "--env", "HapUav-v9"], "HapUav-v0"),
         (["render", "--set", "n_uav=2"], "'n_uavs'"),
         (["render", "--scenario", "none.toml"], "none.toml"),
         (["render", "--every", "0"], "--every"),

@@ -23,16 +23,17 @@ def play(env, steps=5, seed=0):
     return [env.step(action) for action in actions]
 
 
-@pytest.mark.parametrize("observation", ["local", "raw"])
-def test_both_checkers_pass_without_a_warning(env_id, observation):
+@pytest.mark.parametrize("action", ["continuous", "discrete"])
+@pytest.mark.parametrize("observation", ["local", "sites", "raw"])
+def test_both_checkers_pass_without_a_warning(env_id, observation, action):
     with warnings.catch_warnings(action="error"):
-        check_env(gym.make(env_id, observation=observation).unwrapped)
-        sb3_check_env(gym.make(env_id, observation=observation))
+        check_env(gym.make(env_id, observation=observation, action=action).unwrapped)
+        sb3_check_env(gym.make(env_id, observation=observation, action=action))
 
 
 @pytest.mark.parametrize(("n_users", "n_uavs"), [(1, 1), (3, 7), (203, 4), (50, 1), (400, 8)])
-def test_any_counts_give_observations_within_the_space(env_id, n_users, n_uavs):
-    env = gym.make(env_id, n_users=n_users, n_uavs=n_uavs, start="random")
+def test_any_counts_give_observations_within_the_space(throughput_id, n_users, n_uavs):
+    env = gym.make(throughput_id, n_users=n_users, n_uavs=n_uavs, start="random")
     env.reset(seed=0)
     assert env.observation_space.shape == (282 * n_uavs,)
     for observation, reward, _, _, info in play(env):
@@ -44,7 +45,7 @@ def test_any_counts_give_observations_within_the_space(env_id, n_users, n_uavs):
 def test_episodes_are_truncated_and_never_terminated(env_id):
     env = gym.make(env_id)
     env.reset(seed=0)
-    steps = 100 if env_id == "HapUav-v0" else 200
+    steps = {"HapUav-v0": 100, "HapUavRelief-v0": 180}.get(env_id, 200)
     ends = [result[2:4] for result in play(env, steps)]
     assert ends == [(False, False)] * (steps - 1) + [(False, True)]
 
@@ -120,7 +121,7 @@ def test_the_raw_observation_holds_the_positions():
     ],
 )
 def test_a_bad_action_is_refused_and_changes_nothing(env_id, action, cause):
-    env = gym.make(env_id, disable_env_checker=True)
+    env = gym.make(env_id, n_uavs=5, disable_env_checker=True)
     env.reset(seed=0)
     twin = copy.deepcopy(env)
     with pytest.raises(ValueError, match=cause):

@@ -12,7 +12,11 @@ from support import reference
 from hapuav_gym import equations, parallel_env
 
 
-@pytest.mark.parametrize("settings", [{}, {"reward": "own", "observation": "raw"}], ids=str)
+@pytest.mark.parametrize(
+    "settings",
+    [{}, {"reward": "own", "observation": "raw"}, {"observation": "sites", "action": "discrete"}],
+    ids=str,
+)
 def test_pettingzoos_own_tests_pass(env_id, settings):
     with warnings.catch_warnings(action="error"):
         parallel_api_test(parallel_env(env_id, **settings), num_cycles=250)
@@ -23,7 +27,7 @@ def test_the_team_plays_the_single_environment(env_id):
     team, env = parallel_env(env_id, max_episode_steps=3), gym.make(env_id)
     team.reset(seed=5)
     env.reset(seed=5)
-    for actions in np.random.default_rng(0).uniform(-1, 1, (3, 5, 3)):
+    for actions in np.random.default_rng(0).uniform(-1, 1, (3, len(team.agents), 3)):
         views, rewards, _, truncated, _ = team.step(dict(zip(team.agents, actions, strict=True)))
         observation, reward, *_ = env.step(actions.ravel())
         assert_array_equal(np.concatenate(list(views.values())), observation)

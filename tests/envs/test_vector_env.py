@@ -60,8 +60,30 @@ def test_without_autoreset_a_finished_episode_needs_a_reset():
     assert play(envs, 2)[-1][3].all()
     with pytest.raises(gym.error.ResetNeeded):
         play(envs, 1)
-    with pytest.raises(ValueError, match="reset together"):
-        envs.reset(options={"reset_mask": np.array([True, False])})
+    envs.reset(options={"reset_mask": np.array([True, False])})
+    with pytest.raises(gym.error.ResetNeeded):
+        play(envs, 1)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_partial_reset_is_that_of_gymnasiums_own_vector_environment(env_id, threads):
+    native = gym.make_vec(env_id, 3, threads=threads, autoreset_mode="Disabled")
+    options = {"vectorization_mode": "sync", "vector_kwargs": {"autoreset_mode": "Disabled"}}
+    found = []
+    for envs in (native, gym.make_vec(env_id, 3, **options)):
+        envs.reset(seed=0)
+        envs.step(np.ones(envs.action_space.shape))
+        first, _ = envs.reset(options={"reset_mask": np.array([True, False, True])})
+        found.append((first, *envs.step(-np.ones(envs.action_space.shape))[:2]))
+    np.testing.assert_equal(*found)
+
+
+@pytest.mark.parametrize("mask", [[True], [True] * 3, [1, 0], [False, False]])
+def test_a_wrong_reset_mask_is_refused(mask):
+    envs = gym.make_vec("HapUav-v0", 2)
+    envs.reset(seed=0)
+    with pytest.raises(ValueError, match="reset_mask should be 2 truth values"):
+        envs.reset(options={"reset_mask": np.array(mask)})
 
 
 def test_gymnasiums_wrappers_work():

@@ -4,10 +4,10 @@ import gymnasium as gym
 import numpy as np
 import pytest
 
-import hapuav_gym.optimum
+import hapuav_gym
 from hapuav_gym import evaluate, make_policy, solve_optimum
 from hapuav_gym.errors import InputError
-from hapuav_gym.evaluation import contenders
+from hapuav_gym.evaluation import bounds, contenders
 from hapuav_gym.seeds import EVALUATION_SEED
 
 SMALL = {"n_users": 12, "n_uavs": 2, "uav_capacity": 3, "max_episode_steps": 5}
@@ -41,7 +41,7 @@ def solved(monkeypatch):
         calls.append(problem.users)
         return solve_optimum(problem, **options)
 
-    monkeypatch.setattr(hapuav_gym.optimum, "solve_optimum", counting)
+    monkeypatch.setattr(bounds, "solve_optimum", counting)
     return calls
 
 

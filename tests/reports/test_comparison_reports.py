@@ -192,7 +192,9 @@ def test_uavs_on_one_spot_show_as_several():
     axes = new_figure(5, 5).subplots()
     draw_placement(axes, Placement(uavs * (1, 1, 0), uavs, np.arange(4), np.ones(4), 1), Scenario())
     marks_px = sorted(
-        line.get_transform().transform(line.get_xydata())[0, 0] for line in axes.lines
+        line.get_transform().transform(line.get_xydata())[0, 0]
+        for line in axes.lines
+        if len(line.get_xydata())
     )
     assert len(marks_px) == 4
     assert np.diff(marks_px).min() > 8
