@@ -44,15 +44,17 @@ def _records(name: str, board: Board) -> Iterator[Record]:
     """One for each policy. The first has the bounds."""
     for number, label in enumerate(board.policies):
         bound = board.bound and not number
-        yield _measured(_folder(name, label), board, label, board.episodes, bound)._record
+        yield _measured(
+            _folder(board.like or name, label), board, label, board.episodes, bound
+        )._record
 
 
 def _decision_ms(name: str, board: Board, row: Row) -> str:
     """From a few episodes of their own, so that only these need an idle machine."""
     label, episodes = row["policy"], 1 if row["decision_ms"] > 2 else 5
-    found_ms = _measured(_folder("times", name, label), board, label, episodes, False).rows[0][
-        "decision_ms"
-    ]
+    found_ms = _measured(
+        _folder("times", board.like or name, label), board, label, episodes, False
+    ).rows[0]["decision_ms"]
     return f"{found_ms:.0f}" if found_ms >= 10 else f"{found_ms:.2g}"
 
 

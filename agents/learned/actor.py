@@ -1,5 +1,7 @@
 """A ``map`` or ``sites`` network with its weights, ready to act."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +16,17 @@ from .modules import NETWORKS, best_velocities
 _MOST_WIDTH = 2048
 
 
+@contextmanager
+def _one_thread() -> Iterator[None]:
+    """A pool gains nothing on so small a network. It stalls on a busy machine, and after a fork."""
+    threads = torch.get_num_threads()
+    torch.set_num_threads(1)
+    try:
+        yield
+    finally:
+        torch.set_num_threads(threads)
+
+
 class TorchNetwork:
     """It pickles as plain arrays, and leaves PyTorch's random state alone."""
 
@@ -25,7 +38,7 @@ class TorchNetwork:
 
     def act(self, blocks: Floats32) -> Floats32:
         """(N, 3) for (N, length) blocks."""
-        with torch.inference_mode():
+        with torch.inference_mode(), _one_thread():
             return best_velocities(self._module(torch.tensor(blocks))).clamp(-1, 1).numpy()
 
     def check(self) -> None:
@@ -41,7 +54,7 @@ class TorchNetwork:
         return TorchNetwork(self._kind, self._options, weights_of(self._new(seed)))
 
     def _new(self, seed: int) -> nn.Module:
-        with torch.random.fork_rng(devices=[]):
+        with torch.random.fork_rng(devices=[]), _one_thread():
             torch.default_generator.manual_seed(seed)
             return NETWORKS[self._kind](**self._options)
 

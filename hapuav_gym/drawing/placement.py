@@ -53,9 +53,10 @@ def draw_placement(
         axes.scatter(x_m[relayed], y_m[relayed], s=4 * served_size, color=served_by, linewidths=0)
         axes.scatter(x_m, y_m, s=size, color=shades[there], linewidths=0)
     axes.plot(*pads_m.T, ls="", zorder=2.5, **_PAD)
+    ground_m = np.vstack([users, uavs])[:, :2]
+    span_m = 2 * area_m if area_m else np.ptp(ground_m, axis=0).max()
     if scenario is not None:
-        axes.plot(*scenario.hap_position_m[:2], "*", ms=12, mew=0, color="black")
-    span_m = 2 * area_m if area_m else np.ptp(np.vstack([users, uavs])[:, :2], axis=0).max()
+        _draw_hap(axes, np.array(scenario.hap_position_m[:2]), ground_m.mean(axis=0), span_m)
     _draw_uavs(axes, uavs, colours.tolist(), _ONE_SPOT * span_m, numbered)
     for m in range(len(uavs) if trails is not None else 0):
         axes.plot(*np.asarray(trails)[:, m, :2].T, color=colours[m], linewidth=1, alpha=0.7)
@@ -81,6 +82,26 @@ def draw_placement(
             columnspacing=0.8,
             handletextpad=0.1,
         )
+
+
+def _draw_hap(axes: Axes, hap_m: Floats, middle_m: Floats, span_m: float) -> None:
+    """One that is far outside the view stands at its edge, with its distance."""
+    offset_m = hap_m - middle_m
+    if np.abs(offset_m).max() < 2 * span_m + 1000:
+        axes.plot(*hap_m, "*", ms=12, mew=0, color="black")
+        return
+    x, y = 0.5 + 0.47 * offset_m / np.abs(offset_m).max()
+    axes.plot(x, y, "*", ms=12, mew=0, color="black", transform=axes.transAxes)
+    where: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points"}
+    words = f"{np.hypot(*offset_m) / 1000:.0f} km away"
+    axes.annotate(
+        words,
+        (x, y),
+        (0, 9 if y < 0.9 else -15),
+        ha="right" if x > 0.5 else "left",
+        size=8,
+        **where,
+    )
 
 
 def _draw_uavs(axes: Axes, uavs: Floats, colours: list[str], spot_m: float, numbered: bool) -> None:

@@ -5,6 +5,7 @@ import pickle
 import re
 import zipfile
 from collections.abc import Iterator
+from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
@@ -17,23 +18,35 @@ from ..errors import InputError
 _PICKLES = ("vecnormalize.pkl", "vec_normalize.pkl")
 
 
-class _RunningScale:
-    """What Gymnasium's ``NormalizeObservation`` does, with its statistics as they stand."""
+class _Scale:
+    """What ``VecNormalize`` or ``NormalizeObservation`` does, with its statistics as they stand."""
 
     def __init__(self, wrapper: Any) -> None:
-        self._mean, self._scale = (
-            wrapper.obs_rms.mean,
-            np.sqrt(wrapper.obs_rms.var + wrapper.epsilon),
-        )
+        self.is_gymnasiums = isinstance(wrapper, NormalizeObservation)
+        self._statistics, self._epsilon = deepcopy(wrapper.obs_rms), wrapper.epsilon
+        self._limit = np.inf if self.is_gymnasiums else wrapper.clip_obs
 
-    def normalize_obs(self, observation: Any) -> Any:
-        return np.float32((observation - self._mean) / self._scale)
+    def __call__(self, observation: Any) -> Any:
+        if isinstance(self._statistics, dict):
+            parts = self._statistics.items()
+            return observation | {key: self._scaled(observation[key], own) for key, own in parts}
+        return self._scaled(observation, self._statistics)
+
+    def _scaled(self, values: Any, statistics: Any) -> Any:
+        scaled = (values - statistics.mean) / np.sqrt(statistics.var + self._epsilon)
+        return scaled.clip(-self._limit, self._limit).astype(np.float32)
+
+
+def _scale_of(vec_normalize: Any) -> _Scale | None:
+    return _Scale(vec_normalize) if vec_normalize is not None and vec_normalize.norm_obs else None
 
 
 class Sb3Network:
     """What a model needs to act, without its environments, buffers and log files."""
 
-    def __init__(self, policy: Any, normaliser: Any, last_seen: Any, cautions: list[str]) -> None:
+    def __init__(
+        self, policy: Any, normaliser: _Scale | None, last_seen: Any, cautions: list[str]
+    ) -> None:
         self.observation_space, self.action_space = policy.observation_space, policy.action_space
         self.settings: Any = None
         self.cautions, self._policy, self._normaliser = cautions, policy, normaliser
@@ -42,7 +55,7 @@ class Sb3Network:
     def fit_to(self, env: Any) -> None:
         """Say so if the model would not see what it saw in training."""
         wrapped = _normalising(env)
-        if wrapped is not None and isinstance(self._normaliser, _RunningScale):
+        if wrapped is not None and self._normaliser and self._normaliser.is_gymnasiums:
             self._normaliser, self.cautions = None, []
         unbounded = (
             isinstance(self.observation_space, gym.spaces.Box)
@@ -71,7 +84,7 @@ class Sb3Network:
     ) -> Any:
         """As SB3's."""
         if self._normaliser is not None:
-            observation = self._normaliser.normalize_obs(observation)
+            observation = self._normaliser(observation)
         return self._policy.predict(observation, state, episode_start, deterministic)
 
 
@@ -83,7 +96,7 @@ def _normalising(env: Any) -> Any:
 
 def of_algorithm(algorithm: Any) -> Sb3Network:
     """A model in memory, with the statistics of its own environment."""
-    normaliser, cautions = algorithm.get_vec_normalize_env(), []
+    normaliser, cautions = _scale_of(algorithm.get_vec_normalize_env()), []
     singles = vars(algorithm.env.unwrapped).get("envs") if algorithm.env else None
     wrapper = _normalising(singles[0]) if isinstance(singles, list) else None
     if (
@@ -91,7 +104,7 @@ def of_algorithm(algorithm: Any) -> Sb3Network:
         and wrapper
         and wrapper.obs_rms.mean.shape == algorithm.observation_space.shape
     ):
-        normaliser = _RunningScale(wrapper)
+        normaliser = _Scale(wrapper)
         cautions = ["its observations are scaled by the statistics of its NormalizeObservation."]
     network = Sb3Network(algorithm.policy, normaliser, algorithm._last_obs, cautions)
     network.settings = getattr(algorithm, "settings", None)
@@ -131,14 +144,12 @@ def of_zip(path: Path) -> Sb3Network:
     normaliser, cautions = None, []
     if file is not None:
         try:
-            normaliser = pickle.loads(file.read_bytes())
+            normaliser = _scale_of(pickle.loads(file.read_bytes()))
         except Exception as error:  # Unpickling a damaged file can raise anything.
             raise InputError(
                 f"{file} should hold the statistics of {path.name}, but is damaged"
             ) from error
-        cautions = [
-            f"its observations are scaled by the statistics in {file}."
-        ] * normaliser.norm_obs
+        cautions = [f"its observations are scaled by the statistics in {file}."] * bool(normaliser)
     return Sb3Network(policy, normaliser, data.get("_last_obs"), cautions)
 
 

@@ -90,8 +90,8 @@ def case_tables(record: Record, case: Case, rows: list[Row], *, iqm: bool) -> li
         return Table(title, ["policy", *texts, *map(_heading, part)], cells, 1 + len(texts))
 
     title = f"{headline(record)}{where}, ranked by {leading[0].label}"
-    tables = [table(title, leading, "rule")]
-    others = measures[len(leading) :]
+    first_ones = leading[: _VALUES_A_TABLE - 1]  # The rule takes the last place.
+    tables, others = [table(title, first_ones, "rule")], measures[len(first_ones) :]
     size = math.ceil(len(others) / math.ceil(len(others) / _VALUES_A_TABLE))
     for first in range(0, len(others), size):
         tables.append(table(f"Other measures{where}", others[first : first + size]))

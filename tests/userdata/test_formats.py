@@ -52,7 +52,8 @@ def test_ns2_nodes_fly_to_their_destinations_and_turn_when_told():
 
 
 def test_a_geolife_file_is_one_walker(tmp_path):
-    head = "Geolife trajectory\nWGS 84\nAltitude is in Feet\nReserved 3\n0,2,255,My Track,0,0,2,8421376\n0\n"
+    head = "Geolife trajectory\nWGS 84\nAltitude is in Feet\nReserved 3\n"
+    head += "0,2,255,My Track,0,0,2,8421376\n0\n"
     rows = [f"39.98{i},116.318,0,492,{39744.12 + i / 1440},2008-10-23,02:5{i}:04" for i in range(3)]
     (tmp_path / "20081023.plt").write_text(head + "\n".join(rows))
     users = read_users(tmp_path / "20081023.plt")
@@ -116,8 +117,11 @@ def test_a_file_cannot_make_the_reader_open_another_file_or_an_address(tmp_path)
         threading.Thread(target=server.serve_forever, daemon=True).start()
         for source in (CASES / "places.kml", f"http://127.0.0.1:{server.server_port}/x.kml"):
             layer = f'<OGRVRTLayer name="a"><SrcDataSource>{source}</SrcDataSource></OGRVRTLayer>'
-            link = f"<Document><NetworkLink><Link><href>{source}</href></Link></NetworkLink></Document>"
-            for text in (f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>", f"<kml>{link}</kml>"):
+            link = f"<NetworkLink><Link><href>{source}</href></Link></NetworkLink>"
+            for text in (
+                f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>",
+                f"<kml><Document>{link}</Document></kml>",
+            ):
                 (tmp_path / "u.kml").write_text(text)
                 with pytest.raises(InputError):
                     read_users(tmp_path / "u.kml")
