@@ -1,7 +1,7 @@
 """Signal-to-noise ratios of every link. Users are (3, U) here: each coordinate is contiguous."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,15 +14,6 @@ Point = tuple[float, float, float]
 
 NO_FADING = 1.0
 """Fading is given as the steady share of the power, K / (K + 1): 0 is Rayleigh and 1 is none."""
-
-
-class AlHourani(NamedTuple):
-    """UAV to user: Al-Hourani, Kandeepan and Lardner 2014."""
-
-    a: float
-    b: float
-    los_loss_db: float
-    nlos_loss_db: float
 
 
 class PaperBudget(NamedTuple):
@@ -39,7 +30,8 @@ class StandardBudget(NamedTuple):
     hap_m: Point
     backhaul_snr_at_1m: float
     access_snr_at_1m: float
-    terrain: AlHourani
+    los_loss_db: float
+    nlos_loss_db: float
     rain: float  # what a metre of it takes from the log2 of an access link's SNR
 
 
@@ -156,26 +148,35 @@ def paper_snr(users: Floats, uavs: Floats, budget: PaperBudget, snr: Floats) -> 
                 out[u] = power(out[u], -budget.exponent / 2)
 
 
+@inline
+def _polynomial(c: Floats, t: float) -> float:
+    low = c[0] + t * c[1] + t * t * (c[2] + t * c[3])
+    return float(low + t * t * (t * t) * (c[4] + t * c[5] + t * t * (c[6] + t * c[7])))
+
+
 @part
-def _access_snr(users: Floats, uav: Point, budget: StandardBudget, snr: Floats) -> None:
-    """Al-Hourani's mean loss. In short loops, the processor works on more users at once."""
-    x, y, z, (a, b, los_loss_db, nlos_loss_db) = users[0], users[1], users[2], budget.terrain
+def _access_snr(users: Floats, uav: Point, snr_at_1m: float, gains: Floats, snr: Floats) -> None:
+    """Under Al-Hourani's mean loss, which costs far less to look up than to compute.
+
+    ``gains`` (N, 8) are polynomials over N equal parts of height / (height + ground distance).
+    """
+    x, y, z, parts = users[0], users[1], users[2], len(gains)
     for u in range(len(snr)):
-        ground_m2, height = (x[u] - uav[0]) ** 2 + (y[u] - uav[1]) ** 2, uav[2] - z[u]
-        snr[u] = elevation_deg(math.sqrt(ground_m2), height, math.sqrt(ground_m2 + height**2))
+        ground_m, height = math.sqrt((x[u] - uav[0]) ** 2 + (y[u] - uav[1]) ** 2), uav[2] - z[u]
+        snr[u] = parts * height / (height + ground_m)
     for u in range(len(snr)):
-        snr[u] = 1 / (1 + a * exp2(-b / math.log(2) * (snr[u] - a)))  # P_los
+        row = min(np.uint64(np.int64(snr[u])), np.uint64(parts - 1))
+        snr[u] = _polynomial(gains[row], snr[u] - np.int64(row))
     for u in range(len(snr)):
-        gain = exp2(-LOG2_PER_DB * (nlos_loss_db + snr[u] * (los_loss_db - nlos_loss_db)))
-        snr[u] = budget.access_snr_at_1m * gain / _squared_m2(uav, x[u], y[u], z[u])
+        snr[u] *= snr_at_1m / _squared_m2(uav, x[u], y[u], z[u])
 
 
 @part
 def _access_snr_by_ray(
     users: Floats, uav: Point, budget: StandardBudget, blocked: Bools, snr: Floats
 ) -> None:
-    clear = budget.access_snr_at_1m * exp2(-LOG2_PER_DB * budget.terrain.los_loss_db)
-    shaded = budget.access_snr_at_1m * exp2(-LOG2_PER_DB * budget.terrain.nlos_loss_db)
+    clear = budget.access_snr_at_1m * exp2(-LOG2_PER_DB * budget.los_loss_db)
+    shaded = budget.access_snr_at_1m * exp2(-LOG2_PER_DB * budget.nlos_loss_db)
     for u in range(len(snr)):
         snr[u] = (shaded if blocked[u] else clear) / _squared_m2(
             uav, users[0, u], users[1, u], users[2, u]
@@ -186,19 +187,21 @@ def _access_snr_by_ray(
 def standard_snr(
     users: Floats,  # (B or 1, 3, U)
     uavs: Floats,  # (B, M, 3)
-    budget: StandardBudget,
+    constants: tuple[Any, ...],  # a StandardBudget's values
+    gains: Floats,  # see ``_access_snr``
     blocked: Bools | None,  # (B, M, U), among buildings
     snr: Floats,  # (B, M, U), written
     backhaul_snr: Floats,  # (B, M), written
 ) -> None:
     """Write the SNR from UAV to user, and that from HAP to UAV in free space."""
+    budget = StandardBudget(*constants)
     for world in range(len(uavs)):
         for m in range(uavs.shape[1]):
             x, y, z = uavs[world, m, 0], uavs[world, m, 1], uavs[world, m, 2]
             backhaul_snr[world, m] = budget.backhaul_snr_at_1m / _squared_m2(budget.hap_m, x, y, z)
             at, out = users[world % len(users)], snr[world, m]
             if blocked is None:
-                _access_snr(at, (x, y, z), budget, out)
+                _access_snr(at, (x, y, z), budget.access_snr_at_1m, gains, out)
             else:
                 _access_snr_by_ray(at, (x, y, z), budget, blocked[world, m], out)
             for u in range(len(out) if budget.rain else 0):

@@ -68,17 +68,15 @@ def _start_entry(block: Floats32, number: int, kind: int, dx: float, dy: float) 
 
 
 @inline
-def _site(sums: Floats, size: int, m: int, band_mhz: float, capacity: float, out: Floats32) -> None:
+def _site(sums: Floats, size: int, band_mhz: float, capacity: float, out: Floats32) -> None:
+    """What all UAVs see alike."""
     data_scale = VIEW.had_bits_per_hz * band_mhz
     rate_scale = VIEW.rate_bits_per_s_per_hz * band_mhz
     out[2], out[3] = _share(size, capacity), _share(math.sqrt(sums[_SQUARES] / size), VIEW.spread_m)
-    out[4], out[5] = (
-        _share(sums[_HAD], size * data_scale),
-        _share(size / sums[_INVERSE], data_scale),
-    )
+    out[4] = _share(sums[_HAD], size * data_scale)
+    out[5] = _share(size / sums[_INVERSE], data_scale)
     out[6] = _share(sums[_GETTING], size * rate_scale)
     out[7] = _share(sums[_DIRECT], size * rate_scale)
-    out[8], out[9] = sums[_BY_UAV + m] / size, (sums[_RELAYED] - sums[_BY_UAV + m]) / size
 
 
 @part
@@ -96,9 +94,13 @@ def _list_entries(
         for k in range(len(centres)):
             there = sizes[k] > 0
             dx, dy = there * (centres[k, 0] - x), there * (centres[k, 1] - y)
-            out = block[_start_entry(block, k, _SITE, dx, dy) :]
-            if there:
-                _site(sums[k], sizes[k], m, band_mhz, capacity, out)
+            at = _start_entry(block, k, _SITE, dx, dy)
+            if there and not m:
+                _site(sums[k], sizes[k], band_mhz, capacity, block[at:])
+            for i in range(2, 8):
+                block[np.uint64(at + i)] = blocks[0, np.uint64(at + i)]
+            mine, each = sums[k, _BY_UAV + m], 1 / max(sizes[k], 1)
+            block[at + 8], block[at + 9] = mine * each, (sums[k, _RELAYED] - mine) * each
         for pad in range(len(pads_m)):
             _start_entry(block, len(centres) + pad, _PAD, pads_m[pad, 0] - x, pads_m[pad, 1] - y)
         for rank in range(len(uavs) - 1):

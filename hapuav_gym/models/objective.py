@@ -47,7 +47,9 @@ class FairObjective(Objective):
 
     def value_mbps(self, users: UserState, service: Service) -> Floats:
         history = (users.steps, users.missed, users.present, users.earlier_mbit)
-        return fair_rise_mbps(*history, service.rates_mbps, self._step_s)
+        rise_mbps = np.empty(len(service.totals))
+        fair_rise_mbps(*history, service.rates_mbps, self._step_s, rise_mbps)
+        return rise_mbps
 
     def weights(self, users: UserState) -> Floats:
         weights = 1 / np.maximum(users.earlier_mbit + users.direct_mbps * self._step_s, 1e-100)

@@ -93,4 +93,5 @@ def free_uavs(worlds: Worlds, index: int) -> Ints:
     """Those of one world that will follow their actions; none if there is nobody to serve."""
     users = worlds.state.users
     obeying = worlds.obeying()[index]
-    return (obeying & users.present[index].any() if users.tracked else obeying).nonzero()[0]
+    free: Ints = (obeying & users.present[index].any() if users.tracked else obeying).nonzero()[0]
+    return free

@@ -77,24 +77,36 @@ class Radio:
             )
             return
         size = max(_LINKS_AT_ONCE // (uavs.shape[1] * s.n_users), 1)
-        for first in range(0, len(uavs), size):
+        if len(uavs) <= size:
+            self._serve_group(users, slice(None), uavs, in_service, out)
+        for first in range(0, len(uavs) if len(uavs) > size else 0, size):
             group = slice(first, first + size)
-            rows = group if len(users.keys) > 1 else slice(0, 1)
-            snr = self.relay_snr(users, rows, uavs[group], in_service[group])
-            direct_mbps, band_mhz = users.direct_mbps[rows], users.relay_mhz[rows]
-            written = (out.serving[group], out.rates_mbps[group], out.totals[group])
-            if s.association == "greedy":
-                links = (snr, users.limits[rows], direct_mbps, in_service[group], band_mhz)
-                service.serve_links(*links, s.uav_capacity, *written)
-            elif s.association == "fair":
-                links = (snr, users.earlier_mbit[rows], direct_mbps, users.present[rows], band_mhz)
-                service.serve_fairly(*links, s.step_s, s.uav_capacity, *written)
-            else:
-                for world, each in enumerate(snr, first):
-                    self._serve_by_rule(users, world, each, uavs[world], in_service[world], out)
+            rows, part = (
+                group if len(users.keys) > 1 else slice(0, 1),
+                [each[group] for each in out],
+            )
+            self._serve_group(users, rows, uavs[group], in_service[group], Service._make(part))
         if users.tracked:
             jain, anything = out.totals[:, service.FAIRNESS], out.totals[:, service.THROUGHPUT] > 0
             jain[:] = np.where(anything, np.minimum(jain / _attendance(users), 1), 1)
+
+    def _serve_group(
+        self, users: UserState, rows: slice, uavs: Floats, in_service: Bools, out: Service
+    ) -> None:
+        s, snr = self.scenario, self.relay_snr(users, rows, uavs, in_service)
+        direct_mbps, band_mhz = users.direct_mbps[rows], users.relay_mhz[rows]
+        if s.association == "greedy":
+            links = (snr, users.limits[rows], direct_mbps, in_service, band_mhz)
+            service.serve_links(*links, s.uav_capacity, *out)
+        elif s.association == "fair":
+            links = (snr, users.earlier_mbit[rows], direct_mbps, users.present[rows], band_mhz)
+            service.serve_fairly(*links, s.step_s, s.uav_capacity, *out)
+        else:
+            for n, each in enumerate(snr):
+                layout = ((rows.start or 0) + n) % len(users.keys)
+                self._serve_by_rule(
+                    users, layout, each, uavs[n], in_service[n], [a[n] for a in out]
+                )
 
     def _snr_factor(self, users: UserState) -> Floats:
         return _attendance(users) ** self.channel.power_per_user
@@ -112,9 +124,9 @@ class Radio:
             users.limits[~users.present] = -np.inf
 
     def _serve_by_rule(
-        self, users: UserState, world: int, snr: Floats, uavs: Floats, able: Bools, out: Service
+        self, users: UserState, layout: int, snr: Floats, uavs: Floats, able: Bools, out: list[Any]
     ) -> None:
-        s, layout = self.scenario, world % len(users.keys)
+        s, (serving, rates, totals) = self.scenario, out
         flying, present = np.flatnonzero(able), np.flatnonzero(users.present[layout])
         relay_mbps = rates_mbps(snr[np.ix_(flying, present)], users.relay_mhz[layout])
         chosen = apply_rule(s, relay_mbps, uavs[flying], users, layout)
@@ -123,10 +135,9 @@ class Radio:
         if s.uav_bandwidth_hz:  # A rule that ignores the capacity gets no more spectrum.
             load = np.bincount(chosen[relayed])[chosen[relayed]]
             chosen_mbps *= s.uav_capacity / np.maximum(load, s.uav_capacity)
-        serving, rates = out.serving[world], out.rates_mbps[world]
         serving[:], rates[:] = HAP, users.direct_mbps[layout]
         serving[present[relayed]], rates[present[relayed]] = flying[chosen[relayed]], chosen_mbps
-        service.tally(serving, rates, users.direct_mbps[layout], out.totals[world])
+        service.tally(serving, rates, users.direct_mbps[layout], totals)
 
 
 def _attendance(users: UserState) -> Floats:

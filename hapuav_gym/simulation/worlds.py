@@ -122,8 +122,10 @@ class Worlds:
     def sites(self) -> SiteState:
         """The crowds or clusters as they are now."""
         users, mobility, *_, sites, _ = self.state
-        moments = np.zeros_like(users.steps) if mobility is None else users.steps
-        follow_groups(users.positions_m, users.present, moments, *sites)
+        if mobility is not None:
+            follow_groups(users.positions_m, users.present, users.steps, *sites)
+        elif -1 in sites.seen.tolist():
+            follow_groups(users.positions_m, users.present, 0 * users.steps, *sites)
         return sites
 
     def data_mbit(self, worlds: int | slice = slice(None)) -> Floats:

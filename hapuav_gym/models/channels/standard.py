@@ -2,6 +2,7 @@
 
 import math
 import os
+from functools import cache
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -109,6 +110,15 @@ def al_hourani_loss_db(elevation: Floats, terrain: str) -> Floats:
     return los * los_loss_db + (1 - los) * nlos_loss_db
 
 
+@cache
+def _fitted_gains(terrain: str, parts: int = 512) -> Floats:
+    """``al_hourani_loss_db`` as the kernel takes it, true to 1e-14."""
+    nodes = (1 + np.polynomial.chebyshev.chebpts1(8)) / 2
+    shares = (np.arange(parts) + nodes[:, None]) / parts
+    gains = 10 ** (-al_hourani_loss_db(np.degrees(np.arctan2(shares, 1 - shares)), terrain) / 10)
+    return np.ascontiguousarray(np.linalg.solve(np.vander(nodes, increasing=True), gains).T)
+
+
 def tr38811_loss_db(
     elevation: Floats,
     terrain: str,
@@ -163,13 +173,16 @@ class StandardChannel(Channel[StandardSettings]):
 
     def __init__(self, s: StandardSettings) -> None:
         super().__init__(s)
-        a, b, los_db, nlos_db = terrain = AL_HOURANI[str(s.channel)]
+        a, b, los_db, nlos_db = AL_HOURANI[str(s.channel)]
         backhaul, access = _backhaul_snr_at_1m(s), standard_snr_at_1m(s.uav_power_dbm, s)
         rain, backhaul_rain = (
             LOG2_PER_DB / 1000 * rain_db_per_km(s.rain_mm_per_h, hz)
             for hz in (s.carrier_hz, backhaul_hz(s))
         )
-        self._budget = channel.StandardBudget(s.hap_position_m, backhaul, access, terrain, rain)
+        self._budget = tuple(
+            channel.StandardBudget(s.hap_position_m, backhaul, access, los_db, nlos_db, rain)
+        )
+        self._gains = _fitted_gains(str(s.channel))
         self._direct_snr_at_1m = standard_snr_at_1m(s.hap_eirp_dbm, s)
         self._clutter = np.array(tr38811_table(str(s.channel), s.carrier_hz))
         level, sight = math.log2(access) - LOG2_PER_DB * nlos_db, LOG2_PER_DB * (nlos_db - los_db)
@@ -237,7 +250,7 @@ class StandardChannel(Channel[StandardSettings]):
         s, points_m, blocked = self.s, users.positions_m[rows], None
         if users.city is not None:
             blocked = users.city.blocked(users.heights_m[rows], points_m, users.indoors[rows], uavs)
-        channel.standard_snr(points_m, uavs, self._budget, blocked, relay, backhaul)
+        channel.standard_snr(points_m, uavs, self._budget, self._gains, blocked, relay, backhaul)
         if users.city is not None:
             outdoors = np.zeros(uavs.shape[:2], bool)
             backhaul *= 10 ** (

@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-from ...kernels.channel import AlHourani
-
 
 class Tr38811(NamedTuple):
     """HAP to user: 3GPP TR 38.811, at elevations of 10°, 20°, ..., 90°."""
@@ -12,6 +10,15 @@ class Tr38811(NamedTuple):
     clutter_db: tuple[float, ...]
     los_sigma_db: tuple[float, ...]
     nlos_sigma_db: tuple[float, ...]
+
+
+class AlHourani(NamedTuple):
+    """UAV to user: Al-Hourani, Kandeepan and Lardner 2014."""
+
+    a: float
+    b: float
+    los_loss_db: float
+    nlos_loss_db: float
 
 
 AL_HOURANI = {
