@@ -7,6 +7,7 @@ from importlib.metadata import version
 
 from .growth import growth
 from .phases import phases
+from .places import city_solver, rays, traces
 from .solvers import solvers
 from .startup import startup
 from .steps import against_mobile_env, against_pendulum
@@ -18,6 +19,9 @@ PARTS = {
     "growth": growth,
     "startup": startup,
     "solvers": solvers,
+    "city-solver": city_solver,
+    "rays": rays,
+    "traces": traces,
 }
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)

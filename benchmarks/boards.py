@@ -31,7 +31,7 @@ def _replanning(names: str, intervals: tuple[int, ...]) -> str:
     return " ".join(f"{name}:replan_steps={n}" for name in names.split() for n in intervals)
 
 
-_PAPER = "optimum ppo ppo-sites scripted local-search ga ga:generations=100 pso exhaustive kmeans best-snr"
+_PAPER = "optimum ppo ppo-sites scripted local-search ga ga:generations=100 pso exhaustive kmeans"
 _MOVING = _named("ppo scripted local-search ga kmeans hover")
 _INTERVALS = _named("ppo scripted " + _replanning("ga pso kmeans", (1, 2, 5, 10)))
 
@@ -61,7 +61,8 @@ BOARDS = {
     },
     "paper": Board(
         "HapUav-v0",
-        _named(f"{_PAPER} hover hap-only random") | _trained("map", "--network map --seconds 120"),
+        _named(f"{_PAPER} best-snr hover hap-only random")
+        | _trained("map", "--network map --seconds 120"),
         "ga",
         "optimum_percent",
         bound=True,

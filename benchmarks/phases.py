@@ -11,11 +11,12 @@ from .steps import WORLDS
 from .timing import episodes, print_table
 
 _PHASES = {
-    "Observation": ("worlds.py", "observe"),
+    "Observation": ("views.py", "write"),
     "Relayed links and association": ("radio.py", "serve"),
     "Direct links": ("radio.py", "update_direct"),
     "Users' movement": ("mobility.py", "advance"),
     "Flight": ("flight.py", "advance"),
+    "Reward": ("objective.py", "value_mbps"),
     "New layouts": ("layouts.py", "draw_layout"),
 }
 

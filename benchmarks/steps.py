@@ -39,9 +39,11 @@ def against_pendulum() -> None:
         f"`HapUav-v0`, {batch}, two threads": gym.make_vec("HapUav-v0", WORLDS, threads=2),
         f"`HapUavMobile-v0`, {batch}": gym.make_vec("HapUavMobile-v0", WORLDS),
         f"`HapUavUrban-v0`, {batch}": gym.make_vec("HapUavUrban-v0", WORLDS),
+        "`HapUavRelief-v0`": gym.make("HapUavRelief-v0"),
+        f"`HapUavRelief-v0`, {batch}": gym.make_vec("HapUavRelief-v0", WORLDS),
     }
     control = {"one": _hashing(1), "two": _hashing(2)}
-    rates = race({name: episodes(env) for name, env in envs.items()} | control)
+    rates = race({name: episodes(env) for name, env in envs.items()} | control, rounds=15)
     gain = ratio(rates.pop("two"), rates.pop("one"))
     _report("Steps", rates)
     print(f"\nA second thread speeds pure hashing up by {gain} on this machine.")

@@ -9,7 +9,7 @@ from typing import Any
 Work = Callable[[], float]
 """Does some work, and returns how many units of it."""
 
-ROUNDS, ROUND_S = 31, 0.15
+ROUND_S = 0.15
 
 
 def episodes(env: Any) -> Work:
@@ -30,7 +30,7 @@ def episodes(env: Any) -> Work:
     return play
 
 
-def race(contenders: Mapping[str, Work], rounds: int = ROUNDS) -> dict[str, list[float]]:
+def race(contenders: Mapping[str, Work], rounds: int) -> dict[str, list[float]]:
     """Each one's units a second in each round. They take turns, so they share any slow spell."""
     rates: dict[str, list[float]] = {name: [] for name in contenders}
     for _ in range(1 + rounds):

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints, Keys
 from ..compiling import inline, kernel, part
 from . import noise
-from .simd import LOG2_PER_DB, elevation_deg, exp2, log2, power
+from .simd import LOG2_PER_DB, elevation_deg, exp2, least, log2, power
 
 Point = tuple[float, float, float]
 
@@ -252,4 +252,4 @@ def impair(
         for m in range(n_uavs):
             ceiling = backhaul[m]
             for u in range(n_users):
-                links[m, u] = min(links[m, u], ceiling)
+                links[m, u] = least(links[m, u], ceiling)

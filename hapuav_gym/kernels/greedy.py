@@ -16,6 +16,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..compiling import inline, kernel, part
 from .selection import Selection, new_selection, select
+from .simd import least
 
 HAP = -1
 _HALVINGS = 6
@@ -51,7 +52,7 @@ def _line_up(seats: Seats, limit: Floats) -> int:
         lowest[u] = cost[0, u]
     for m in range(1, len(cost)):
         for u in range(len(limit)):
-            lowest[u] = min(lowest[u], cost[m, u])
+            lowest[u] = least(lowest[u], cost[m, u])
     for u in range(len(limit)):
         seats.selection.flags[u] = lowest[u] <= limit[u]
     return select(seats.selection)
@@ -104,9 +105,9 @@ def _best_open(seats: Seats, u: int, limit: float) -> int:
 
 @inline
 def _favourite(cost: Floats, u: int) -> int:
-    choice, least = 0, cost[0, u]
+    choice, best = 0, cost[0, u]
     for m in range(1, len(cost)):
-        choice, least = m if cost[m, u] < least else choice, min(least, cost[m, u])
+        choice, best = m if cost[m, u] < best else choice, min(best, cost[m, u])
     return choice
 
 

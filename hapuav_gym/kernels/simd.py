@@ -70,6 +70,13 @@ _series: Callable[[float, tuple[float, ...]], float] = (
 
 
 @inline
+def least(a: float, b: float) -> float:
+    """``min``, for a result that overwrites ``a``. The sum keeps the compiler from using a masked
+    store, which is slow on AMD's processors."""
+    return min(a, b) + 0.0
+
+
+@inline
 def log2(x: float) -> float:
     """For finite x above zero: split off the power of two, leaving a mantissa near 1."""
     biased = (to_bits(x) + (_ONE_BITS - _SQRT_HALF_BITS)) >> 52
