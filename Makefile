@@ -3,18 +3,34 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo test lint bench leaderboard
+.PHONY: demo demo-paper demo-relief test test-ecosystem lint bench leaderboard
+RELIEF := --env HapUavRelief-v0
 
+# Both halves run side by side, so their progress goes through a pipe, as plain lines.
 demo: .venv/installed
-	@run=$$($(BIN)/hapuav train --seconds 90 --jobs 2) && \
-	$(BIN)/hapuav compare "$$run" ga exhaustive kmeans best-snr random hap-only \
-		--episodes 50 --jobs 2 --out "$$run/comparison" && \
-	gif=$$($(BIN)/hapuav render "$$run" --every 4 --out "$$run/episode.gif") && \
-	echo "Pictures: $$run/comparison/plot.png and $$gif" && \
-	echo "Curves: $(BIN)/tensorboard --logdir $$run"
+	@out=runs/demo-$$(date +%Y%m%d-%H%M%S) && mkdir -p $$out && \
+	$(MAKE) --no-print-directory --jobs 2 demo-paper demo-relief OUT=$$out 2>&1 | cat && \
+	cat $$out/paper.txt $$out/relief.txt && ls $$out/*/*/plot.png $$out/relief.gif && \
+	echo "Learning curves: $(BIN)/tensorboard --logdir $$out"
+
+demo-paper:
+	@$(BIN)/hapuav train --network map --seconds 100 --out $(OUT)/paper/trained >/dev/null
+	@$(BIN)/hapuav compare $(OUT)/paper/trained $(OUT)/paper/trained/seed-0/untrained.npz \
+		ga exhaustive kmeans best-snr random --episodes 30 --out $(OUT)/paper/comparison \
+		>$(OUT)/paper.txt
+
+demo-relief:
+	@$(BIN)/hapuav train $(RELIEF) --seconds 90 --hyper validation_layouts=6 \
+		--out $(OUT)/relief/trained >/dev/null
+	@$(BIN)/hapuav compare $(OUT)/relief/trained $(OUT)/relief/trained/seed-0/untrained.npz \
+		patrol ga kmeans $(RELIEF) --episodes 8 --out $(OUT)/relief/comparison >$(OUT)/relief.txt
+	@$(BIN)/hapuav render $(OUT)/relief/trained $(RELIEF) --every 5 --out $(OUT)/relief.gif >/dev/null
 
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+test-ecosystem: .venv/installed-ecosystem
+	$(BIN)/pytest tests/ecosystem
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -36,4 +52,8 @@ $(BIN)/python:
 
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) '.[dev]'
+	touch $@ .venv/installed
+
+.venv/installed-ecosystem: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) '.[ecosystem]'
 	touch $@ .venv/installed

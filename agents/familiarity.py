@@ -13,16 +13,16 @@ _HARMLESS = (
     "climb_mps action trace_start_s cluster_sizes n_pads pads_m start_charge buildings"
 )
 """An agent sees only what is near it, and flies at the speeds that it learned."""
-_VARIED_FOR_SITES = " mobility"
 
 
-def cautions(origin: dict[str, Any], s: Scenario) -> list[str]:
+def cautions(origin: dict[str, Any], s: Scenario, users_move: bool) -> list[str]:
     """None, or one that names the settings which are far from those in an agent's ``origin``."""
     if "run" not in origin:
         return []
     trained = to_record(Scenario()) | origin["run"]["task"]["scenario"]
     run = origin["run"]
-    harmless = _HARMLESS + _VARIED_FOR_SITES * (run["network"] == "sites" and run["vary"])
+    traced = users_move and s.mobility == "static" and trained["mobility"] != "static"
+    harmless = _HARMLESS + " mobility" * (traced or (run["network"] == "sites" and run["vary"]))
     far = [
         f"{name}={trained[name]}, not {value}"
         for name, value in to_record(s).items()

@@ -56,7 +56,10 @@ class Agent(Policy):
                 f"the agent's {design.network} network needs the numbers of sites, pads and UAVs "
                 "of its training; the network 'sites' takes any"
             )
-        self._actor, self.cautions = actor, cautions(design.origin, s)
+        self._actor, self.cautions = (
+            actor,
+            cautions(design.origin, s, self._batches[0].population.move),
+        )
         level = 1 if design.network == "sites" else design.speed_mps / s.speed_mps / s.step_s
         climb = design.climb_mps / s.climb_mps / s.step_s
         self._scale = None if level == climb == 1 else np.array([level, level, climb], np.float32)

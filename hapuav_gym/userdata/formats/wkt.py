@@ -8,7 +8,8 @@ from ..columns import names_coordinates
 from ..table import Rows, Table, quoted
 
 POINT = re.compile(
-    r"(?:SRID=(\d+); ?)?POINT ?(Z|M|ZM)? ?\( *([^\s()]+) +([^\s()]+)(?: +([^\s()]+))?[^()]*\)",
+    r"(?:SRID=(\d+);\s*)?POINT\s*(Z|M|ZM)?\s*"
+    r"\(\s*([^\s()]+)\s+([^\s()]+)(?:\s+([^\s()]+))?[^()]*\)",
     re.IGNORECASE,
 )
 
