@@ -9,30 +9,15 @@ import gymnasium as gym
 import pytest
 import torch
 from numpy.testing import assert_allclose
+from support.samples import SAMPLES, holds, stored
 
 from hapuav_gym import Results, evaluate, load_scenario, make_policy
 from hapuav_gym.cli.main import main
-
-SAMPLES = Path(__file__).parents[1] / "samples"
 
 
 @pytest.fixture(autouse=True)
 def elsewhere(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-
-
-def stored(path):
-    """But for the list of packages, which is of those that the release runs on."""
-    return json.loads(Path(path).read_text("utf-8")) | {"versions": {}}
-
-
-def holds(new, old):
-    """Whether all that the old JSON had is in the new, with the same types."""
-    if isinstance(old, dict):
-        return all(key in new and holds(new[key], part) for key, part in old.items())
-    if isinstance(old, list):
-        return len(new) >= len(old) and all(map(holds, new, old))
-    return type(new) is type(old)
 
 
 def test_a_scenario_file():

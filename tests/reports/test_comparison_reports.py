@@ -194,7 +194,7 @@ def test_uavs_on_one_spot_show_as_several():
     marks_px = sorted(
         line.get_transform().transform(line.get_xydata())[0, 0]
         for line in axes.lines
-        if len(line.get_xydata())
+        if len(line.get_xydata()) and line.get_marker() == "^"
     )
     assert len(marks_px) == 4
     assert np.diff(marks_px).min() > 8
