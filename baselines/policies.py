@@ -20,6 +20,9 @@ from .population import GENERATIONS, POPULATION, RANGE_M, Budget, Evolved
 from .swarm import swarm
 
 _Search = Callable[..., Evolved]
+_HOLD_STEPS = 400
+"""Under the fair objective, local search scores a place as if it were held this long. It decides at
+every step, so a short hold would keep its UAVs in transit. Chosen on the validation layouts."""
 
 
 def hover(env: Any, seed: int) -> Policy:
@@ -142,6 +145,6 @@ class _LocalSearch(Navigator):
         flying = free_uavs(worlds, index)
         last_step, _, goals = course or (-1, flying, fleet.positions_m[index].copy())
         if last_step != step and len(flying):
-            problem = worlds.problem(index, self._scenario.replan_steps, n_uavs=len(flying))
+            problem = worlds.problem(index, _HOLD_STEPS, n_uavs=len(flying))
             goals[flying] = improve(problem, goals[flying], self._seed, step)
         return Course(step, flying, goals)

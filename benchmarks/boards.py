@@ -37,7 +37,7 @@ _INTERVALS = _named("ppo scripted " + _replanning("ga pso kmeans", (1, 2, 5, 10)
 
 _RELIEF = "HapUavRelief-v0"
 _SCHEDULING = (
-    _named("patrol rollout ga pso kmeans local-search:replan_steps=400 scripted hover hap-only")
+    _named("patrol rollout ga pso kmeans local-search scripted hover hap-only")
     | _named("ppo ppo:untrained=true")
     | _trained("sites", f"--env {_RELIEF} --seconds 120 --seeds 0,1,2")
     | {f"stock {algo}, 120 s": Stock(algo, _RELIEF, 120) for algo in ("PPO", "SAC")}

@@ -14,6 +14,7 @@ from ..kernels.flight import WEIGHT_N, level_power_w
 from ..kernels.pads import PAD_RADIUS_M, Rules, land, take_over
 from ..limits import MAX_COORDINATE_M
 from ..userdata import Users
+from ..userdata.frame import Frame
 from .channels import ChannelSettings
 from .channels.standard import has_buildings
 from .city import City
@@ -68,17 +69,18 @@ def swaps(s: PadSettings) -> bool:
 
 
 class Pads:
-    """Where each episode's pads are. Listed ones are in the coordinates of the users' file."""
+    """Where each episode's pads are. Listed ones are in the coordinates of any file's ``frame``."""
 
-    def __init__(self, s: PadSettings, given: Users | None) -> None:
+    def __init__(self, s: PadSettings, frame: Frame | None) -> None:
+        self.advice = _on_coordinates(frame)
         self._count, self._spread_m = count_pads(s), _SPREAD * s.area_half_width_m
         listed = np.reshape(s.pads_m, (-1, 2)).astype(np.float64)
-        self.listed_m = given.from_file_coordinates(listed) if given and len(listed) else listed
+        self.listed_m = frame.to_metres(listed) if frame and len(listed) else listed
         self.extent_m = float(np.abs(self.listed_m).max(initial=0))
         if not self.extent_m <= MAX_COORDINATE_M:
             raise InputError(
                 f"pads_m={s.pads_m} is over {MAX_COORDINATE_M / 1000:,.0f} km from the HAP"
-                + _in_file_coordinates(given)
+                + self.advice
             )
 
     def draw(self, keys: Keys) -> Floats:
@@ -94,9 +96,9 @@ class Pads:
         return float(np.hypot(*np.add(corners_m, max(area_m, self.extent_m)).T).min())
 
 
-def _in_file_coordinates(given: Users | None) -> str:
-    axes = "(longitude, latitude)" if given and given.geographic else "(x, y)"
-    return "" if given is None else f"; give pads as {axes}, in the coordinates of the users"
+def _on_coordinates(frame: Frame | None) -> str:
+    axes = "(longitude, latitude)" if frame and frame.geographic else "(x, y)"
+    return "" if frame is None else f"; give pads as {axes}, in the coordinates of the file"
 
 
 def _arrival_j(s: PadSettings) -> float:
@@ -194,8 +196,7 @@ class SwappingFlight(Flight):
             if (apart_m := np.hypot(*outside_m.T).min()) > range_m / 2:
                 raise InputError(
                     f"pads_m={s.pads_m} is {apart_m / 1000:.3g} km or more from every user, and a "
-                    f"UAV must turn back after {range_m / 2000:.3g} km"
-                    + _in_file_coordinates(given)
+                    f"UAV must turn back after {range_m / 2000:.3g} km" + pads.advice
                 )
         anywhere_m = pads.farthest_m(widest_area_m(s, given))
         start_m = np.full(s.n_uavs, 0.0 if s.start == "pads" else anywhere_m)

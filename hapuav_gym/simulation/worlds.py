@@ -39,12 +39,11 @@ class Worlds:
         self.started = False
         self.episodes = np.zeros(n_worlds, np.int64)  # counts resets, so that a policy can notice
         self.population = self._in_play = make_population(s, users)
-        self._pads = Pads(s, users)
         self.radio, self.objective = Radio(s), make_objective(s)
         self.district = make_district(s, users)
-        self.flight = make_flight(
-            s, self._pads, users, self.district.city if self.district else None
-        )
+        city, frame = (self.district.city, self.district.frame) if self.district else (None, None)
+        self._pads = Pads(s, frame if users is None else users._frame)
+        self.flight = make_flight(s, self._pads, users, city)
 
     def reset(
         self, keys: Keys, options: dict[str, Any] | None = None, only: Ints | None = None

@@ -106,10 +106,6 @@ class Users:
             raise InputError(f"points_m needs the shape (N, 2) or (N, 3), not {points.shape}")
         return self._frame.to_file(points[:, :2])
 
-    def from_file_coordinates(self, points: ArrayLike) -> Floats:
-        """(N, 2) metres of (N, 2) points in the file's coordinates."""
-        return self._frame.to_metres(np.asarray(points, dtype=np.float64).reshape(-1, 2))
-
 
 def _checked(time_s: Floats | float) -> Floats | float:
     if np.isnan(time_s).any():

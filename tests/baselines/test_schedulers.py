@@ -44,3 +44,8 @@ def test_one_uav_shares_its_time_between_two_crowds(name):
     fly(env, make_policy(name, env), 180)
     west, east = (part.mean() for part in np.split(env.unwrapped.snapshot().data_mbit, 2))
     assert 0.5 < west / east < 2
+
+
+def test_local_search_holds_a_place_long_enough_to_rival_the_other_planners():
+    climbing, centred = (fair_mbps(name, 2).mean() for name in ("local-search", "kmeans"))
+    assert climbing > 0.97 * centred

@@ -125,3 +125,13 @@ def test_a_vector_world_has_the_city_of_its_seed():
 def test_a_shipped_agent_warns_that_it_cannot_see_them():
     with pytest.warns(UserWarning, match="observation does not show them"):
         make_policy("ppo", gym.make(URBAN, buildings="grid"))
+
+
+def test_without_users_a_pad_is_in_the_coordinates_of_the_buildings(tmp_path):
+    """At the equator, 0.001° of longitude is 111.32 m."""
+    town = write_town(tmp_path / "t.json", [(box(30, 0, 1e-4), 9)])
+    corner_m = started(town)[1].buildings.footprints[0][0].mean(axis=0)
+    state = started(town, pads_m=[(30.001, 0)], start="pads")[1]
+    assert state.pads_m[0] - corner_m == pytest.approx((111.32, 0), abs=0.01)
+    with pytest.raises(ValueError, match="longitude, latitude"):
+        started(town, pads_m=[(0, 0)], start="pads")

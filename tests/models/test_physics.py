@@ -86,6 +86,12 @@ def test_as_printed_no_uav_ever_serves():
     assert env.step(np.ones(3))[1] == info["hap_only_mbps"]
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_wide_band_of_its_own_makes_a_weaker_link_pay_and_ends_that_warning():
+    wide = {"scenario": "paper-as-printed", "bandwidth_hz": 1e3, "uav_bandwidth_hz": 1e6}
+    assert place([(0, 0, 3.5)], [(0, 0, 22)], **wide)[2]["uav_users"] == 1
+
+
 @pytest.mark.parametrize(
     ("action", "move"),
     [

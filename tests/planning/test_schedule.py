@@ -51,7 +51,7 @@ def test_a_schedule_can_be_flown_and_delivers_what_it_says():
     env, rewards = gym.make(RELIEF, users=users, **task), []
     env.reset(seed=0)
     for goals in ways.swapaxes(0, 1)[1:]:
-        goals_m = np.column_stack([users.from_file_coordinates(goals[:, :2]), goals[:, 2]])
+        goals_m = np.column_stack([users._frame.to_metres(goals[:, :2]), goals[:, 2]])
         rewards.append(
             env.step(((goals_m - env.unwrapped.snapshot().uavs) / (200, 200, 50)).ravel())[1]
         )

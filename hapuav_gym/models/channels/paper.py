@@ -101,7 +101,7 @@ class PaperChannel(Channel[PaperSettings]):
         """A user d from a UAV is at most d further from the HAP than the UAV is, so the ratio of
         the SNRs is at most ``gain · d^−α · (1 + d / D)²``. For α ≥ 2 that falls as d grows."""
         s = self.s
-        if s.shadowing or has_fading(s) or s.path_loss_exponent < 2:
+        if s.shadowing or has_fading(s) or s.uav_bandwidth_hz or s.path_loss_exponent < 2:
             return False
         nearest_m = max(s.altitude_min_m - s.user_height_max_m, CLEARANCE_M)
         gain = paper_relay_gain_at_1m(s) * linear(s.direct_loss_db)
