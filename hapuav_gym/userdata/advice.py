@@ -10,12 +10,14 @@ import re
 import numpy as np
 
 from ..arrays import Floats
-from .names import meaning
+from .names import in_words, meaning
 from .numerals import is_number
 from .stamps import CLOCK, DATE, read_stamp
 
 _UNIX_2000_S = 9e8
 _MOST_COLUMNS = 16
+_HINTS = ((r"(lon|lng|long|longitude)\b", r"(lat|latitude)\b"), (r"\bx\b", r"\by\b"))
+_ENOUGH_ROWS = 10  # of a user, to tell a track from scattered events
 
 
 def spelled(header: list[str], column: int) -> str:
@@ -29,25 +31,46 @@ def guess_options(header: list[str], sample: list[list[str]]) -> str | None:
     """A sentence with all that the file seems to need, if two columns look like positions."""
     read = map(_numbers, list(zip(*sample, strict=True))[:_MOST_COLUMNS])
     numbers = {c: v for c, v in enumerate(read) if v is not None and np.abs(v).max() < _UNIX_2000_S}
-    pairs = [(column, column + 1) for column in numbers if column + 1 in numbers]
-    fractions = [pair for pair in pairs if all((numbers[c] % 1).any() for c in pair)]
-    if not (pairs := fractions or pairs[-1:]):
+    by_name = _hinted(header, list(numbers))
+    if not (pair := by_name or _likeliest(numbers)):
         return None
-    # A time with fractions may stand before the coordinates, and is the one that never falls.
-    x, y = next((pair for pair in pairs if (np.diff(numbers[pair[0]]) < 0).any()), pairs[-1])
+    x, y = pair
     points = np.column_stack([numbers[x], numbers[y]])
     middle, check = np.abs(np.median(points, axis=0)), ""
-    digits = len(sample[0][x].replace(",", ".").partition(".")[2])
+    digits = max(len(row[x].replace(",", ".").partition(".")[2]) for row in sample)
     near = np.median(np.abs(points - np.median(points, axis=0))) < 0.3
-    degrees = digits >= 3 and near and middle.max() <= 180 and middle.min() <= 90
+    named_degrees = by_name and re.search(_HINTS[0][1], in_words(header[y]))
+    degrees = (named_degrees or (digits >= 3 and near)) and (np.sort(middle) <= (90, 180)).all()
     if degrees and middle[1] > 90:
         x, y = y, x
-    elif degrees and middle[0] <= 90:
+    elif degrees and middle[0] <= 90 and not by_name:
         check = f"; swap x and y if column {x + 1} is the latitude"
     where = f"x_column={spelled(header, x)} y_column={spelled(header, y)}"
     trace = guess_trace(header, sample, x, y)
     units = f"units={'degrees' if degrees else 'metres'}"
-    return " ".join(filter(None, ["pass", where, units, trace])) + check
+    for column in [c for c in numbers if meaning(header[c]).role == "count"][:1]:
+        check += f"; and count_column={spelled(header, column)}, if that counts people"
+    opening = "pass" if by_name else "judging by the values, pass"
+    return " ".join(filter(None, [opening, where, units, trace])) + check
+
+
+def _hinted(header: list[str], columns: list[int]) -> tuple[int, int] | None:
+    """The first pair with such names as ``pickup_longitude``, ``INTPTLAT`` or ``xCenter``."""
+    for hints in _HINTS:
+        east, north = ([c for c in columns if re.search(h, in_words(header[c]))] for h in hints)
+        if east and north and east[0] != north[0]:
+            return east[0], north[0]
+    return None
+
+
+def _likeliest(numbers: dict[int, Floats]) -> tuple[int, int] | None:
+    """Two neighbours with fractions, if there are any. A column of zeros may stand between."""
+    used = [column for column, values in numbers.items() if values.any()]
+    pairs = [(a, b) for a, b in itertools.pairwise(used) if numbers.keys() >= set(range(a, b))]
+    pairs = [pair for pair in pairs if all((numbers[c] % 1).any() for c in pair)] or pairs[-1:]
+    # A time with fractions may stand before the coordinates, and is the one that never falls.
+    falling = [pair for pair in pairs if (np.diff(numbers[pair[0]]) < 0).any()]
+    return next(iter(falling or pairs[-1:]), None)
 
 
 def guess_trace(header: list[str], sample: list[list[str]], x: int, y: int) -> str | None:
@@ -108,6 +131,11 @@ def _stride(ids: tuple[str, ...], times: tuple[str, ...], points: Floats) -> flo
     """How far a user would typically move between rows, or infinity if it cannot be a trace."""
     if len(set(zip(ids, times, strict=True))) < 0.9 * len(ids):
         return math.inf
-    order = np.argsort(ids, kind="stable")
+    moments = _numbers(times)
+    order = np.lexsort((times if moments is None else moments, ids))
     same = np.array(ids)[order[1:]] == np.array(ids)[order[:-1]]
-    return float(np.linalg.norm(np.diff(points[order], axis=0)[same], axis=1).mean())
+    stride = float(np.linalg.norm(np.diff(points[order], axis=0)[same], axis=1).mean())
+    few = points[:: len(points) // 100 + 1]
+    apart = np.linalg.norm(few[:, None] - few, axis=2).mean()
+    scattered = len(ids) >= _ENOUGH_ROWS * len(set(ids)) and stride > 0.8 * apart
+    return math.inf if scattered else stride

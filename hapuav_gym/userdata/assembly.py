@@ -129,7 +129,7 @@ def _on_standing(advice: str | None, times: Cells | None, who: Identity) -> list
     if not (advice or recur or (times is not None and who.cells is None)):
         return []
     unused = f"{quoted(times.name)} is unused and " if times is not None else ""
-    fix = advice or "id_column=NAME, the column that tells users apart"
+    fix = advice or "id_column=NAME, the column that tells users apart, if there is one"
     return [Doubt(f"{unused}each row was read as a user who stands still; for a trace, pass {fix}")]
 
 

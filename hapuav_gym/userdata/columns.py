@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from ..errors import InputError
 from .advice import guess_options, spelled
 from .names import LABEL_RANK, METRES, TRACK_RANK, meaning
+from .numerals import is_number
 from .options import Options
 from .stamps import DATE
 from .table import Doubt, quoted
@@ -76,7 +77,7 @@ def choose_columns(header: list[str], sample: list[list[str]], options: Options)
     before = index.get("time", 0) - 1
     if "date" not in index and before >= 0 and sample and DATE.fullmatch(sample[0][before]):
         index["date"] = before
-    if counts := free("count"):
+    if counts := free("count") or _lone_value(header, sample, index, options):
         doubt = f"{_listed([header[c] for c in counts])} may count people, but each row is one user"
         fix = f"pass count_column={spelled(header, counts[0])} to count them"
         notes.append(Doubt(f"{doubt}; {fix}, or else count_column=none"))
@@ -85,6 +86,18 @@ def choose_columns(header: list[str], sample: list[list[str]], options: Options)
         degrees = _named_degrees([header[index["x"]], header[index["y"]]])
     ids = [index.pop("id")] if "id" in index else free("id")[:_MOST_IDS]
     return Columns(index, ids, degrees, bool(frames or options.frame_rate), notes)
+
+
+def _lone_value(
+    header: list[str], sample: list[list[str]], index: dict[str, int], options: Options
+) -> list[int]:
+    """Maps of population are exported as coordinates and one number, under any name."""
+    others = [column for column in range(len(header)) if column not in index.values()]
+    if len(header) != 3 or "count" in options.columns or not others:
+        return []
+    cells = {row[others[0]] for row in sample}
+    counts = len(cells) > 1 and all(is_number(cell) and cell[0] != "-" for cell in cells)
+    return others * (counts and not meaning(header[others[0]]).role)
 
 
 def is_single(header: list[str], options: Options) -> bool:

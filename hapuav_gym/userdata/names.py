@@ -11,15 +11,15 @@ TRACK_RANK = 2  # These are ids only in a trace.
 LABEL_RANK = 4  # A name is a last resort as an id: it may be missing or shared.
 
 _TRACKED = (
-    "track traj trajectory tracklet trace trip ped pedestrian agent object obj target subject "
+    "track traj trajectory tracklet trace trip ped pers pedestrian agent object obj target subject "
     "participant individual animal tag taxi cab car veh bus bike driver vessel ship mmsi imei imsi"
 )
 _COUNTS = re.compile(
-    r"\b(pop(ulation)?|people|persons|residents|inhabitants|einwohner(zahl)?|habitants|poblacion|"
-    r"count|counts|weight|weights|density|dens|users|visitors|households|demand|headcount|ppp)\d*\b"
-    r"|^(tot(al)?pop|tot p|n ?users)"
+    r"\b(pop(?!up)[a-z]*|people|persons|residents|inhabitants|einwohner(zahl)?|bevolkerung|"
+    r"habitants|habitantes|poblacion|count|counts|weight|weights|density|dens|users|visitors|"
+    r"passengers|attendance|households|demand|headcount|ppp)\d*\b"
+    r"|^(tot(al)?pop|tot p|n ?users|(n|w|wt|wgt|total|value|dn|band ?1|grid ?code)$)|人口"
 )
-
 # For each role, groups of spellings from the best to the least suitable.
 _SPELLINGS = {
     "longitude": ["longitude lon long lng longitud longitudine lange langengrad долгота 经度 経度"],
@@ -94,7 +94,7 @@ class Meaning(NamedTuple):
 
 def meaning(name: str) -> Meaning:
     """Understand names such as ``Latitude (°)``, ``posX``, ``height_ft`` and ``User ID``."""
-    words = _FILLER.sub(" ", _in_words(name)).split()
+    words = _FILLER.sub(" ", in_words(name)).split()
     unit = _UNITS[words.pop()] if words and words[-1] in _UNITS else ""
     if not words and unit in ("s", "ms"):
         words = ["time"]
@@ -104,10 +104,11 @@ def meaning(name: str) -> Meaning:
         role, rank = _ROLES.get(owned[1], ("", 0))
     if unit and unit not in _UNITS_OF.get(role, [unit]):
         return Meaning("", 0, "")  # x_min is not x in minutes
-    return Meaning("count" if not role and _COUNTS.search(_in_words(name)) else role, rank, unit)
+    return Meaning("count" if not role and _COUNTS.search(in_words(name)) else role, rank, unit)
 
 
-def _in_words(name: str) -> str:
+def in_words(name: str) -> str:
+    """In lower case, with spaces for punctuation and between the parts of camelCase."""
     plain = unicodedata.normalize("NFKD", re.sub(r"°[NE]?", " deg ", name))
     plain = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub("[\u0300-\u036f]", "", plain))
     return re.sub(r"[\W_]+", " ", plain.casefold())

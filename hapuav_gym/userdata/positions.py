@@ -1,5 +1,6 @@
 """A file's coordinates and heights as metres round the HAP."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -48,7 +49,10 @@ def read_ground(
     if crs:
         points, degrees = reproject(points, crs.to_wkt(), to_degrees=True), True
     elif degrees and meaning(x.name).role != "longitude":
-        notes.append(f"read {names} as longitude and latitude, in that order")
+        note = f"read {names} as longitude and latitude, in that order"
+        if table.maybe_degrees and "x" not in options.columns and (np.abs(points) <= 90).all():
+            note += "; if the latitude comes first, pass x_column=y y_column=x"
+        notes.append(note)
     unit_m = _unit_m(x), _unit_m(y)
     distances_m = (
         _on_the_globe_m(x, y, points, options) if degrees else from_middle_m(points * unit_m, False)
@@ -83,9 +87,8 @@ def _ask_for_units(names: str, x: Cells, y: Cells, table: Table, options: Option
         "their numbers, unless these are longitude and latitude in that order) or units=metres"
     )
     try:
-        read_ground(
-            x, y, options.decimal or ("," if "," in x.texts[0] else "."), True, table, options
-        )
+        mark = options.decimal or ("," if "," in x.texts[0] else ".")
+        read_ground(x, y, mark, True, replace(table, notes=[]), options)
     except InputError as error:
         question += f". Also, {error}" * ("strays=drop" in str(error))
     raise InputError(question)

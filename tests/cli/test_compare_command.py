@@ -142,3 +142,8 @@ def test_a_damaged_piece_is_named(pieces):
     Path(f"out/progress/{pieces[0]}.json").write_text('{"format_version": 1, "values": {}}')
     with pytest.raises(InputError, match=f"{pieces[0]}.json lacks some values"):
         evaluate(["hover"], out="out", resume=True, **QUICK)
+
+
+def test_none_switches_fading_off():
+    assert main(["compare", "hover", *SMALL, "--sweep=uav_fading=none,rayleigh", "--out=a"]) == 0
+    assert [row["uav_fading"] for row in Results.load("a").rows] == ["none", "rayleigh"]

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from support.relief import PlainRelief, fair_association, power_w
 
-from hapuav_gym import InputError, equations, load_scenario, read_users
+from hapuav_gym import InputError, equations, evaluate, load_scenario, read_users
 
 RELIEF = "HapUavRelief-v0"
 
@@ -113,6 +113,17 @@ def test_settings_that_could_strand_a_uav_are_refused(changes, cause):
         gym.make(RELIEF, **changes)
 
 
+@pytest.mark.parametrize(
+    ("away_m", "charge", "lands"), [(49.9, 0.499, True), (50.1, 0.499, False), (0, 0.501, False)]
+)
+def test_a_uav_lands_within_50_m_with_under_half_its_charge(away_m, charge, lands):
+    before = charge + 10 * power_w(0, 0) / (40 * 3600)
+    env = gym.make(RELIEF, n_users=3, n_uavs=1, pads_m=[(0, 0)], start_charge=(before, before))
+    env.reset(seed=0, options={"uavs": [(away_m, 0, 100)]})
+    env.step(np.zeros(3))
+    assert env.unwrapped.snapshot().swap_left_s.tolist() == [60 * lands]
+
+
 def test_the_preset_draws_what_the_manual_says():
     envs = gym.make_vec(RELIEF, 200)
     blocks = envs.reset(seed=0)[0].reshape(200, 4, -1)
@@ -158,6 +169,35 @@ def test_users_spread_as_far_in_the_same_time_at_any_step(mobility):
         return np.linalg.norm(after - before, axis=2).mean()
 
     assert [moved_m(0.5), moved_m(10)] == pytest.approx([moved_m(1)] * 2, rel=0.1)
+
+
+def test_a_walk_forgets_at_the_same_pace_at_any_step():
+    """A Gauss-Markov velocity's correlation falls to 1/e after ``walk_memory_s``."""
+    walk = {"walk_speed_mps": (1e-6, 1e-6), "walk_memory_s": 2, "n_users": 4000}
+    env, places = gym.make("HapUav-v0", mobility="gauss-markov", step_s=0.25, **walk), []
+    env.reset(seed=0)
+    for _ in range(10):
+        env.step(np.zeros(15))
+        places.append(env.unwrapped.snapshot().users[:, :2].ravel())
+    first, *_, ninth = np.diff(places, axis=0)
+    assert np.corrcoef(first, ninth)[0, 1] == pytest.approx(1 / np.e, abs=0.03)
+
+
+def test_a_rule_that_ignores_the_capacity_gets_no_more_spectrum():
+    crowd = {"users": [(0, 0)] * 6, "n_uavs": 1, "association": "best-snr"}
+    roomy, crowded = (
+        gym.make(RELIEF, uav_capacity=seats, **crowd).reset(seed=0)[1]["throughput_mbps"]
+        for seats in (6, 2)
+    )
+    assert crowded == pytest.approx(roomy)
+
+
+def test_the_worst_tenth_is_the_mean_of_the_weakest_users():
+    """Under the HAP alone, two of twenty users stand at one place far out."""
+    users = np.array([(0, 0, 1.5)] * 18 + [(700, 0, 1.5)] * 2)
+    direct_mbps = equations.mean_rates_mbps(users, users[:1] + 30, load_scenario(n_users=20))[1]
+    (row,) = evaluate("hap-only", users=users, episodes=1, max_episode_steps=2, optimum=False).rows
+    assert row["worst_tenth_mbps"] == pytest.approx(direct_mbps[-1])
 
 
 def test_an_own_band_changes_only_the_width_of_relayed_links():

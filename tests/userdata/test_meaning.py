@@ -74,6 +74,7 @@ def test_fair_throughput_counts_each_user_for_its_time_present(with_a_gap):
     )
     assert np.flatnonzero(totals == 0).tolist() == [2, 3, 4]
     assert rewards.mean() == pytest.approx(0.7 * np.sqrt(totals[:2].mean() * totals[5:].mean()))
+    assert env.unwrapped.snapshot().fair_mbps == pytest.approx(rewards.mean())
 
 
 @pytest.mark.parametrize("env_id", ["HapUavMobile-v0", "HapUavRelief-v0"])
@@ -128,6 +129,41 @@ def test_so_does_that_for_a_log_of_one_cab_with_its_latitude_first(tmp_path):
     users = by_the_advice(tmp_path / "cab.txt")
     assert (len(users), users.duration_s) == (1, 300)
     assert np.linalg.norm(users.at(0) - users.at(300)) == pytest.approx(708, abs=5)
+
+
+def test_advice_goes_by_the_names_that_it_half_knows(tmp_path):
+    (tmp_path / "grid.csv").write_text("x_mp_100m;y_mp_100m;Einwohner\n4050;2050;3\n4150;2050;9\n")
+    users = by_the_advice(tmp_path / "grid.csv")
+    assert (counts(users), np.asarray(users)[-1].tolist()) == ([3, 9], [4150, 2050, 1.5])
+
+
+def test_scattered_events_are_not_advised_to_be_tracks(tmp_path):
+    places = np.random.default_rng(0).normal((-74, 40.7), 0.01, (40, 2)).round(5)
+    rows = (f"{n % 2},2015-01-15 19:05:{n:02},{x},{y}\n" for n, (x, y) in enumerate(places))
+    (tmp_path / "t.csv").write_text("vendor,picked_up,pickup_lon,pickup_lat\n" + "".join(rows))
+    users = by_the_advice(tmp_path / "t.csv")
+    assert_allclose(users.to_file_coordinates(np.asarray(users)), places)
+
+
+def test_advice_passes_over_a_column_of_zeros_between_x_and_y(tmp_path):
+    rows = [(6 * k, n, 9 - 4 * n + k / 2, 0, 3.5 * n, 1.6, 0) for k in range(5) for n in (1, 2)]
+    np.savetxt(tmp_path / "walks.txt", rows)
+    assert by_the_advice(tmp_path / "walks.txt").at(24)[:, :2].tolist() == [[7, 3.5], [3, 7]]
+
+
+def test_points_with_the_latitude_first_can_be_turned_round(tmp_path):
+    (tmp_path / "u.csv").write_text("id;where\na;POINT(41.88 12.48)\n")
+    assert "x_column=y y_column=x" in notes(read_users(tmp_path / "u.csv"))
+    users = read_users(tmp_path / "u.csv", x_column="y", y_column="x")
+    assert_allclose(users.to_file_coordinates([[0, 0]]), [[12.48, 41.88]])
+
+
+@pytest.mark.parametrize(
+    ("name", "noticed"), [("ken_2020", True), ("POPEST", True), ("id", False), ("height", False)]
+)
+def test_a_lone_column_of_numbers_may_count_people(tmp_path, name, noticed):
+    (tmp_path / "u.csv").write_text(f"lon,lat,{name}\n36.8,-1.28,3.5\n36.801,-1.28,12\n")
+    assert (f"count_column={name}" in notes(read_users(tmp_path / "u.csv"))) == noticed
 
 
 def test_strays_do_not_move_the_hap_and_are_all_named():

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from typing import Annotated, ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from ...arrays import Floats
 from ...kernels.channel import PaperBudget, Point
@@ -15,7 +15,10 @@ from ..layouts import CLEARANCE_M
 from ..settings import Coordinate, Decibels, Length, Number, Plugin, Positive, needs
 from ..state import UserState
 
-Fading = Literal["none", "rician", "rayleigh"]
+Fading = Annotated[
+    Literal["none", "rician", "rayleigh"],
+    BeforeValidator(lambda value: "none" if value is None else value),  # as --set reads "none"
+]
 
 
 class LinkSettings(BandSettings):
