@@ -8,6 +8,8 @@ STOREY_M, ASSUMED_M = 3.0, 9.0
 _HEIGHTS = (
     "height",
     "buildingheight",
+    "bldgheight",
+    "renderheight",
     "heightm",
     "estheight",
     "measuredheight",
@@ -38,7 +40,7 @@ def tags_of(properties: Any) -> dict[str, Any]:
 
 def height_m(tags: dict[str, Any]) -> float | None:
     """From a height or a number of storeys. None if neither is known; −1 and 0 mean that too."""
-    for names, unit_m in ((_HEIGHTS, 1.0), (_STOREYS, STOREY_M)):
+    for names, unit_m in ((_HEIGHTS, 1.0), (("heightft",), 0.3048), (_STOREYS, STOREY_M)):
         for name in filter(tags.__contains__, names):
             if 0 < (found_m := unit_m * _length(tags[name])) <= _TALLEST_M:
                 return found_m

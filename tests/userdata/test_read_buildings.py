@@ -30,11 +30,12 @@ def test_heights_are_read_as_exports_spell_them(tmp_path):
         ({"building:levels": "5"}, 15),
         ({"tags": {"building": "yes", "building:levels": "2", "height": "7.5"}}, 7.5),
         ({"height": None, "num_floors": 4}, 12),
+        ({"Height_ft": 50}, 15.24),
         ({"height": -1, "building": "yes"}, 9),
         ({"height": "tall", "building": "yes"}, 9),
     ]
     town = [(box(50 + 30 * i, 0, 10), tags) for i, (tags, _) in enumerate(spellings)]
-    with pytest.warns(UserWarning, match="2 of the 12 buildings lack a height"):
+    with pytest.warns(UserWarning, match="2 of the 13 buildings lack a height"):
         found = skyline(write_town(tmp_path / "t.json", town))
     assert found.heights_m == pytest.approx([height for _, height in spellings])
 
