@@ -128,11 +128,21 @@ def paper_limits(direct_snr: Floats, exponent: float, limits: Floats) -> None:
             out[u] = power(snr[u], -2 / exponent)
 
 
+@kernel
+def paper_scales(uavs: Floats, budget: PaperBudget) -> Floats:
+    """(B, M) each UAV's factor in ``paper_costs``."""
+    scales, points = np.empty(uavs.size // 3), uavs.reshape(-1, 3)
+    for i in range(len(scales)):
+        scales[i] = _squared_m2(budget.hap_m, points[i, 0], points[i, 1], points[i, 2])
+    for i in range(len(scales)):
+        scales[i] = power(scales[i] / budget.relay_snr_at_1m, 2 / budget.exponent)
+    return scales.reshape(uavs.shape[:2])
+
+
 @part
-def paper_costs(users: Floats, uav: Floats, budget: PaperBudget, cost: Floats) -> None:
+def paper_costs(users: Floats, uav: Floats, scale: float, cost: Floats) -> None:
     """One UAV's Eq. 8 as ``SNR^(−2/α)``: a multiple of the squared distance, cheap to rank."""
     x, y, z = uav[0], uav[1], uav[2]
-    scale = power(_squared_m2(budget.hap_m, x, y, z) / budget.relay_snr_at_1m, 2 / budget.exponent)
     for u in range(len(cost)):
         cost[u] = scale * ((users[0, u] - x) ** 2 + (users[1, u] - y) ** 2 + (users[2, u] - z) ** 2)
 
@@ -140,10 +150,11 @@ def paper_costs(users: Floats, uav: Floats, budget: PaperBudget, cost: Floats) -
 @kernel
 def paper_snr(users: Floats, uavs: Floats, budget: PaperBudget, snr: Floats) -> None:
     """Write the (B, M, U) SNR of Eq. 8. One layout of users may serve the whole batch."""
+    scales = paper_scales(uavs, budget)
     for world in range(len(uavs)):
         for m in range(uavs.shape[1]):
             out = snr[world, m]
-            paper_costs(users[world % len(users)], uavs[world, m], budget, out)
+            paper_costs(users[world % len(users)], uavs[world, m], scales[world, m], out)
             for u in range(len(out)):
                 out[u] = power(out[u], -budget.exponent / 2)
 

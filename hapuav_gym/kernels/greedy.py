@@ -9,6 +9,7 @@ user's limit, which is the cost of its direct link. Ties go to the lower UAV and
 to a UAV before the HAP, as in Algorithm 4's matrix.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -105,9 +106,10 @@ def _best_open(seats: Seats, u: int, limit: float) -> int:
 
 @inline
 def _favourite(cost: Floats, u: int) -> int:
-    choice, best = 0, cost[0, u]
-    for m in range(1, len(cost)):
-        choice, best = m if cost[m, u] < best else choice, min(best, cost[m, u])
+    choice, best = 0, math.inf
+    for m in range(len(cost)):
+        own = cost[m, np.uint64(u)]
+        choice, best = m if own < best else choice, min(best, own)
     return choice
 
 
@@ -125,9 +127,10 @@ def _seat(seats: Seats, count: int, limit: Floats, serving: Ints) -> None:
     for i in range(count):
         u = int(np.int64(seats.selection.indices[i]))
         m = _favourite(seats.cost, u)
-        if seats.load[m] < seats.users.shape[1] - 1:
-            seats.users[m, seats.load[m]], serving[u] = u, m
-            seats.load[m] += 1
+        load = seats.load[np.uint64(m)]  # Unsigned indices need no test for negative ones.
+        if load < seats.users.shape[1] - 1:
+            seats.users[np.uint64(m), np.uint64(load)], serving[np.uint64(u)] = u, m
+            seats.load[np.uint64(m)] = load + 1
             continue
         while u >= 0:
             m = serving[u] = _best_open(seats, u, limit[u])

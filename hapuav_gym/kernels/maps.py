@@ -20,10 +20,11 @@ MAP_CELLS, MAP_CELL_M, MAP_HALF_COUNT = VIEW.map_cells, VIEW.map_cell_m, VIEW.ma
 RINGS_FROM_M, SECTORS, RADAR_HALF_COUNT = VIEW.rings_from_m, VIEW.sectors, VIEW.radar_half_count
 MAP_SIZE, RADAR_SIZE = MAP_CELLS**2, len(RINGS_FROM_M) * SECTORS
 
-_f32, _u64 = np.float32, np.uint64
+_f32, _u32, _u64 = np.float32, np.uint32, np.uint64
 _MAP_EDGE_M = _f32(MAP_CELL_M * (MAP_CELLS // 2) - 0.001)
 _RINGS_FROM_M2 = tuple(_f32(edge_m**2) for edge_m in RINGS_FROM_M)
 _SWEPT_AT_ONCE = 224  # A byte can count them all.
+_Bytes = tuple[np.uint32, np.uint32]  # one a sector, north and south: 64 bits would halve the SIMD
 _LANES = 16  # SIMD leaves no remainder of a multiple of this.
 
 
@@ -35,6 +36,9 @@ class Canvas(NamedTuple):
     serving: NDArray[np.int32]  # (U,)
     lonely_x: Floats32  # (U + _LANES,) the first few are in use
     lonely_y: Floats32
+    corner: NDArray[np.int32]  # (U,) the cell to the south-west
+    right: Floats32  # (U,) the weights beyond that cell
+    upper: Floats32
     grid: Floats32  # (MAP_SIZE,)
     counts: NDArray[np.int32]  # (RADAR_SIZE,)
 
@@ -45,7 +49,9 @@ def new_canvas(n_users: int) -> Canvas:
     x, y, serving = np.empty(n_users, _f32), np.empty(n_users, _f32), np.empty(n_users, np.int32)
     lonely_x, lonely_y = np.empty(n_users + _LANES, _f32), np.empty(n_users + _LANES, _f32)
     grid, counts = np.empty(MAP_SIZE, _f32), np.empty(RADAR_SIZE, np.int32)
-    return Canvas(x, y, serving, lonely_x, lonely_y, grid, counts)
+    return Canvas(
+        x, y, serving, lonely_x, lonely_y, serving.copy(), x.copy(), x.copy(), grid, counts
+    )
 
 
 @kernel
@@ -89,34 +95,58 @@ def find_lonely(
 
 
 @inline
+def _count(counts: _Bytes, beyond: bool, marks: _Bytes) -> _Bytes:
+    north, south = marks if beyond else (_u32(0), _u32(0))
+    return _u32(counts[0] + north), _u32(counts[1] + south)
+
+
+@inline
+def _between(inner: _Bytes, outer: _Bytes) -> np.uint64:
+    return _u64(inner[0] - outer[0]) | _u64(inner[1] - outer[1]) << _u64(32)
+
+
+@inline
 def _sweep(canvas: Canvas, first: int, count: int, uav: Floats) -> tuple[np.uint64, ...]:
     """Count some of the lonely in each ring, a byte a sector."""
     x, y, edges = _f32(uav[0]), _f32(uav[1]), _RINGS_FROM_M2
-    past_0 = past_1 = past_2 = past_3 = _u64(0)
+    past_0 = past_1 = past_2 = past_3 = nobody = (_u32(0), _u32(0))
     for i in range(count):
         dx, dy = canvas.lonely_x[_u64(first + i)] - x, canvas.lonely_y[_u64(first + i)] - y
-        sector = 4 * (dy < _f32(0)) + 2 * (dx < _f32(0)) + (abs(dy) > abs(dx))
-        one, squared_m2 = _u64(1) << _u64(8 * sector), dx * dx + dy * dy
-        past_0 += one if squared_m2 >= edges[0] else _u64(0)
-        past_1 += one if squared_m2 >= edges[1] else _u64(0)
-        past_2 += one if squared_m2 >= edges[2] else _u64(0)
-        past_3 += one if squared_m2 >= edges[3] else _u64(0)
-    return past_0 - past_1, past_1 - past_2, past_2 - past_3, past_3
+        one = _u32((1 << 16 if dx < _f32(0) else 1) * (1 << 8 if abs(dy) > abs(dx) else 1))
+        marks, squared_m2 = (_u32(0), one) if dy < _f32(0) else (one, _u32(0)), dx * dx + dy * dy
+        past_0 = _count(past_0, squared_m2 >= edges[0], marks)
+        past_1 = _count(past_1, squared_m2 >= edges[1], marks)
+        past_2 = _count(past_2, squared_m2 >= edges[2], marks)
+        past_3 = _count(past_3, squared_m2 >= edges[3], marks)
+    inner = _between(past_0, past_1), _between(past_1, past_2)
+    return inner + (_between(past_2, past_3), _between(past_3, nobody))  # noqa: RUF005
+
+
+@inline
+def _place(canvas: Canvas, need: Floats32, first: int, last: int, uav: Floats) -> None:
+    """Write where a span of users falls on the grid. A crowd's users are numbered together."""
+    x, y, per_m, middle = _f32(uav[0]), _f32(uav[1]), _f32(1 / MAP_CELL_M), _f32(MAP_CELLS // 2)
+    for i in range(last - first):
+        u = _u64(first + i)
+        gx, gy = (canvas.x[u] - x) * per_m + middle, (canvas.y[u] - y) * per_m + middle
+        column, row = np.floor(gx), np.floor(gy)
+        canvas.corner[u] = np.int32(row * _f32(MAP_CELLS) + column)
+        canvas.right[u], canvas.upper[u] = gx - column, (gy - row) * need[u]
 
 
 @inline
 def _splat(canvas: Canvas, need: Floats32, near: Indices, uav: Floats) -> None:
     """Share each user among the four nearest points of the grid (bilinear weights)."""
-    x, y, per_m, middle = _f32(uav[0]), _f32(uav[1]), _f32(1 / MAP_CELL_M), _f32(MAP_CELLS // 2)
     grid = canvas.grid
     for cell in range(MAP_SIZE):
         grid[cell] = 0
+    if len(near):
+        last = min((np.int64(near[-1]) | 7) + 1, len(need))
+        _place(canvas, need, np.int64(near[0]) & -8, last, uav)
     for i in range(len(near)):
         u = near[i]
-        gx, gy = (canvas.x[u] - x) * per_m + middle, (canvas.y[u] - y) * per_m + middle
-        column, row = np.floor(gx), np.floor(gy)
-        right, upper = gx - column, (gy - row) * need[u]
-        lower, corner = need[u] - upper, _u64(np.int64(row * _f32(MAP_CELLS) + column))
+        corner, right, upper = _u64(_u32(canvas.corner[u])), canvas.right[u], canvas.upper[u]
+        lower = need[u] - upper
         grid[corner] += lower - lower * right
         grid[corner + _u64(1)] += lower * right
         grid[corner + _u64(MAP_CELLS)] += upper - upper * right
@@ -149,5 +179,5 @@ def draw_radar(canvas: Canvas, n_lonely: int, uav: Floats, out: Floats32) -> Non
         for ring in range(len(rings)):
             for sector in range(SECTORS):
                 counts[ring * SECTORS + sector] += np.uint8(rings[ring] >> _u64(8 * sector))
-    for cell in range(RADAR_SIZE):
+    for cell in range(len(counts)):  # A constant length would be unrolled, and lose the SIMD.
         out[cell] = _f32(counts[cell]) / (_f32(counts[cell]) + _f32(RADAR_HALF_COUNT))

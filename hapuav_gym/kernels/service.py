@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..compiling import kernel, part
-from .channel import PaperBudget, paper_costs
+from .channel import PaperBudget, paper_costs, paper_scales
 from .greedy import HAP, Seats, associate, associate_many, new_seats
 from .selection import Indices
 from .simd import log2, power
@@ -61,19 +61,19 @@ def _spread_rates(
 @part
 def _serve_each_by_distance(
     crowd: tuple[Floats, Floats, Floats],
-    uavs: Floats,
-    in_service: Bools,
+    fleet: tuple[Floats, Floats, Bools],
     budget: PaperBudget,
     band_mhz: float,
     seats: Seats,
     out: tuple[Ints, Floats, Floats],
 ) -> None:
     (users, limits, direct_mbps), (serving, rates_mbps, totals) = crowd, out
+    uavs, scales, in_service = fleet
     for world in range(len(uavs)):
         layout = world if len(users) > 1 else 0
         for m in range(uavs.shape[1]):
             if in_service[world, m]:
-                paper_costs(users[layout], uavs[world, m], budget, seats.cost[m])
+                paper_costs(users[layout], uavs[world, m], scales[world, m], seats.cost[m])
             else:
                 seats.cost[m] = math.inf
         associate(seats, limits[layout], serving[world])
@@ -103,7 +103,9 @@ def serve_paper(
     """The paper's channel: links are ranked by distance, and only the chosen ones get a rate."""
     seats = new_seats(uavs.shape[1], users.shape[2], capacity)
     crowd, out = (users, limits, direct_mbps), (serving, rates_mbps, totals)
-    _serve_each_by_distance(crowd, uavs, in_service, PaperBudget(*budget), band_mhz, seats, out)
+    constants = PaperBudget(*budget)
+    fleet = (uavs, paper_scales(uavs, constants), in_service)
+    _serve_each_by_distance(crowd, fleet, constants, band_mhz, seats, out)
 
 
 @kernel

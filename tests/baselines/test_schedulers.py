@@ -49,3 +49,14 @@ def test_one_uav_shares_its_time_between_two_crowds(name):
 def test_local_search_holds_a_place_long_enough_to_rival_the_other_planners():
     climbing, centred = (fair_mbps(name, 2).mean() for name in ("local-search", "kmeans"))
     assert climbing > 0.97 * centred
+
+
+def test_patrol_swaps_early_where_the_pad_is_on_its_way():
+    """With 45 % left and a swap to come anyway, it lands at the pad between it and the crowd."""
+    task = {"n_uavs": 1, "n_clusters": 1, "pads_m": [(0, 150)], "start_charge": (0.45, 0.45)}
+    env = gym.make(RELIEF, users=[(900, 0)] * 60, max_episode_steps=70, **task)
+    observation, _ = env.reset(seed=0, options={"uavs": [(-300, 0, 60)]})
+    policy = make_policy("patrol", env)
+    for _ in range(2):
+        observation = env.step(policy.predict(observation)[0])[0]
+    assert env.unwrapped.snapshot().swap_left_s.tolist() == [60]

@@ -149,3 +149,12 @@ def test_threads_end_with_their_environment():
 def test_impossible_batches_are_refused(settings, cause):
     with pytest.raises(ValueError, match=cause):
         gym.make_vec("HapUav-v0", **settings)
+
+
+def test_a_world_that_restarts_while_others_play_gets_no_reward():
+    envs, still = gym.make_vec("HapUav-v0", 2, max_episode_steps=2), np.zeros((2, 15))
+    envs.reset(seed=0)
+    envs.step(still)
+    envs.reset(options={"reset_mask": np.array([False, True])})
+    assert envs.step(still)[3].tolist() == [True, False]
+    assert (envs.step(still)[1] > 0).tolist() == [False, True]

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from support.towns import STEADY, random_town, roofs_m, write_town
 
-from hapuav_gym import solve_optimum
+from hapuav_gym import evaluate, solve_optimum
 from hapuav_gym.optimum import kernels
 from hapuav_gym.optimum.pricing import link_of, walls_of
 
@@ -84,3 +84,11 @@ def test_it_keeps_clear_of_a_roof_over_its_users(tmp_path):
     env.reset(seed=0)
     uavs = solve_optimum(env, time_limit_s=3).uavs
     assert (uavs[:, 2] >= roofs_m(town, uavs) + 5).all()
+
+
+def test_the_same_users_get_a_bound_for_each_draw_of_the_city():
+    users = np.random.default_rng(0).uniform(-150, 150, (12, 2))
+    task = {"users": users, "buildings": "grid", "n_uavs": 1, "max_episode_steps": 1, **STEADY}
+    with pytest.warns(UserWarning, match="indoors"):
+        first, second = evaluate("hover", "HapUavUrban-v0", episodes=2, **task).episodes
+    assert first["upper_bound_mbps"] != second["upper_bound_mbps"]

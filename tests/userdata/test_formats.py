@@ -99,7 +99,7 @@ def test_the_limit_holds_for_the_unpacked_size(tmp_path, monkeypatch):
     with zipfile.ZipFile(tmp_path / "u.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("u.csv", text)
     for name in ("u.gz", "u.zip"):
-        with pytest.raises(InputError, match="limit"):
+        with pytest.raises(InputError, match="unpacks to more than the limit"):
             read_users(tmp_path / name)
 
 

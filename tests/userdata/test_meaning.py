@@ -99,6 +99,18 @@ def test_counts_are_noticed_and_shared_by_largest_remainder():
     assert (counts(users), users.max_height_m) == ([125, 31, 4, 182, 77, 19], 1.5)
 
 
+def test_the_largest_remainders_get_the_users_left_over(tmp_path):
+    """Ten users over 47, 16 and 37 people: the quotas are 4.7, 1.6 and 3.7."""
+    (tmp_path / "u.csv").write_text("x,y,people\n0,0,47\n500,0,16\n0,700,37\n")
+    assert counts(read_users(tmp_path / "u.csv", count_column="people", sample=10)) == [5, 1, 4]
+
+
+def test_one_who_leaves_and_one_who_comes_are_both_there_at_that_moment(tmp_path):
+    (tmp_path / "u.csv").write_text("id,t,x,y\na,0,0,0\na,5,0,0\nb,5,400,0\nb,9,400,0\n")
+    users = read_users(tmp_path / "u.csv", presence="tracked")
+    assert (users.busiest_s, users.present(5).tolist()) == (5, [True, True])
+
+
 def test_someone_who_only_calls_make_is_warned():
     with pytest.warns(UserWarning, match="count_column=population"):
         gym.make("HapUav-v0", users=CASES / "population.csv")
