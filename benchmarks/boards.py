@@ -53,7 +53,7 @@ BOARDS = {
     "relief": Board(_RELIEF, _SCHEDULING, "patrol", "bound_percent worst_tenth_mbps", bound=True),
     "relief-rollout": Board(_RELIEF, _named("ppo rollout"), "rollout", like="relief"),
     "relief-intervals": Board(
-        _RELIEF, _named("ga optimum " + _replanning("ga", (10, 20, 80))), "ga", episodes=10
+        _RELIEF, _named("ga optimum " + _replanning("ga", (10, 20, 80, 180))), "ga", like="relief"
     ),
     **{
         f"relief-{name}": Board(_RELIEF, _named("ppo patrol"), "patrol", settings=dict([setting]))
