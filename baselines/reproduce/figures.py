@@ -119,8 +119,7 @@ def write_figure(s: Scenario, folder: Path, task: tuple[int, Outcomes]) -> list[
     figure, rows = FIGURES[number].draw(s, outcomes)
     figure.suptitle(f"Figure {number}. {FIGURES[number].title}")
     png, pdf, csv = (folder / f"figure-{number:02}.{suffix}" for suffix in ("png", "pdf", "csv"))
-    save_figure(figure, png)
-    save_figure(figure, pdf)
+    save_figure(figure, png, pdf)
     header = list(dict.fromkeys(column for row in rows for column in row))
     write_csv(csv, header, ([row.get(column) for column in header] for row in rows))
     return [png, pdf, csv]

@@ -102,8 +102,14 @@ def as_png(figure: Figure) -> bytes:
         return stream.getvalue()
 
 
-def save_figure(figure: Figure, path: Path) -> None:
-    """Write a figure atomically, in the format of the path's suffix."""
-    with atomic(path) as partial, warnings.catch_warnings():
+def save_figure(figure: Figure, *paths: Path) -> None:
+    """Write a finished figure atomically, in the format of each path's suffix."""
+    with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")  # a label in another script
-        figure.savefig(partial, dpi=150)
+        figure.set_dpi(150)
+        if engine := figure.get_layout_engine():  # It would run again for every file.
+            engine.execute(figure)
+            figure.set_layout_engine(None)
+        for path in paths:
+            with atomic(path) as partial:
+                figure.savefig(partial, dpi="figure")

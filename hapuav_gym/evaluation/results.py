@@ -107,7 +107,6 @@ def write_results(results: Results, folder: Path) -> None:
     if record.cases[0].entries[0].timeline:
         figures["timeline"] = draw_timelines(record, summary[0])
     for name, figure in (figures | {"measures": draw_measures(record, summary)}).items():
-        for suffix in ("png", "pdf"):
-            save_figure(figure, folder / f"{name}.{suffix}")
+        save_figure(figure, folder / f"{name}.png", folder / f"{name}.pdf")
         pngs.append((folder / f"{name}.png").read_bytes())
     write_text(folder / "report.html", comparison_page(record, tables, notes(record), pngs))

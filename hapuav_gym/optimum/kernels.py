@@ -217,13 +217,19 @@ def _shortlist(link: Link, crowd: Floats, ids: Ints, box: Floats, rows: Floats) 
 @part
 def _best_corner(link: Link, n: int, box: Floats, rows: Floats, corner: Floats) -> float:
     """The greatest worth by the planes in rows 3 to 6. It is convex, so a corner has it."""
-    best = -1.0
+    best, last = -1.0, 0.0
     for number in range(8):
         i, j, k = number & 1, number >> 1 & 1, number >> 2
         for u in range(n):
             rise = (2 * i - 1) * rows[4, u] + (2 * j - 1) * rows[5, u] + (2 * k - 1) * rows[6, u]
             rows[1, u] = rows[3, u] + rise
-        worth = _best(rows[1], n, link.capacity, rows[0])[0]
+        # For any threshold, the k largest sum to at most k thresholds and all that lies above it.
+        ceiling = link.capacity * last
+        for u in range(n):
+            ceiling += max(rows[1, u] - last, 0.0)
+        if ceiling < best - 1e-9:
+            continue
+        worth, last = _best(rows[1], n, link.capacity, rows[0])
         if worth > best:
             best, corner[0], corner[1], corner[2] = worth, box[i, 0], box[j, 1], box[k, 2]
     return best
