@@ -99,12 +99,12 @@ INFO_KEYS = tuple(as_info([0] * 4, 0))
 def velocities(actions: Any, shape: tuple[int, ...], kind: str) -> Floats:
     """(B, 3·M) finite numbers of their own, from actions of this kind that must have this shape."""
     try:
-        values = np.array(actions, dtype=np.float64, order="C")
+        values = np.array(actions, np.float64, order="C")
     except (TypeError, ValueError) as error:
         raise InputError(f"the action should be numbers of shape {shape}: {error}") from None
     if values.shape != shape:
         raise InputError(f"the action has shape {values.shape}, not {shape}")
-    values = values.reshape(-1, shape[-1] if shape else 1)
+    values = values[None] if len(shape) == 1 else values.reshape(-1, shape[-1] if shape else 1)
     if not all_finite(values):
         raise InputError("the action holds NaN or infinity")
     if kind == "continuous":

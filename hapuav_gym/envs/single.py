@@ -76,7 +76,8 @@ class HapUavEnv(KeepsSpec, gym.Env[Any, Any]):
         self._shards, self._view = [self._worlds], View(self._worlds)
         self.action_space = interface.action_space(s)
         self.observation_space = interface.observation_space(self._worlds)
-        self._actions = (self.action_space.shape or (), s.action)
+        self._action_shape, self._action_kind = self.action_space.shape or (), s.action
+        self._raw = s.observation == "raw"
         self._batch_shape = (1, self._view.block_size * s.n_uavs)
         self._viewer: Viewer | None = None
         if render_mode is not None:
@@ -100,7 +101,8 @@ class HapUavEnv(KeepsSpec, gym.Env[Any, Any]):
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
         """Fly for one step."""
         worlds = self._started()
-        reward = worlds.step(interface.velocities(action, *self._actions)).item()
+        velocities = interface.velocities(action, self._action_shape, self._action_kind)
+        reward = worlds.step(velocities).item()
         observation, info = self._report()
         ended = self._horizon is not None and bool(worlds.state.users.steps[0] >= self._horizon)
         return observation, reward, False, ended, info
@@ -145,9 +147,9 @@ class HapUavEnv(KeepsSpec, gym.Env[Any, Any]):
             self._viewer.follow()
             if self.render_mode == "human":
                 self._viewer.show()
-        _, _, fleet, _, service, _, _ = worlds.state
-        info = interface.as_info(service.totals.tolist()[0], fleet.total_power_w.item())
-        if worlds.scenario.observation == "raw":
+        state = worlds.state
+        info = interface.as_info(state.service.totals.tolist()[0], state.fleet.total_power_w.item())
+        if self._raw:
             return {name: v[0] for name, v in interface.raw_observation(worlds).items()}, info
         blocks = np.empty(self._batch_shape, np.float32)
         self._view.write(blocks)

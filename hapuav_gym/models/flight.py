@@ -41,9 +41,10 @@ class FlightSettings(Settings):
 
 def flight_box(s: FlightSettings, area_m: Floats | float) -> tuple[Floats, Floats]:
     """(..., 3) the lowest and highest corner of the space in which UAVs may be."""
-    wall = np.asarray(area_m, dtype=np.float64)
-    low = np.stack([-wall, -wall, np.full_like(wall, s.altitude_min_m)], axis=-1)
-    return low, np.stack([wall, wall, np.full_like(wall, s.altitude_max_m)], axis=-1)
+    high = np.multiply.outer(area_m, np.ones(3))
+    low = -high
+    low[..., 2], high[..., 2] = s.altitude_min_m, s.altitude_max_m
+    return low, high
 
 
 def least_power_w(s: FlightSettings) -> float:
@@ -80,7 +81,7 @@ class Flight:
 
     def advance(self, state: State, actions: Floats) -> None:
         """Fly for one step by finite (B, 3·M) actions, which it may overwrite."""
-        users, _, fleet, _, _, _, area_m = state
+        users, fleet, area_m = state.users, state.fleet, state.area_m
         if users.city is not None:
             buildings = (users.city.index, users.heights_m)
             keep_clear(*buildings, self._envelope, area_m, fleet.positions_m, actions)

@@ -137,9 +137,11 @@ def check_users(s: LayoutSettings, users: Users) -> None:
 def over_centres(s: LayoutSettings, centres_m: Floats) -> Floats:
     """(..., M, 3) a UAV over each centre, at the lowest altitude. Spare ones form a ring there."""
     lap, centre = np.divmod(np.arange(s.n_uavs), centres_m.shape[-2])
-    ring = polar((lap > 0) * s.cluster_radius_m / 2, lap / max(lap.max(), 1))
-    ground = centres_m[..., centre, :] + ring
-    return np.concatenate([ground, np.full((*ground.shape[:-1], 1), s.altitude_min_m)], axis=-1)
+    uavs = np.full((*centres_m.shape[:-2], s.n_uavs, 3), float(s.altitude_min_m))
+    uavs[..., :2] = centres_m[..., centre, :]
+    if lap[-1]:
+        uavs[..., :2] += polar((lap > 0) * s.cluster_radius_m / 2, lap / lap[-1])
+    return uavs
 
 
 def start_positions(s: LayoutSettings, layout: Layout, pads_m: Floats, keys: Keys) -> Floats:

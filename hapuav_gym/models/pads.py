@@ -170,14 +170,13 @@ class SwappingFlight(Flight):
         return fleet, pads
 
     def advance(self, state: State, actions: Floats) -> None:
-        users, _, fleet, pads, _, _, area_m = state
-        take_over(actions, self._constants, fleet.positions_m, fleet.in_service, *pads)
+        users, fleet, (pads_m, left_s, homing) = state.users, state.fleet, state.pads
+        rules, uavs = self._constants, fleet.positions_m
+        take_over(actions, rules, uavs, fleet.in_service, pads_m, left_s, homing)
         super().advance(state, actions)
-        land(self._constants, fleet.positions_m, fleet.energy_j, *pads, True)
+        land(rules, uavs, fleet.energy_j, pads_m, left_s, homing, True)
         if users.city is not None:  # A pad may be on a roof.
-            fleet.positions_m[:] = users.city.legal(
-                users.heights_m, fleet.positions_m, self._ceiling_m, area_m
-            )
+            uavs[:] = users.city.legal(users.heights_m, uavs, self._ceiling_m, state.area_m)
 
     def spare_s(self, energy_j: Floats, from_home_m: Floats) -> Floats:
         spare_j = energy_j - from_home_m * self._rules.joules_per_m - self._rules.reserve_j

@@ -32,6 +32,7 @@ class Radio:
     def __init__(self, s: Scenario) -> None:
         self.scenario, self.channel, self.bands = s, make_channel(s), allocate(s)
         self._steady = (_steady_share(s.hap_fading, s), _steady_share(s.uav_fading, s))
+        self.direct_fades = s.hap_fading != "none"
         in_python = isinstance(s.association, str) and s.association not in ("greedy", "fair")
         # Then it pays to keep the last association for as long as nothing moves.
         self.is_slow_and_steady = in_python and not (has_fading(s) or callable(s.channel))
@@ -44,7 +45,7 @@ class Radio:
         self.channel.write_direct(users)
         if lossy := self.channel.write_loss(users):
             maps.weigh_need(users.loss_db, users.need)
-        if lossy or s.hap_fading != "none":
+        if lossy or self.direct_fades:
             channel.attenuate_direct(users.loss_db, users.keys, users.steps, self._steady[0], snr)
         if users.tracked:
             snr *= users.present * self._snr_factor(users)[:, None]

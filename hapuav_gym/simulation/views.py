@@ -1,11 +1,14 @@
 """The observations that are one block for each UAV."""
 
+from typing import Any
+
 from ..arrays import Floats32
 from ..compiling import compile_ahead
 from ..kernels import site_view, view
 from ..kernels.flight import level_power_w
 from ..local_view import LOCAL_VIEW
 from ..models.pads import count_pads
+from ..models.state import State
 from ..site_view import SITE_VIEW
 from .worlds import Worlds
 
@@ -24,6 +27,7 @@ class View:
     def __init__(self, worlds: Worlds) -> None:
         s, self._worlds = worlds.scenario, worlds
         self.block_size = block_size(worlds)
+        self._state: State | None = None
         compile_ahead(view.observe, view.observe_nothing)
         capacity, altitudes_m = float(s.uav_capacity), (s.altitude_min_m, s.altitude_max_m)
         self._local = (*altitudes_m, capacity, worlds.flight.battery_j, *s.hap_position_m[:2])
@@ -33,12 +37,20 @@ class View:
 
     def write(self, out: Floats32) -> None:
         """Write each world's blocks in a row."""
-        users, _, fleet, pads, service, _, _ = self._worlds.state
+        if self._worlds.state is not self._state:
+            self._gather(self._worlds.state)
+        view.observe(*self._local_inputs, out)
+        if self._sites:
+            self._worlds.sites()
+            site_view.observe_sites(*self._site_inputs, out)
+
+    def _gather(self, state: State) -> None:
+        """List the kernels' inputs once an episode. Steps change these arrays in place."""
+        self._state = users, _, fleet, pads, service, sites, _ = state
         points_m, served = users.positions_m, service[:2]
         crowd = (points_m, users.need, users.direct_mbps, users.relay_mhz)
         uavs = (fleet.positions_m, fleet.energy_j, fleet.in_service)
-        view.observe(*crowd, *uavs, *served, self._local, out)
-        if self._sites:
-            members = (points_m, users.present, users.earlier_mbit, users.direct_mbps)
-            parts = (members, self._worlds.sites()[2:], fleet[:3], pads[:], served)
-            site_view.observe_sites(*parts, users.steps, users.relay_mhz, self._sites, out)
+        self._local_inputs: tuple[Any, ...] = (*crowd, *uavs, *served, self._local)
+        members = (points_m, users.present, users.earlier_mbit, users.direct_mbps)
+        parts = (members, sites[2:], fleet[:3], pads[:], served)
+        self._site_inputs: tuple[Any, ...] = (*parts, users.steps, users.relay_mhz, self._sites)

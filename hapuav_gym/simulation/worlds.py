@@ -104,24 +104,25 @@ class Worlds:
 
     def step(self, actions: Floats) -> Floats:
         """Users move, UAVs fly by finite (B, 3·M) actions, and users associate. Gives rewards."""
-        users, mobility, fleet, _, service, _, _ = self.state
+        state, radio = self.state, self.radio
+        users, mobility, fleet, service = state.users, state.mobility, state.fleet, state.service
         next_step(users.steps, users.earlier_mbit, service.rates_mbps, self.scenario.step_s)
         if mobility is not None:
             mobility.advance(users)
         if users.tracked:
             users.missed += ~users.present
-        if mobility is not None or self.radio.scenario.hap_fading != "none":
-            self.radio.update_direct(users)
-        before = self.radio.is_slow_and_steady and mobility is None and _stations(fleet)
-        self.flight.advance(self.state, actions)
+        if mobility is not None or radio.direct_fades:
+            radio.update_direct(users)
+        before = radio.is_slow_and_steady and mobility is None and _stations(fleet)
+        self.flight.advance(state, actions)
         if not before or before != _stations(fleet):
-            self.radio.serve(users, fleet.positions_m, fleet.in_service, service)
+            radio.serve(users, fleet.positions_m, fleet.in_service, service)
         return self.objective.reward(self.objective.value_mbps(users, service), fleet.total_power_w)
 
     def sites(self) -> SiteState:
         """The crowds or clusters as they are now."""
-        users, mobility, *_, sites, _ = self.state
-        if mobility is not None:
+        users, sites = self.state.users, self.state.sites
+        if self.state.mobility is not None:
             follow_groups(users.positions_m, users.present, users.steps, *sites)
         elif -1 in sites.seen.tolist():
             follow_groups(users.positions_m, users.present, 0 * users.steps, *sites)
