@@ -141,8 +141,8 @@ def _splat(canvas: Canvas, need: Floats32, near: Indices, uav: Floats) -> None:
     for cell in range(MAP_SIZE):
         grid[cell] = 0
     if len(near):
-        last = min((np.int64(near[-1]) | 7) + 1, len(need))
-        _place(canvas, need, np.int64(near[0]) & -8, last, uav)
+        first, last = int(np.int64(near[0])), int(np.int64(near[-1]))
+        _place(canvas, need, first & -8, min((last | 7) + 1, len(need)), uav)
     for i in range(len(near)):
         u = near[i]
         corner, right, upper = _u64(_u32(canvas.corner[u])), canvas.right[u], canvas.upper[u]

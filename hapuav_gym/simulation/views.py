@@ -39,10 +39,10 @@ class View:
         """Write each world's blocks in a row."""
         if self._worlds.state is not self._state:
             self._gather(self._worlds.state)
-        view.observe(*self._local_inputs, out)
+        view.observe(*self._local_inputs, out)  # type: ignore[call-arg]
         if self._sites:
             self._worlds.sites()
-            site_view.observe_sites(*self._site_inputs, out)
+            site_view.observe_sites(*self._site_inputs, out)  # type: ignore[call-arg]
 
     def _gather(self, state: State) -> None:
         """List the kernels' inputs once an episode. Steps change these arrays in place."""
@@ -50,7 +50,7 @@ class View:
         points_m, served = users.positions_m, service[:2]
         crowd = (points_m, users.need, users.direct_mbps, users.relay_mhz)
         uavs = (fleet.positions_m, fleet.energy_j, fleet.in_service)
-        self._local_inputs: tuple[Any, ...] = (*crowd, *uavs, *served, self._local)
+        self._local_inputs: Any = (*crowd, *uavs, *served, self._local)
         members = (points_m, users.present, users.earlier_mbit, users.direct_mbps)
         parts = (members, sites[2:], fleet[:3], pads[:], served)
-        self._site_inputs: tuple[Any, ...] = (*parts, users.steps, users.relay_mhz, self._sites)
+        self._site_inputs: Any = (*parts, users.steps, users.relay_mhz, self._sites)

@@ -132,7 +132,7 @@ def _stride(ids: tuple[str, ...], times: tuple[str, ...], points: Floats) -> flo
     if len(set(zip(ids, times, strict=True))) < 0.9 * len(ids):
         return math.inf
     moments = _numbers(times)
-    order = np.lexsort((times if moments is None else moments, ids))
+    order = np.lexsort((np.array(times) if moments is None else moments, np.array(ids)))
     same = np.array(ids)[order[1:]] == np.array(ids)[order[:-1]]
     stride = float(np.linalg.norm(np.diff(points[order], axis=0)[same], axis=1).mean())
     few = points[:: len(points) // 100 + 1]
