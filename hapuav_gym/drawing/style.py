@@ -6,6 +6,7 @@ import zlib
 from pathlib import Path
 from typing import Any
 
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -109,7 +110,8 @@ def save_figure(figure: Figure, *paths: Path) -> None:
         figure.set_dpi(150)
         if engine := figure.get_layout_engine():  # It would run again for every file.
             engine.execute(figure)
-            figure.set_layout_engine(None)
+            # None is the quicker, but stands for a tight layout if the user's settings say so.
+            figure.set_layout_engine("none" if rcParams["figure.autolayout"] else None)
         for path in paths:
             with atomic(path) as partial:
                 figure.savefig(partial, dpi="figure")
