@@ -28,6 +28,7 @@ PALETTE = (
     "#44AA99",
 )
 HAP_COLOUR = "#999999"
+_DPI = 150
 
 _POLICIES = {
     "ppo": ("#D55E00", "o"),
@@ -107,11 +108,11 @@ def save_figure(figure: Figure, *paths: Path) -> None:
     """Write a finished figure atomically, in the format of each path's suffix."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")  # a label in another script
-        figure.set_dpi(150)
+        figure.set_dpi(_DPI)
         if engine := figure.get_layout_engine():  # It would run again for every file.
             engine.execute(figure)
             # None is the quicker, but stands for a tight layout if the user's settings say so.
             figure.set_layout_engine("none" if rcParams["figure.autolayout"] else None)
         for path in paths:
             with atomic(path) as partial:
-                figure.savefig(partial, dpi="figure")
+                figure.savefig(partial, dpi=_DPI)

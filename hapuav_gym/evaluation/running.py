@@ -20,6 +20,8 @@ def run_pieces(
 ) -> Record:
     """Run the pieces that ``finished`` lacks, add them to it, and return the whole record."""
     left = [piece for piece in comparison.pieces if piece.key not in finished]
+    # The bounds take longest. Short pieces at the end leave no worker idle.
+    left.sort(key=lambda piece: piece.player is not None)
     for index, values in run_tasks(Piece.run, left, jobs=jobs, scheduler=scheduler):
         finished[left[index].key] = values
         on_finish(left[index].key, values)
