@@ -1,7 +1,5 @@
 """The same tasks in this process, on several cores, or on a Dask cluster."""
 
-import atexit
-import gc
 import multiprocessing
 import os
 import pickle
@@ -83,19 +81,12 @@ def _lifeline() -> tuple[Any, Any]:
     return multiprocessing.Pipe(duplex=False)
 
 
-@cache
-def end_quickly() -> None:
-    """Skip the search for garbage when this process ends, which takes half a second after Numba."""
-    atexit.register(gc.freeze)
-
-
 def _end_with_the_parent(lifeline: Any) -> None:
     def wait() -> None:
         with suppress(EOFError, OSError):
             lifeline.recv()
         os._exit(1)
 
-    end_quickly()
     threading.Thread(target=wait, daemon=True).start()
 
 

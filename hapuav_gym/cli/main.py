@@ -11,7 +11,6 @@ import typer
 
 from ..errors import InputError
 from ..terminal import say
-from ..workers import end_quickly
 from .compare import compare
 from .plan import plan
 from .render import render
@@ -43,7 +42,6 @@ def _warning_printer() -> Callable[..., None]:
 
 def main(arguments: list[str] | None = None) -> int:
     """Run the command line and return its exit code."""
-    end_quickly()
     arguments = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
         sys.stdout.reconfigure(errors="backslashreplace")
