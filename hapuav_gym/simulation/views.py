@@ -41,7 +41,7 @@ class View:
             self._gather(self._worlds.state)
         view.observe(*self._local_inputs, out)  # type: ignore[call-arg]
         if self._sites:
-            self._worlds.sites()
+            self._worlds.sites()  # This brings their arrays up to date.
             site_view.observe_sites(*self._site_inputs, out)  # type: ignore[call-arg]
 
     def _gather(self, state: State) -> None:

@@ -131,9 +131,9 @@ def _stride(ids: tuple[str, ...], times: tuple[str, ...], points: Floats) -> flo
     """How far a user would typically move between rows, or infinity if it cannot be a trace."""
     if len(set(zip(ids, times, strict=True))) < 0.9 * len(ids):
         return math.inf
-    moments = _numbers(times)
-    order = np.lexsort((np.array(times) if moments is None else moments, np.array(ids)))
-    same = np.array(ids)[order[1:]] == np.array(ids)[order[:-1]]
+    moments, names = _numbers(times), np.array(ids)
+    order = np.lexsort((np.array(times) if moments is None else moments, names))
+    same = names[order[1:]] == names[order[:-1]]
     stride = float(np.linalg.norm(np.diff(points[order], axis=0)[same], axis=1).mean())
     few = points[:: len(points) // 100 + 1]
     apart = np.linalg.norm(few[:, None] - few, axis=2).mean()
