@@ -8,7 +8,9 @@ import gymnasium as gym
 
 from ..errors import Caution, check_count
 from ..ids import IDS
+from ..models.channels.base import has_fading
 from ..models.mobility import users_move
+from ..models.objectives import Conditions, Objective, Score, objective_class
 from ..scenario import Scenario, ScenarioLike, cautions, to_record
 from ..userdata import Users
 from .interface import configure
@@ -58,6 +60,27 @@ class Task:
     def users_move(self) -> bool:
         """Whether they walk or follow a trace."""
         return users_move(self.scenario, self.users)
+
+    @property
+    def objective(self) -> type[Objective]:
+        """What the task asks for."""
+        return objective_class(self.scenario.objective)
+
+    @property
+    def conditions(self) -> Conditions:
+        """What the objective's score and baselines depend on."""
+        s = self.scenario
+        return Conditions(
+            users_move=self.users_move,
+            links_fade=has_fading(s),
+            has_batteries=s.battery_wh is not None,
+            weighs_energy=s.energy_weight_mbps_per_w > 0,
+        )
+
+    @property
+    def score(self) -> Score:
+        """The measure that ranks policies on this task."""
+        return self.objective.score(self.conditions)
 
     @property
     def cautions(self) -> list[str]:

@@ -8,7 +8,7 @@ from ..errors import InputError, UnknownSetting, among, did_you_mean
 from ..models.association import AssociationSettings
 from ..models.channels import ChannelSettings
 from ..models.mobility import users_move
-from ..models.objective import ObjectiveSettings
+from ..models.objectives.settings import ObjectiveSettings
 from ..models.pads import PadSettings
 from ..models.populations import PopulationSettings
 from ..models.settings import Count, needs

@@ -12,7 +12,7 @@ from ..models.buildings import make_district
 from ..models.city import Skyline
 from ..models.flight import flight_box
 from ..models.layouts import area_for, check_users
-from ..models.objective import make_objective
+from ..models.objectives import make_objective
 from ..models.populations import trace_starts_s
 from ..models.state import Service, UserState
 from ..scenario import Scenario, ScenarioLike, cautions, load_scenario

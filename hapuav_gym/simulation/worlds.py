@@ -13,7 +13,7 @@ from ..kernels.grouping import follow_groups
 from ..kernels.service import HAP_ONLY
 from ..models.buildings import make_district
 from ..models.layouts import Layout, checked_uavs, start_positions
-from ..models.objective import make_objective
+from ..models.objectives import make_objective
 from ..models.pads import Pads, make_flight
 from ..models.populations import Population, make_population
 from ..models.state import FleetState, Service, SiteState, State, UserState, put_rows, rows

@@ -1,0 +1,20 @@
+"""The objectives, one to a file. docs/architecture.md shows how to add one."""
+
+from .base import Bound, Conditions, Objective, Score
+from .fair import FairThroughput
+from .settings import ObjectiveSettings
+from .throughput import Throughput
+
+__all__ = ["Bound", "Conditions", "Objective", "Score", "make_objective", "objective_class"]
+
+OBJECTIVES: dict[str, type[Objective]] = {"throughput": Throughput, "fair": FairThroughput}
+
+
+def objective_class(name: str) -> type[Objective]:
+    """The objective that the setting ``objective`` calls by this name."""
+    return OBJECTIVES[name]
+
+
+def make_objective(s: ObjectiveSettings) -> Objective:
+    """The objective that the settings choose."""
+    return objective_class(s.objective)(s)

@@ -1,0 +1,35 @@
+"""``objective="throughput"``: the paper's objective, the sum of all users' rates."""
+
+from ...arrays import Floats
+from ...kernels.service import THROUGHPUT
+from ..state import Service, UserState
+from .base import Conditions, Objective, Score
+
+
+class Throughput(Objective):
+    """The total throughput."""
+
+    looks_back = False
+    bound = "upper_bound_mbps"
+
+    @staticmethod
+    def score(conditions: Conditions) -> Score:
+        """The last step ranks only where UAVs settle for good.
+
+        Where users move, the last step is even the one at which a planner's plan is stalest.
+        """
+        if conditions.weighs_energy or conditions.has_batteries:
+            return Score("mean_reward", "higher", ("mean_mbps", "energy_wh"))
+        if conditions.users_move or conditions.links_fade:
+            return Score("mean_mbps", "higher", ("energy_wh", "decision_ms"))
+        return Score("final_mbps", "higher", ("mean_mbps", "optimum_percent"))
+
+    @staticmethod
+    def baselines(conditions: Conditions) -> tuple[str, ...]:
+        if conditions.users_move:
+            return ("ga", "ppo", "scripted", "local-search", "kmeans", "hover", "hap-only")
+        the_papers = ("exhaustive", "kmeans", "best-snr", "random")
+        return ("ga", "ppo", "scripted", *the_papers, "hover", "hap-only")
+
+    def value_mbps(self, users: UserState, service: Service) -> Floats:
+        return service.totals[:, THROUGHPUT]
