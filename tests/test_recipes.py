@@ -40,10 +40,14 @@ def extended(tmp_path_factory):
     folder = tmp_path_factory.mktemp("extended")
     package = Path(shutil.copytree(ROOT / "hapuav_gym", folder / "hapuav_gym"))
     page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
-    channel, measure = re.findall(r"(?ms)^```py\n(.*?)^```", page)
+    group, channel, measure = re.findall(r"(?ms)^```py\n(.*?)^```", page)
     (package / "models/channels/two_ray.py").write_text(channel, "utf-8")
-    installed = "from .two_ray import TwoRaySettings\nclass _Installed(TwoRaySettings, "
-    edit(package / "models/channels/__init__.py", "class _Installed(", installed)
+    (package / "scenario/groups/two_ray.py").write_text(group, "utf-8")
+    joined = "from .groups.two_ray import TwoRaySettings\nclass Scenario(TwoRaySettings,"
+    edit(package / "scenario/settings.py", "class Scenario(", joined)
+    edit(package / "scenario/groups/channels.py", 'Literal["paper",', 'Literal["two-ray", "paper",')
+    listed = "from .two_ray import TwoRayChannel\nCHANNELS += (TwoRayChannel,)\n_BY_NAME = "
+    edit(package / "models/channels/__init__.py", "_BY_NAME = ", listed)
     edit(package / "scoring/measures.py", "_TABLE = (\n", f"_TABLE = ({measure},")
     printed = subprocess.check_output([sys.executable, "-c", SCRIPT], cwd=folder)
     return json.loads(printed) | {"folder": folder / "out"}

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..errors import check_count, warn
 from ..ids import IDS
-from ..scenario import Scenario, ScenarioLike, cautions
+from ..scenario import Scenario, ScenarioLike
+from ..simulation.cautions import cautions
 from ..simulation.placement import Snapshot
 from ..simulation.problem import Problem, episode_keys
 from ..simulation.views import View

@@ -11,7 +11,8 @@ from ..ids import IDS
 from ..models.channels.base import has_fading
 from ..models.mobility import users_move
 from ..models.objectives import Conditions, Objective, Score, objective_class
-from ..scenario import Scenario, ScenarioLike, cautions, to_record
+from ..scenario import Scenario, ScenarioLike, to_record
+from ..simulation.cautions import cautions
 from ..userdata import Users
 from .interface import configure
 from .specs import registered

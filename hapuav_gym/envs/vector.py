@@ -13,7 +13,8 @@ from gymnasium.vector.utils import batch_space, iterate
 from ..arrays import Bools
 from ..errors import InputError, check_count, warn
 from ..models.geometry import even_shares
-from ..scenario import Scenario, ScenarioLike, cautions
+from ..scenario import Scenario, ScenarioLike
+from ..simulation.cautions import cautions
 from ..simulation.placement import Snapshot
 from ..simulation.problem import Problem, episode_keys
 from ..simulation.views import View

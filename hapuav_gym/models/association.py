@@ -3,45 +3,21 @@
 Each takes (M, U) rates and gives every user's UAV, or -1 for the HAP.
 """
 
-from typing import Annotated, Any, Literal
+from typing import Any
 
 import numpy as np
-from pydantic import Field
 
 from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..kernels.greedy import HAP
-from ..userdata import Users
-from .bands import BandSettings
+from ..scenario import Scenario
 from .clusters import centroids_m, pair_up
 from .geometry import even_shares
 from .plugins import checked
-from .settings import Number, Plugin, needs
 from .state import UserState
 
-Rule = Literal[
-    "greedy",
-    "fair",
-    "optimal",
-    "hap-only",
-    "best-snr",
-    "random",
-    "cluster-best-snr",
-    "cluster-random",
-]
 _CAPACITY_BLIND = ("best-snr", "random", "cluster-best-snr", "cluster-random")
 _MAX_DENSE_ENTRIES = 4_000_000
-
-
-class AssociationSettings(BandSettings):
-    """Who may be served by a UAV."""
-
-    association: Rule | Plugin = "greedy"
-    uav_share: Annotated[Number, Field(ge=0, le=1)] = 0.5
-
-    def _unread(self, given: Users | None) -> dict[str, str]:
-        shares = str(self.association).startswith("cluster-")
-        return super()._unread(given) | needs("a cluster-… association", "uav_share", shares)
 
 
 def ignores_capacity(rule: object) -> bool:
@@ -117,7 +93,7 @@ def _transport(gain_mbps: Floats, capacity: int) -> tuple[Ints, Ints]:
     return uavs[chosen], users[chosen]
 
 
-def _checked_custom(result: object, n_uavs: int, n_users: int, s: AssociationSettings) -> Ints:
+def _checked_custom(result: object, n_uavs: int, n_users: int, s: Scenario) -> Ints:
     values = checked(result, (n_users,), "the association function's result", least=HAP)
     if (values % 1).any() or values.max() >= n_uavs:
         raise InputError(f"the association function should give -1 or a UAV index below {n_uavs}")
@@ -130,9 +106,7 @@ def _checked_custom(result: object, n_uavs: int, n_users: int, s: AssociationSet
     return serving
 
 
-def apply_rule(
-    s: AssociationSettings, relay_mbps: Floats, uavs: Floats, users: UserState, world: int
-) -> Ints:
+def apply_rule(s: Scenario, relay_mbps: Floats, uavs: Floats, users: UserState, world: int) -> Ints:
     """The association of one world's present users, under a rule that is not compiled."""
     present = users.present[world]
     rule, direct_mbps = s.association, users.direct_mbps[world, present]

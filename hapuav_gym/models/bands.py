@@ -1,21 +1,11 @@
 """How the spectrum is shared out, which turns a link's SNR into a rate."""
 
-from typing import Annotated, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from pydantic import Field
 
 from ..arrays import Floats
-from .layouts import LayoutSettings
-from .settings import Count, Positive
-
-
-class BandSettings(LayoutSettings):
-    """The spectrum, and how many users a UAV has room for."""
-
-    bandwidth_hz: Positive = 10e6
-    uav_bandwidth_hz: Positive | None = None
-    uav_capacity: Annotated[Count, Field(le=10**9)] = 20
+from ..scenario import Scenario
 
 
 class Bands(NamedTuple):
@@ -25,7 +15,7 @@ class Bands(NamedTuple):
     relay_mhz: float
 
 
-def allocate(s: BandSettings) -> Bands:
+def allocate(s: Scenario) -> Bands:
     """Every user has an equal share of the HAP's band, and keeps it on a UAV. If each UAV has a
     band of its own, a user gets one of its ``uav_capacity`` blocks there."""
     if s.uav_bandwidth_hz is None:
@@ -33,16 +23,16 @@ def allocate(s: BandSettings) -> Bands:
     return Bands(user_band_mhz(s), s.uav_bandwidth_hz / s.uav_capacity / 1e6)
 
 
-def user_band_mhz(s: BandSettings) -> float:
+def user_band_mhz(s: Scenario) -> float:
     """One user's share of the HAP's band."""
     return s.bandwidth_hz / s.n_users / 1e6
 
 
-def rate_mbps(snr: Floats, s: BandSettings) -> Floats:
+def rate_mbps(snr: Floats, s: Scenario) -> Floats:
     """Eqs. 4 and 7: the Shannon rate on one user's share of the HAP's band."""
     return user_band_mhz(s) * np.log2(1 + snr)
 
 
-def relay_rate_mbps(snr: Floats, s: BandSettings) -> Floats:
+def relay_rate_mbps(snr: Floats, s: Scenario) -> Floats:
     """Eq. 7: the Shannon rate of a relayed link."""
     return allocate(s).relay_mhz * np.log2(1 + snr)

@@ -9,10 +9,11 @@ from ..arrays import Floats, Keys
 from ..errors import InputError
 from ..kernels import noise
 from ..limits import MAX_BUILDINGS
+from ..scenario import Scenario
 from ..userdata import Users
 from ..userdata.buildings import BuildingFile, Footprints
 from ..userdata.frame import Frame
-from .channels.standard import StandardSettings, has_buildings
+from .channels.standard import has_buildings
 from .channels.terrain import P_1410
 from .city import City, Skyline
 from .geometry import polar
@@ -44,9 +45,7 @@ class District:
             f"{indoors:,} of the {len(users_m):,} users are indoors, and have no line of sight"
         ] * bool(indoors)
 
-    def in_the_streets(
-        self, s: StandardSettings, layout: Layout, heights_m: Floats, keys: Keys
-    ) -> Layout:
+    def in_the_streets(self, s: Scenario, layout: Layout, heights_m: Floats, keys: Keys) -> Layout:
         """Generated users, with those who are indoors drawn again; if that fails, further out."""
         users_m = layout.users.copy()
         for world, key in enumerate(keys):
@@ -121,9 +120,7 @@ class Mapped(District):
                 "give both in the same coordinates, with the longitude first"
             )
 
-    def in_the_streets(
-        self, s: StandardSettings, layout: Layout, heights_m: Floats, keys: Keys
-    ) -> Layout:
+    def in_the_streets(self, s: Scenario, layout: Layout, heights_m: Floats, keys: Keys) -> Layout:
         """Unless their centres are listed, the crowds move to random places among the buildings."""
         if not s.cluster_centres_m:
             corners_m = self.city.footprints.first_points()
@@ -146,7 +143,7 @@ class Mapped(District):
 _grid, _mapped = lru_cache(4)(Grid), lru_cache(4)(Mapped)
 
 
-def make_district(s: StandardSettings, given: Users | None) -> District | None:
+def make_district(s: Scenario, given: Users | None) -> District | None:
     """That of the settings, if they have buildings."""
     if not has_buildings(s):
         return None

@@ -1,45 +1,17 @@
 """The UAVs: where they may be, how they move, and their batteries."""
 
 import math
-from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field, model_validator
 
 from ..arrays import Bools, Floats
 from ..kernels import flight
 from ..kernels.clearance import keep_clear
-from ..limits import MAX_UAVS
-from ..userdata import Users
-from .settings import Count, Length, Number, Positive, Settings, Speed, needs
+from ..scenario import Scenario
 from .state import FleetState, PadState, State
 
-_Charge = Annotated[Number, Field(gt=0, le=1)]
 
-
-class FlightSettings(Settings):
-    """The length of a step, the fleet, and what a UAV can do."""
-
-    step_s: Annotated[Number, Field(ge=1e-3, le=3600)] = 1.0
-    n_uavs: Annotated[Count, Field(le=MAX_UAVS)] = 5
-    altitude_min_m: Length = 22.0
-    altitude_max_m: Length = 50.0
-    speed_mps: Speed = 20.0
-    climb_mps: Speed = 5.0
-    battery_wh: Positive | None = None
-    start_charge: tuple[_Charge, _Charge] = (1.0, 1.0)
-
-    @model_validator(mode="after")
-    def _check_altitudes(self) -> Self:
-        self._check_order("altitude_min_m", "altitude_max_m")
-        return self
-
-    def _unread(self, given: Users | None) -> dict[str, str]:
-        battery = self.battery_wh is not None
-        return super()._unread(given) | needs("a battery_wh", "start_charge", battery)
-
-
-def flight_box(s: FlightSettings, area_m: Floats | float) -> tuple[Floats, Floats]:
+def flight_box(s: Scenario, area_m: Floats | float) -> tuple[Floats, Floats]:
     """(..., 3) the lowest and highest corner of the space in which UAVs may be."""
     high = np.multiply.outer(area_m, np.ones(3))
     low = -high
@@ -47,13 +19,13 @@ def flight_box(s: FlightSettings, area_m: Floats | float) -> tuple[Floats, Float
     return low, high
 
 
-def least_power_w(s: FlightSettings) -> float:
+def least_power_w(s: Scenario) -> float:
     """No flight takes less. The margin covers the speeds between those that are tried."""
     speeds_mps = np.linspace(0, min(s.speed_mps, 30), 601)
     return 0.999 * min(map(flight.level_power_w, speeds_mps))
 
 
-def first_energies_j(s: FlightSettings) -> Floats:
+def first_energies_j(s: Scenario) -> Floats:
     """(M,) what each UAV starts with; infinite without a battery."""
     return (s.battery_wh or math.inf) * 3600 * np.linspace(*s.start_charge, s.n_uavs)
 
@@ -61,7 +33,7 @@ def first_energies_j(s: FlightSettings) -> Floats:
 class Flight:
     """Moves fleets. It keeps no state."""
 
-    def __init__(self, s: FlightSettings) -> None:
+    def __init__(self, s: Scenario) -> None:
         self.battery_j = math.inf if s.battery_wh is None else s.battery_wh * 3600
         self._first_j = first_energies_j(s)
         self._envelope = (s.speed_mps, s.climb_mps, s.altitude_min_m, s.altitude_max_m, s.step_s)

@@ -1,60 +1,25 @@
 """Where users and UAVs are when an episode starts."""
 
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
-from pydantic import Field, model_validator
 
 from ..arrays import Bools, Floats, Ints, Keys
 from ..errors import InputError
 from ..kernels import noise
 from ..kernels.scatter import scatter_users
-from ..limits import MAX_USERS
+from ..scenario import Scenario
+from ..scenario.groups.users import CLEARANCE_M
 from ..userdata import Users
 from .clusters import find_clusters
-from .flight import FlightSettings, flight_box
+from .flight import flight_box
 from .geometry import even_shares, polar
-from .settings import Coordinate, Count, Length, needs
-
-CLEARANCE_M = 1.0
-"""The least gap between a user and the lowest UAV: the reference distance of Eq. 6."""
 
 TABLE_2_CENTRES_M = ((2, 214), (-500, -151), (-9, -414), (478, 379), (158, -318))
 
 _CENTRE_SPREAD = 0.7
 """Drawn cluster centres keep to this share of the area's width, about as Table 2's do."""
 _LEAST_IN_A_CROWD = 4
-
-
-class LayoutSettings(FlightSettings):
-    """The users, and where the UAVs start."""
-
-    n_users: Annotated[Count, Field(le=MAX_USERS)] = 200
-    n_clusters: Annotated[Count, Field(le=MAX_USERS)] | None = None
-    cluster_centres_m: tuple[tuple[Coordinate, Coordinate], ...] | None = None
-    cluster_radius_m: Length = 100.0
-    cluster_sizes: Literal["equal", "unequal"] = "equal"
-    user_height_min_m: Length = 1.5
-    user_height_max_m: Length = 3.5
-    area_half_width_m: Annotated[Length, Field(gt=0)] = 800.0
-    start: Literal["centres", "kmeans", "random", "pads"] = "centres"
-    start_altitudes_m: Annotated[tuple[Length, ...], Field(min_length=1)] = (60, 52, 85, 30, 46)
-
-    @model_validator(mode="after")
-    def _check_heights(self) -> Self:
-        self._check_order("user_height_min_m", "user_height_max_m")
-        self._check_order("user_height_max_m", "altitude_min_m", CLEARANCE_M)
-        return self
-
-    def _unread(self, given: Users | None) -> dict[str, str]:
-        drawn = (
-            "cluster_centres_m cluster_radius_m cluster_sizes user_height_min_m user_height_max_m"
-        )
-        return (
-            super()._unread(given)
-            | needs("generated users, not given ones", drawn, given is None)
-            | needs("start='centres'", "start_altitudes_m", self.start == "centres")
-        )
 
 
 class Layout(NamedTuple):
@@ -72,12 +37,12 @@ class Layout(NamedTuple):
         return np.asarray(self.users[world, self.present[world] if there else slice(None)])  # type: ignore[index]
 
 
-def count_crowds(s: LayoutSettings) -> int:
+def count_crowds(s: Scenario) -> int:
     """How many the generated users form."""
     return s.n_clusters or len(s.cluster_centres_m or ()) or s.n_uavs
 
 
-def draw_layout(s: LayoutSettings, keys: Keys) -> Layout:
+def draw_layout(s: Scenario, keys: Keys) -> Layout:
     """Users uniform by area in equal discs (Section 4.1). Centres that no one listed are drawn."""
     listed = TABLE_2_CENTRES_M if s.cluster_centres_m is None else s.cluster_centres_m
     count = count_crowds(s)
@@ -107,7 +72,7 @@ def _unequal_sizes(n_users: int, count: int, keys: Keys) -> Ints:
     return least + np.array([np.bincount(each, minlength=count) for each in picks])
 
 
-def widest_area_m(s: LayoutSettings, given: Users | None) -> float:
+def widest_area_m(s: Scenario, given: Users | None) -> float:
     """No episode's users need a larger half-width."""
     if given is not None:
         return area_for(s, given)
@@ -116,12 +81,12 @@ def widest_area_m(s: LayoutSettings, given: Users | None) -> float:
     return max(s.area_half_width_m, float(centres_m) + s.cluster_radius_m)
 
 
-def area_for(s: LayoutSettings, users: Users) -> float:
+def area_for(s: Scenario, users: Users) -> float:
     """The half-width of the area: the scenario's, or as much more as the users need."""
     return max(s.area_half_width_m, users.extent_m)
 
 
-def check_users(s: LayoutSettings, users: Users) -> None:
+def check_users(s: Scenario, users: Users) -> None:
     """Refuse users who do not fit the scenario."""
     if len(users) != s.n_users:
         raise InputError(f"{len(users)} users were given, but n_users={s.n_users}")
@@ -134,7 +99,7 @@ def check_users(s: LayoutSettings, users: Users) -> None:
         )
 
 
-def over_centres(s: LayoutSettings, centres_m: Floats) -> Floats:
+def over_centres(s: Scenario, centres_m: Floats) -> Floats:
     """(..., M, 3) a UAV over each centre, at the lowest altitude. Spare ones form a ring there."""
     lap, centre = np.divmod(np.arange(s.n_uavs), centres_m.shape[-2])
     uavs = np.full((*centres_m.shape[:-2], s.n_uavs, 3), float(s.altitude_min_m))
@@ -144,7 +109,7 @@ def over_centres(s: LayoutSettings, centres_m: Floats) -> Floats:
     return uavs
 
 
-def start_positions(s: LayoutSettings, layout: Layout, pads_m: Floats, keys: Keys) -> Floats:
+def start_positions(s: Scenario, layout: Layout, pads_m: Floats, keys: Keys) -> Floats:
     """(B, M, 3) the UAVs as ``s.start`` has them."""
     low, high = flight_box(s, layout.area_m[:, None])
     if s.start == "random":
@@ -162,7 +127,7 @@ def start_positions(s: LayoutSettings, layout: Layout, pads_m: Floats, keys: Key
     return np.clip(uavs, low, high)
 
 
-def checked_uavs(s: LayoutSettings, uavs: Any, area_m: Floats) -> Floats:
+def checked_uavs(s: Scenario, uavs: Any, area_m: Floats) -> Floats:
     """(M, 3) the caller's UAV positions, if they lie where UAVs may be in every world."""
     try:
         points = np.array(uavs, dtype=np.float64)

@@ -1,55 +1,21 @@
 """How users move. A model holds one episode's memory, and moves the users in place."""
 
 import math
-from typing import Annotated, Any, Literal, Self
+from typing import Any
 
 import numpy as np
-from pydantic import Field, model_validator
 
 from ..arrays import Floats, Keys
 from ..errors import InputError
 from ..kernels import noise, walking
+from ..scenario import Scenario
+from ..scenario.groups.base import Plugin
+from ..scenario.groups.users import CLEARANCE_M
 from ..userdata import Users
 from .geometry import by_axis, polar
-from .layouts import CLEARANCE_M, Layout, LayoutSettings
+from .layouts import Layout
 from .plugins import checked
-from .settings import Number, Plugin, Positive, Speed, needs
 from .state import Mobility, UserState
-
-_READ_BY = {
-    "crowd_speed_mps": ("crowds",),
-    "walk_speed_mps": ("gauss-markov", "waypoint"),
-    "walk_sigma_mps walk_memory_s": ("crowds", "gauss-markov"),
-}
-
-
-class MobilitySettings(LayoutSettings):
-    """The model of movement, and its speeds."""
-
-    mobility: Literal["static", "crowds", "gauss-markov", "waypoint"] | Plugin = "static"
-    crowd_speed_mps: tuple[Speed, Speed] = (1.0, 3.0)
-    walk_speed_mps: tuple[Speed, Speed] = (0.5, 1.5)
-    walk_sigma_mps: Annotated[Number, Field(ge=0, le=1000)] = 0.7
-    walk_memory_s: Positive = 10.0
-
-    @model_validator(mode="after")
-    def _check_speeds(self) -> Self:
-        for name in ("crowd_speed_mps", "walk_speed_mps"):
-            slowest, fastest = getattr(self, name)
-            if slowest > fastest:
-                raise ValueError(f"{name}={(slowest, fastest)} must be (slowest, fastest)")
-        return self
-
-    def _unread(self, given: Users | None) -> dict[str, str]:
-        unread, traced = super()._unread(given), given is not None and given.is_trace
-        if self.mobility == "crowds" and not traced:  # Given users mill within it too.
-            unread.pop("cluster_radius_m", None)
-        for names, models in _READ_BY.items():
-            choices = " or ".join(f"mobility={model!r}" for model in models)
-            unread |= needs(choices, names, self.mobility in models)
-        return unread | needs(
-            "users without a trace", " ".join(("mobility", *_READ_BY)), not traced
-        )
 
 
 def _draw_velocities(keys: Keys, count: int, speeds_mps: tuple[float, float]) -> Floats:
@@ -57,7 +23,7 @@ def _draw_velocities(keys: Keys, count: int, speeds_mps: tuple[float, float]) ->
     return by_axis(polar(speeds_mps[0] + (speeds_mps[1] - speeds_mps[0]) * speed, heading))
 
 
-def _draw_jitter(s: MobilitySettings, keys: Keys) -> Floats:
+def _draw_jitter(s: Scenario, keys: Keys) -> Floats:
     return s.walk_sigma_mps * noise.normals(keys, noise.WALK, 2 * s.n_users).reshape(
         len(keys), 2, -1
     )
@@ -68,7 +34,7 @@ class _Walk:
     users' paths as they are."""
 
     def __init__(
-        self, s: MobilitySettings, kernel: Plugin, memory: tuple[Any, ...], *constants: Any
+        self, s: Scenario, kernel: Plugin, memory: tuple[Any, ...], *constants: Any
     ) -> None:
         self._ticks, self._kernel, self.memory = math.ceil(s.step_s), kernel, memory
         self._constants = (_tick_s(s), *constants)
@@ -79,15 +45,15 @@ class _Walk:
             self._kernel(users.positions_m, *self.memory, ticks, *self._constants)
 
 
-def _tick_s(s: MobilitySettings) -> float:
+def _tick_s(s: Scenario) -> float:
     return s.step_s / math.ceil(s.step_s)
 
 
-def _wandering(s: MobilitySettings) -> tuple[float, float]:
+def _wandering(s: Scenario) -> tuple[float, float]:
     return math.exp(-_tick_s(s) / s.walk_memory_s), s.walk_sigma_mps
 
 
-def _crowds(s: MobilitySettings, layout: Layout, keys: Keys) -> Mobility:
+def _crowds(s: Scenario, layout: Layout, keys: Keys) -> Mobility:
     """Each cluster drifts at a steady speed while its members walk about within it."""
     centres_m = np.take_along_axis(layout.centres_m, layout.labels[..., None], axis=1)
     offsets = by_axis(layout.users[..., :2] - centres_m)
@@ -104,14 +70,14 @@ def _crowds(s: MobilitySettings, layout: Layout, keys: Keys) -> Mobility:
     return _Walk(s, walking.walk_crowds, memory, *_wandering(s))
 
 
-def _gauss_markov(s: MobilitySettings, layout: Layout, keys: Keys) -> Mobility:
+def _gauss_markov(s: Scenario, layout: Layout, keys: Keys) -> Mobility:
     """Each user's velocity wanders about a mean of its own."""
     mean = _draw_velocities(keys, s.n_users, s.walk_speed_mps)
     memory = (mean + _draw_jitter(s, keys), mean, layout.area_m, keys)
     return _Walk(s, walking.walk_gauss_markov, memory, *_wandering(s))
 
 
-def _waypoint(s: MobilitySettings, layout: Layout, keys: Keys) -> Mobility:
+def _waypoint(s: Scenario, layout: Layout, keys: Keys) -> Mobility:
     """Each user walks straight to one random point after another."""
     memory = (np.zeros((len(keys), 3, s.n_users)), layout.area_m, keys)
     return _Walk(s, walking.walk_waypoints, memory, s.walk_speed_mps)
@@ -120,7 +86,7 @@ def _waypoint(s: MobilitySettings, layout: Layout, keys: Keys) -> Mobility:
 class _Custom:
     """A user's ``function(users_m, time_s, rng, memory)`` gives the new positions."""
 
-    def __init__(self, function: Plugin, s: MobilitySettings, layout: Layout, keys: Keys) -> None:
+    def __init__(self, function: Plugin, s: Scenario, layout: Layout, keys: Keys) -> None:
         self._function, self._step_s = function, s.step_s
         self._highest_m = s.altitude_min_m - CLEARANCE_M
         rngs = np.array([np.random.default_rng(int(key)) for key in keys])
@@ -140,12 +106,12 @@ class _Custom:
 _MODELS = {"crowds": _crowds, "gauss-markov": _gauss_markov, "waypoint": _waypoint}
 
 
-def users_move(s: MobilitySettings, given: Users | None) -> bool:
+def users_move(s: Scenario, given: Users | None) -> bool:
     """Whether they walk or follow a trace."""
     return s.mobility != "static" or (given is not None and given.is_trace)
 
 
-def start_mobility(s: MobilitySettings, layout: Layout, keys: Keys) -> Mobility | None:
+def start_mobility(s: Scenario, layout: Layout, keys: Keys) -> Mobility | None:
     """The scenario's model for one episode, or None if nobody moves."""
     if callable(s.mobility):
         return _Custom(s.mobility, s, layout, keys)

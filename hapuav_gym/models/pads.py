@@ -1,10 +1,8 @@
 """Pads on which UAVs swap their batteries, and the autopilot that gets them there in time."""
 
 import math
-from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
 
 from ..arrays import Floats, Ints, Keys
 from ..errors import InputError
@@ -13,57 +11,26 @@ from ..kernels.clearance import CLEARANCE_M
 from ..kernels.flight import WEIGHT_N, level_power_w
 from ..kernels.pads import PAD_RADIUS_M, Rules, land, take_over
 from ..limits import MAX_COORDINATE_M
+from ..scenario import Scenario
 from ..userdata import Users
 from ..userdata.frame import Frame
-from .channels import ChannelSettings
 from .channels.standard import has_buildings
 from .city import City
 from .flight import Flight, first_energies_j, least_power_w
 from .geometry import distance_m
 from .layouts import widest_area_m
-from .settings import Number, Positive, Whole, needs
 from .state import FleetState, PadState, State
 
-_MAX_PADS = 256
 _SPREAD = 0.35
 """Drawn pads keep to this share of the area's width."""
 
 
-class PadSettings(ChannelSettings):
-    """Where batteries are swapped, and how long that takes."""
-
-    n_pads: Annotated[Whole, Field(le=_MAX_PADS)] = 0
-    pads_m: Annotated[tuple[tuple[Number, Number], ...], Field(max_length=_MAX_PADS)] = ()
-    swap_s: Positive = 60.0
-
-    @field_validator("pads_m", mode="before")
-    @classmethod
-    def _accept_one_pad(cls, value: Any) -> Any:
-        values = value.tolist() if isinstance(value, np.ndarray) else value
-        one = isinstance(values, tuple | list) and len(values) == 2 and np.isscalar(values[0])
-        return () if values is None else [values] if one else values
-
-    @model_validator(mode="after")
-    def _check_start(self) -> Self:
-        if self.start == "pads" and not count_pads(self):
-            raise ValueError("start='pads' needs n_pads or pads_m; or choose start='centres'")
-        return self
-
-    def _unread(self, given: Users | None) -> dict[str, str]:
-        used = self.battery_wh is not None or self.start == "pads"
-        return (
-            super()._unread(given)
-            | needs("a battery_wh, or start='pads'", "n_pads pads_m", used)
-            | needs("a pad and a battery_wh", "swap_s", swaps(self))
-        )
-
-
-def count_pads(s: PadSettings) -> int:
+def count_pads(s: Scenario) -> int:
     """Those that are listed, and any more that are drawn."""
     return max(s.n_pads, len(s.pads_m))
 
 
-def swaps(s: PadSettings) -> bool:
+def swaps(s: Scenario) -> bool:
     """Whether UAVs swap their batteries."""
     return s.battery_wh is not None and count_pads(s) > 0
 
@@ -71,7 +38,7 @@ def swaps(s: PadSettings) -> bool:
 class Pads:
     """Where each episode's pads are. Listed ones are in the coordinates of any file's ``frame``."""
 
-    def __init__(self, s: PadSettings, frame: Frame | None) -> None:
+    def __init__(self, s: Scenario, frame: Frame | None) -> None:
         self.advice = _on_coordinates(frame)
         self._count, self._spread_m = count_pads(s), _SPREAD * s.area_half_width_m
         listed = np.reshape(s.pads_m, (-1, 2)).astype(np.float64)
@@ -101,19 +68,19 @@ def _on_coordinates(frame: Frame | None) -> str:
     return "" if frame is None else f"; give pads as {axes}, in the coordinates of the file"
 
 
-def _arrival_j(s: PadSettings) -> float:
+def _arrival_j(s: Scenario) -> float:
     """The most that a level step takes. Speeds between hovering and the fastest take less."""
     return max(level_power_w(s.speed_mps), level_power_w(0.0)) * s.step_s
 
 
-def _homing_j(s: PadSettings) -> float:
+def _homing_j(s: Scenario) -> float:
     """The most that the autopilot takes beyond the flight home at full speed: a level step on
     arrival, and among buildings the climb to the ceiling, in which it may get nowhere."""
     span_m = (s.altitude_max_m - s.altitude_min_m) * has_buildings(s)
     return _arrival_j(s) * (1 + math.ceil(span_m / s.climb_mps / s.step_s)) + WEIGHT_N * span_m
 
 
-def _most_lost_j(s: PadSettings) -> float:
+def _most_lost_j(s: Scenario) -> float:
     """Call a UAV's energy beyond what the flight home takes its slack. This is how far that can
     fall below the reserve.
 
@@ -123,7 +90,7 @@ def _most_lost_j(s: PadSettings) -> float:
     return _homing_j(s) + _arrival_j(s) + WEIGHT_N * climb_m + level_power_w(s.speed_mps) * s.step_s
 
 
-def _rules(s: PadSettings) -> Rules:
+def _rules(s: Scenario) -> Rules:
     battery_j = (s.battery_wh or math.inf) * 3600
     return Rules(
         reach_m=s.speed_mps * s.step_s,
@@ -137,7 +104,7 @@ def _rules(s: PadSettings) -> Rules:
     )
 
 
-def most_steps_in_service(s: PadSettings, steps: int) -> Ints:
+def most_steps_in_service(s: Scenario, steps: int) -> Ints:
     """(M,) no way of flying keeps a UAV in service for more of an episode's steps.
 
     Each flight lasts at most as long as the least power allows, and a swap follows it. The first
@@ -156,7 +123,7 @@ def most_steps_in_service(s: PadSettings, steps: int) -> Ints:
 class SwappingFlight(Flight):
     """Flight with swaps. The reserve covers the worst step, so no actions can empty a battery."""
 
-    def __init__(self, s: PadSettings, pads: Pads, given: Users | None) -> None:
+    def __init__(self, s: Scenario, pads: Pads, given: Users | None) -> None:
         super().__init__(s)
         self._rules, self._homing_j, self._ceiling_m = _rules(s), _homing_j(s), s.altitude_max_m
         self._constants = tuple(self._rules)
@@ -182,7 +149,7 @@ class SwappingFlight(Flight):
         spare_j = energy_j - from_home_m * self._rules.joules_per_m - self._rules.reserve_j
         return spare_j / level_power_w(0.0)
 
-    def _check(self, s: PadSettings, pads: Pads, given: Users | None) -> None:
+    def _check(self, s: Scenario, pads: Pads, given: Users | None) -> None:
         range_m = (self.battery_j - self._rules.reserve_j) / self._rules.joules_per_m
         if range_m <= 2 * PAD_RADIUS_M:
             raise InputError(
@@ -211,7 +178,7 @@ class SwappingFlight(Flight):
             )
 
 
-def make_flight(s: PadSettings, pads: Pads, given: Users | None, city: City | None) -> Flight:
+def make_flight(s: Scenario, pads: Pads, given: Users | None, city: City | None) -> Flight:
     """The flight that the settings choose. Refuses those under which a battery could run out."""
     if swaps(s) and city is not None and city.tallest_m + CLEARANCE_M >= s.altitude_max_m:
         raise InputError(

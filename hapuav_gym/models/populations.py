@@ -1,38 +1,19 @@
 """Where each episode's users come from: generated, given, or a stretch of a given trace."""
 
-from typing import Literal, Self
-
 import numpy as np
-from pydantic import model_validator
 
 from ..arrays import Floats, Keys
 from ..errors import InputError
 from ..kernels import noise
+from ..scenario import Scenario
 from ..userdata import Users
 from .clusters import find_clusters
 from .layouts import Layout, area_for, check_users, count_crowds, draw_layout
-from .mobility import MobilitySettings, start_mobility
-from .settings import NonNegative, needs
+from .mobility import start_mobility
 from .state import Mobility, UserState, rows
 
 _SITES_A_UAV = 4
 _LONGEST_EPISODE_STEPS = 200
-
-
-class PopulationSettings(MobilitySettings):
-    """Where in a trace an episode starts."""
-
-    trace_start_s: NonNegative | tuple[NonNegative, NonNegative] | Literal["random"] | None = None
-
-    @model_validator(mode="after")
-    def _check_trace_start(self) -> Self:
-        if isinstance(span := self.trace_start_s, tuple) and span[0] > span[1]:
-            raise ValueError(f"trace_start_s={span} must be (earliest, latest)")
-        return self
-
-    def _unread(self, given: Users | None) -> dict[str, str]:
-        traced = given is not None and given.is_trace
-        return super()._unread(given) | needs("a trace in users=", "trace_start_s", traced)
 
 
 class Population:
@@ -40,7 +21,7 @@ class Population:
 
     is_generated = True
 
-    def __init__(self, s: PopulationSettings) -> None:
+    def __init__(self, s: Scenario) -> None:
         self.s = s
         self.move = s.mobility != "static"
         self.n_sites = count_crowds(s)
@@ -60,7 +41,7 @@ class Given(Population):
 
     is_generated = False
 
-    def __init__(self, s: PopulationSettings, users: Users) -> None:
+    def __init__(self, s: Scenario, users: Users) -> None:
         super().__init__(s)
         check_users(s, users)
         self.n_sites, self.in_crowds = s.n_clusters or _SITES_A_UAV * s.n_uavs, False
@@ -89,7 +70,7 @@ class Given(Population):
 class Traced(Given):
     """Users who follow a recording, from ``trace_start_s`` on."""
 
-    def __init__(self, s: PopulationSettings, users: Users) -> None:
+    def __init__(self, s: Scenario, users: Users) -> None:
         super().__init__(s, users)
         self.move, self._starts_s = True, trace_starts_s(s, users)
 
@@ -115,7 +96,7 @@ class Traced(Given):
         )
 
 
-def trace_starts_s(s: PopulationSettings, users: Users) -> tuple[float, float]:
+def trace_starts_s(s: Scenario, users: Users) -> tuple[float, float]:
     """The earliest and the latest start of an episode.
 
     An environment does not know its time limit, so ``"random"`` leaves room for the longest id's.
@@ -143,7 +124,7 @@ class _Replay:
             users.present[:] = self._recording.present(times_s)
 
 
-def make_population(s: PopulationSettings, given: Users | None) -> Population:
+def make_population(s: Scenario, given: Users | None) -> Population:
     """That of these users, if they fit the settings. A trace comes before ``mobility``."""
     if given is None:
         return Population(s)

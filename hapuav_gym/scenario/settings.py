@@ -2,18 +2,20 @@
 
 from typing import Any, Literal, Self, get_args, get_origin
 
-from pydantic import ValidationError
+from pydantic import ValidationError, model_validator
 
 from ..errors import InputError, UnknownSetting, among, did_you_mean
-from ..models.association import AssociationSettings
-from ..models.channels import ChannelSettings
-from ..models.mobility import users_move
-from ..models.objectives.settings import ObjectiveSettings
-from ..models.pads import PadSettings
-from ..models.populations import PopulationSettings
-from ..models.settings import Count, needs
-from ..userdata import Users
+from .groups.agent import AgentSettings
+from .groups.bands import AssociationSettings, BandSettings
+from .groups.base import Settings
+from .groups.channels import STANDARD_CHANNELS, ChannelSettings, PaperSettings, StandardSettings
+from .groups.fleet import FleetSettings, StartSettings
+from .groups.mobility import MobilitySettings
+from .groups.pads import PadSettings
+from .groups.task import TaskSettings
+from .groups.users import CLEARANCE_M, UserSettings
 
+_RAIN_CARRIERS_HZ = (1e9, 100e9)  # the range of ITU-R P.838-3
 _USUAL_WORDS = {
     "n_envs num_envs n_env nenvs": "gym.make_vec and make_sb3_vec_env take num_envs",
     "max_cycles max_steps horizon episode_length time_limit": "did you mean 'max_episode_steps'?",
@@ -25,20 +27,36 @@ _USUAL_WORDS = {
 
 
 class Scenario(
-    ObjectiveSettings, PadSettings, PopulationSettings, ChannelSettings, AssociationSettings
+    # Pydantic lists the last base's fields first, so files and the manual read this list upwards.
+    AgentSettings,
+    TaskSettings,
+    PadSettings,
+    StandardSettings,
+    PaperSettings,
+    ChannelSettings,
+    MobilitySettings,
+    AssociationSettings,
+    BandSettings,
+    StartSettings,
+    UserSettings,
+    FleetSettings,
 ):
     """The frozen, validated settings of a world. The defaults are the ``paper`` preset.
 
-    docs/scenarios.md explains each setting. Invalid ones raise a ``ValueError`` that names them.
+    Each setting is an attribute, such as ``scenario.n_uavs``. docs/scenarios.md explains them all,
+    and so does ``Scenario.model_fields[name].description``.
+
+    Args:
+        **settings: Those that differ from the defaults, such as ``n_uavs=8``.
+
+    Raises:
+        InputError: A setting is unknown or impossible. It is a ``ValueError`` that names it.
     """
 
-    # What an agent sees and does, and how often a planner plans.
-    observation: Literal["local", "sites", "raw"] = "local"
-    action: Literal["continuous", "discrete"] = "continuous"
-    replan_steps: Count = 10
-
     def __init__(self, /, **settings: Any) -> None:
-        for name in sorted(settings.keys() - type(self).model_fields.keys()):
+        unknown = settings.keys() - type(self).model_fields.keys()
+        if unknown:
+            name = min(unknown)
             raise UnknownSetting(
                 unknown_setting(name, settings[name])
                 + f" (an unexpected keyword argument {name!r})"
@@ -48,15 +66,59 @@ class Scenario(
         except ValidationError as error:
             raise InputError(_explain(error, settings)) from None
 
-    def _unread(self, given: Users | None) -> dict[str, str]:
-        replans = users_move(self, given) or self.objective == "fair"
-        return super()._unread(given) | needs(
-            "users who move, or objective='fair'", "replan_steps", replans
-        )
-
     def replace(self, **settings: Any) -> Self:
-        """A validated copy with some settings changed."""
+        """Make a validated copy with some settings changed.
+
+        Args:
+            **settings: The new values, such as ``n_uavs=8``.
+
+        Returns:
+            The copy. This scenario stays as it is.
+        """
         return type(self)(**{**dict(self), **settings})
+
+    def _unread(self) -> dict[str, str]:
+        """What all the groups say of their own settings."""
+        unread: dict[str, str] = {}
+        for group in GROUPS:
+            unread |= group._unread(self)
+        return unread
+
+    # The checks that span groups. They run after each group's own.
+
+    @model_validator(mode="after")
+    def _check_users_are_below_uavs(self) -> Self:
+        self._check_order("user_height_max_m", "altitude_min_m", CLEARANCE_M)
+        return self
+
+    @model_validator(mode="after")
+    def _check_hap_is_above_uavs(self) -> Self:
+        if self.altitude_max_m + CLEARANCE_M > self.hap_position_m[2]:
+            raise ValueError(
+                f"hap_position_m={self.hap_position_m} must lie above "
+                f"altitude_max_m={self.altitude_max_m:g}"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _check_rain(self) -> Self:
+        if self.rain_mm_per_h and self.channel in STANDARD_CHANNELS:
+            self._check_order("altitude_max_m", "rain_height_m")
+            lowest_hz, highest_hz = _RAIN_CARRIERS_HZ
+            for hz in (self.carrier_hz, self.backhaul_carrier_hz):
+                if hz is not None and not lowest_hz <= hz <= highest_hz:
+                    raise ValueError(f"rain_mm_per_h needs carriers of 1 to 100 GHz, not {hz:g} Hz")
+        return self
+
+    @model_validator(mode="after")
+    def _check_start_has_pads(self) -> Self:
+        if self.start == "pads" and not self.n_pads and not self.pads_m:
+            raise ValueError("start='pads' needs n_pads or pads_m; or choose start='centres'")
+        return self
+
+
+GROUPS = tuple(group for group in reversed(Scenario.__bases__) if issubclass(group, Settings))
+"""The groups, in the order of their fields."""
 
 
 def unknown_setting(name: str, value: Any) -> str:

@@ -15,8 +15,9 @@ from ..models.layouts import area_for, check_users
 from ..models.objectives import make_objective
 from ..models.populations import trace_starts_s
 from ..models.state import Service, UserState
-from ..scenario import Scenario, ScenarioLike, cautions, load_scenario
+from ..scenario import Scenario, ScenarioLike, load_scenario
 from ..userdata import as_users
+from .cautions import cautions
 from .placement import Placement
 from .radio import Radio, rates_mbps
 

@@ -1,60 +1,19 @@
-"""What every channel offers, and the settings that all of them read. SNRs are linear."""
+"""What every channel offers. SNRs are linear."""
 
 from abc import ABC, abstractmethod
-from typing import Annotated, ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
 
 from ...arrays import Floats
 from ...kernels.channel import PaperBudget, Point
-from ...userdata import Users
-from ..bands import BandSettings
+from ...scenario import Scenario
+from ...scenario.groups.base import Settings
 from ..geometry import distance_m
-from ..layouts import CLEARANCE_M
-from ..settings import Coordinate, Decibels, Length, Number, Plugin, Positive, needs
 from ..state import UserState
 
-Fading = Annotated[
-    Literal["none", "rician", "rayleigh"],
-    BeforeValidator(lambda value: "none" if value is None else value),  # as --set reads "none"
-]
 
-
-class LinkSettings(BandSettings):
-    """The HAP, the carrier, and what impairs any channel."""
-
-    channel: str | Plugin = "paper"
-    hap_position_m: tuple[Coordinate, Coordinate, Length] = (0.0, 0.0, 1500.0)
-    carrier_hz: Positive = 2e9
-    light_speed_mps: Positive = 3e8
-    shadowing: bool = False
-    shadowing_db: Annotated[Number, Field(ge=0, le=30)] = 4.0
-    hap_fading: Fading = "none"
-    uav_fading: Fading = "none"
-    rician_k_db: Decibels = 10.0
-    interference: bool = False
-
-    @model_validator(mode="after")
-    def _check_hap(self) -> Self:
-        if self.altitude_max_m + CLEARANCE_M > self.hap_position_m[2]:
-            raise ValueError(
-                f"hap_position_m={self.hap_position_m} must lie above "
-                f"altitude_max_m={self.altitude_max_m:g}"
-            )
-        return self
-
-    def _unread(self, given: Users | None) -> dict[str, str]:
-        rician = "rician" in (self.hap_fading, self.uav_fading)
-        return (
-            super()._unread(given)
-            | needs("shadowing=True", "shadowing_db", self.shadowing)
-            | needs("a 'rician' fading", "rician_k_db", rician)
-            | needs("a built-in channel", "carrier_hz light_speed_mps", not callable(self.channel))
-        )
-
-
-def has_fading(s: LinkSettings) -> bool:
+def has_fading(s: Scenario) -> bool:
     """Whether rates vary from step to step even if nothing moves."""
     return s.hap_fading != "none" or s.uav_fading != "none"
 
@@ -64,12 +23,12 @@ def linear(decibels: float) -> float:
     return float(10 ** (decibels / 10))
 
 
-def free_space_gain_at_1m(s: LinkSettings) -> float:
+def free_space_gain_at_1m(s: Scenario) -> float:
     """The path gain of Eqs. 1 and 2, which falls with the square of the distance from here."""
     return (s.light_speed_mps / (4 * np.pi * s.carrier_hz)) ** 2
 
 
-def hap_distance_m(points: Floats, s: LinkSettings) -> Floats:
+def hap_distance_m(points: Floats, s: Scenario) -> Floats:
     """The distance from the HAP to users or UAVs."""
     return distance_m(np.array(s.hap_position_m), points)
 
@@ -122,19 +81,16 @@ class LinkLaw(NamedTuple):
         return np.minimum(snr, np.exp2(self.backhaul_level - self.backhaul_rain * wet) / hap_m2)
 
 
-Group = TypeVar("Group", bound=LinkSettings)
-
-
-class Channel(ABC, Generic[Group]):
+class Channel(ABC):
     """From positions to SNRs. Only ``links`` is needed; the batch methods are there for speed."""
 
     names: ClassVar[tuple[str, ...]] = ()  # the values of the setting ``channel`` that choose it
-    settings: ClassVar[type[LinkSettings]] = LinkSettings
+    settings: ClassVar[type[Settings]] = Settings  # the group that it alone reads
     law: LinkLaw | None = None  # without one, the solver proves no bound
     by_distance: PaperBudget | None = None  # with one, a UAV's links can be ranked by distance
     power_per_user = False  # whether SNRs fall as a user's band widens; else power is per hertz
 
-    def __init__(self, s: Group) -> None:
+    def __init__(self, s: Scenario) -> None:
         self.s = s
 
     @abstractmethod

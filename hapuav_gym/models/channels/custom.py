@@ -2,15 +2,16 @@
 
 from ...arrays import Floats
 from ...errors import InputError
+from ...scenario import Scenario
+from ...scenario.groups.base import Plugin
 from ..plugins import checked
-from ..settings import Plugin
-from .base import Channel, Links, LinkSettings
+from .base import Channel, Links
 
 
-class CustomChannel(Channel[LinkSettings]):
+class CustomChannel(Channel):
     """``function(users, uavs)`` gives ``(relay_snr, direct_snr)``."""
 
-    def __init__(self, s: LinkSettings, function: Plugin) -> None:
+    def __init__(self, s: Scenario, function: Plugin) -> None:
         super().__init__(s)
         self._function = function
 

@@ -1,75 +1,50 @@
 """The channel of Goehar et al. (doi:10.3390/s23136095), with our two fitted constants."""
 
 import math
-from typing import Annotated
-
-from pydantic import Field
 
 from ...arrays import Floats
 from ...kernels import channel
+from ...scenario import Scenario
+from ...scenario.groups.channels import PaperSettings
+from ...scenario.groups.users import CLEARANCE_M
 from ..bands import user_band_mhz
 from ..geometry import distance_m
-from ..layouts import CLEARANCE_M
-from ..settings import Decibels, Number, Positive
 from ..state import UserState
-from .base import (
-    Channel,
-    LinkLaw,
-    Links,
-    LinkSettings,
-    free_space_gain_at_1m,
-    hap_distance_m,
-    has_fading,
-    linear,
-)
+from .base import Channel, LinkLaw, Links, free_space_gain_at_1m, hap_distance_m, has_fading, linear
 
 
-class PaperSettings(LinkSettings):
-    """Table 2, and the fitted ``direct_loss_db`` and ``relay_gain_db``."""
-
-    power_dbm: Decibels = 23.0
-    tx_gain_dbi: Decibels = 17.0
-    rx_gain_dbi: Decibels = 16.0
-    noise_dbm_per_hz: Decibels = -134.0
-    h_los: Positive = 11.3267
-    h_nlos: Positive = 1.0
-    beta0: Positive = 4.0
-    path_loss_exponent: Annotated[Number, Field(ge=1, le=10)] = 3.7
-    direct_loss_db: Decibels = 47.0
-    relay_gain_db: Decibels = 17.0
-
-
-def paper_hap_snr_at_1m(s: PaperSettings) -> float:
+def paper_hap_snr_at_1m(s: Scenario) -> float:
     """Eqs. 1 to 3."""
     noise_mw = linear(s.noise_dbm_per_hz) * user_band_mhz(s) * 1e6
     sent_mw = linear(s.power_dbm + s.tx_gain_dbi + s.rx_gain_dbi)
     return sent_mw * free_space_gain_at_1m(s) * s.h_los**2 / noise_mw
 
 
-def paper_relay_gain_at_1m(s: PaperSettings) -> float:
+def paper_relay_gain_at_1m(s: Scenario) -> float:
     """Eq. 6, with the fitted ``relay_gain_db``."""
     return linear(s.relay_gain_db) * s.beta0 * s.h_nlos**2
 
 
-def paper_direct_snr(users: Floats, s: PaperSettings) -> Floats:
+def paper_direct_snr(users: Floats, s: Scenario) -> Floats:
     """(U,) the SNR in Eq. 5, with the fitted ``direct_loss_db``."""
     return paper_hap_snr_at_1m(s) / hap_distance_m(users, s) ** 2 / linear(s.direct_loss_db)
 
 
-def paper_relay_snr(users: Floats, uavs: Floats, s: PaperSettings) -> Floats:
+def paper_relay_snr(users: Floats, uavs: Floats, s: Scenario) -> Floats:
     """(M, U) the SNR in Eq. 8."""
     at_uav = paper_hap_snr_at_1m(s) / hap_distance_m(uavs, s) ** 2
     path_gain = distance_m(uavs[:, None], users) ** -s.path_loss_exponent
     return at_uav[:, None] * paper_relay_gain_at_1m(s) * path_gain
 
 
-class PaperChannel(Channel[PaperSettings]):
+class PaperChannel(Channel):
     """Eqs. 1 to 8."""
 
-    names, settings = ("paper",), PaperSettings
+    names = ("paper",)
+    settings = PaperSettings
     power_per_user = True
 
-    def __init__(self, s: PaperSettings) -> None:
+    def __init__(self, s: Scenario) -> None:
         super().__init__(s)
         relay_snr_at_1m = paper_hap_snr_at_1m(s) * paper_relay_gain_at_1m(s)
         self._direct_snr_at_1m = paper_hap_snr_at_1m(s) / linear(s.direct_loss_db)

@@ -5,8 +5,6 @@ import numpy as np
 from ...arrays import Floats
 from ..geometry import distance_m
 
-RANGE_HZ = (1e9, 100e9)
-
 # For each of the four quantities, the standard's a, b and c of each term, and its m and c.
 # fmt: off
 _FITS = (

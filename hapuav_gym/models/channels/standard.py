@@ -1,104 +1,48 @@
 """3GPP TR 38.811 from the HAP, and Al-Hourani's model from a UAV that decodes and forwards."""
 
 import math
-import os
 from functools import cache
-from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 
 from ...arrays import Bools, Floats
 from ...errors import InputError
 from ...kernels import channel
 from ...kernels.simd import LOG2_PER_DB
-from ...userdata import Users
-from ...userdata.buildings import BuildingFile
+from ...scenario import Scenario
+from ...scenario.groups.channels import STANDARD_CHANNELS, StandardSettings
 from ..geometry import by_axis, distance_m, elevation_deg
-from ..settings import Decibels, Length, Number, Positive, needs
 from ..state import UserState
-from .base import (
-    Channel,
-    LinkLaw,
-    Links,
-    LinkSettings,
-    free_space_gain_at_1m,
-    hap_distance_m,
-    linear,
-)
-from .rain import RANGE_HZ, in_rain_km, rain_db_per_km
-from .terrain import AL_HOURANI, KA_BAND_HZ, S_BAND_HZ, TR_38811, tr38811_table
+from .base import Channel, LinkLaw, Links, free_space_gain_at_1m, hap_distance_m, linear
+from .rain import in_rain_km, rain_db_per_km
+from .terrain import AL_HOURANI, KA_BAND_HZ, S_BAND_HZ, tr38811_table
 
 THERMAL_NOISE_DBM_PER_HZ = -174.0
 _LOWEST_HAP_M = 8000.0
 
 
-def _as_buildings(value: Any) -> BuildingFile | str | None:
-    if (
-        value is None
-        or isinstance(value, BuildingFile)
-        or (isinstance(value, str) and value == "grid")
-    ):
-        return value
-    if not isinstance(value, str | os.PathLike):
-        raise ValueError("should be 'grid' or the path of a file")
-    return BuildingFile(value)
-
-
-class StandardSettings(LinkSettings):
-    """The link budget, the weather and the buildings."""
-
-    hap_eirp_dbm: Decibels = 58.0
-    uav_power_dbm: Decibels = 23.0
-    uav_gain_dbi: Decibels = 16.0
-    noise_figure_db: Decibels = 9.0
-    backhaul_carrier_hz: Positive | None = None
-    rain_mm_per_h: Annotated[Number, Field(ge=0, le=500)] = 0.0
-    rain_height_m: Length = 3000.0
-    buildings: Annotated[
-        Any, PlainValidator(_as_buildings), PlainSerializer(str, when_used="json-unless-none")
-    ] = None
-
-    @model_validator(mode="after")
-    def _check_rain(self) -> Self:
-        if self.rain_mm_per_h and self.channel in TR_38811:
-            self._check_order("altitude_max_m", "rain_height_m")
-            for hz in (self.carrier_hz, backhaul_hz(self)):
-                if not RANGE_HZ[0] <= hz <= RANGE_HZ[1]:
-                    raise ValueError(f"rain_mm_per_h needs carriers of 1 to 100 GHz, not {hz:g} Hz")
-        return self
-
-    def _unread(self, given: Users | None) -> dict[str, str]:
-        untabled = "a channel other than the standard ones, whose tables set the shadowing"
-        return (
-            super()._unread(given)
-            | needs(untabled, "shadowing_db", self.channel not in TR_38811)
-            | needs("a rain_mm_per_h", "rain_height_m", self.rain_mm_per_h > 0)
-        )
-
-
-def has_buildings(s: StandardSettings) -> bool:
+def has_buildings(s: Scenario) -> bool:
     """Whether there are any. Only the standard channels have them."""
-    return s.buildings is not None and s.channel in TR_38811
+    return s.buildings is not None and s.channel in STANDARD_CHANNELS
 
 
-def backhaul_hz(s: StandardSettings) -> float:
+def backhaul_hz(s: Scenario) -> float:
     """The carrier from the HAP to the UAVs."""
     return s.backhaul_carrier_hz or s.carrier_hz
 
 
-def standard_snr_at_1m(sent_dbm: float, s: StandardSettings) -> float:
+def standard_snr_at_1m(sent_dbm: float, s: Scenario) -> float:
     """The free-space SNR of a transmitter that spreads its power evenly over the band."""
     noise_mw = linear(THERMAL_NOISE_DBM_PER_HZ + s.noise_figure_db) * s.bandwidth_hz
     return linear(sent_dbm) * free_space_gain_at_1m(s) / noise_mw
 
 
-def _backhaul_snr_at_1m(s: StandardSettings) -> float:
+def _backhaul_snr_at_1m(s: Scenario) -> float:
     at_the_carrier = standard_snr_at_1m(s.hap_eirp_dbm + s.uav_gain_dbi, s)
     return at_the_carrier * (s.carrier_hz / backhaul_hz(s)) ** 2
 
 
-def rain_loss_db(above: Floats, below: Floats, carrier_hz: float, s: StandardSettings) -> Floats:
+def rain_loss_db(above: Floats, below: Floats, carrier_hz: float, s: Scenario) -> Floats:
     """Of the links between these points, which broadcast."""
     return rain_db_per_km(s.rain_mm_per_h, carrier_hz) * in_rain_km(above, below, s.rain_height_m)
 
@@ -142,7 +86,7 @@ def tr38811_loss_db(
 
 
 def standard_direct_snr(
-    users: Floats, s: StandardSettings, draws: tuple[Floats, Floats] | None = None
+    users: Floats, s: Scenario, draws: tuple[Floats, Floats] | None = None
 ) -> Floats:
     """(U,) HAP to user."""
     elevation = elevation_deg(np.array(s.hap_position_m), users)
@@ -152,13 +96,13 @@ def standard_direct_snr(
     return free_space * 10 ** (-loss_db / 10)
 
 
-def standard_backhaul_snr(uavs: Floats, s: StandardSettings) -> Floats:
+def standard_backhaul_snr(uavs: Floats, s: Scenario) -> Floats:
     """(M,) HAP to UAV, in free space."""
     loss_db = rain_loss_db(np.array(s.hap_position_m), uavs, backhaul_hz(s), s)
     return _backhaul_snr_at_1m(s) / hap_distance_m(uavs, s) ** 2 * 10 ** (-loss_db / 10)
 
 
-def standard_access_snr(users: Floats, uavs: Floats, s: StandardSettings) -> Floats:
+def standard_access_snr(users: Floats, uavs: Floats, s: Scenario) -> Floats:
     """(M, U) UAV to user."""
     loss_db = al_hourani_loss_db(elevation_deg(uavs[:, None], users), str(s.channel))
     loss_db = loss_db + rain_loss_db(uavs[:, None], users, s.carrier_hz, s)
@@ -166,12 +110,13 @@ def standard_access_snr(users: Floats, uavs: Floats, s: StandardSettings) -> Flo
     return free_space * 10 ** (-loss_db / 10)
 
 
-class StandardChannel(Channel[StandardSettings]):
+class StandardChannel(Channel):
     """One for each kind of built-up area."""
 
-    names, settings = tuple(AL_HOURANI), StandardSettings
+    names = STANDARD_CHANNELS
+    settings = StandardSettings
 
-    def __init__(self, s: StandardSettings) -> None:
+    def __init__(self, s: Scenario) -> None:
         super().__init__(s)
         a, b, los_db, nlos_db = AL_HOURANI[str(s.channel)]
         backhaul, access = _backhaul_snr_at_1m(s), standard_snr_at_1m(s.uav_power_dbm, s)

@@ -1,8 +1,8 @@
 """The objectives, one to a file. docs/architecture.md shows how to add one."""
 
+from ...scenario import Scenario
 from .base import Bound, Conditions, Objective, Score
 from .fair import FairThroughput
-from .settings import ObjectiveSettings
 from .throughput import Throughput
 
 __all__ = ["Bound", "Conditions", "Objective", "Score", "make_objective", "objective_class"]
@@ -15,6 +15,6 @@ def objective_class(name: str) -> type[Objective]:
     return OBJECTIVES[name]
 
 
-def make_objective(s: ObjectiveSettings) -> Objective:
+def make_objective(s: Scenario) -> Objective:
     """The objective that the settings choose."""
     return objective_class(s.objective)(s)

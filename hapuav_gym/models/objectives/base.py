@@ -6,8 +6,8 @@ from typing import ClassVar, Literal, NamedTuple
 import numpy as np
 
 from ...arrays import Floats
+from ...scenario import Scenario
 from ..state import Service, UserState
-from .settings import ObjectiveSettings
 
 Bound = Literal["upper_bound_mbps", "fair_bound_mbps"]
 """What a solver can prove: the best throughput of one placement, or of a whole fair episode."""
@@ -42,7 +42,7 @@ class Objective(ABC):
     bound: ClassVar[Bound | None]
     """The proved bound that results are measured against, if there is one."""
 
-    def __init__(self, s: ObjectiveSettings) -> None:
+    def __init__(self, s: Scenario) -> None:
         self._energy_weight, self._step_s = s.energy_weight_mbps_per_w, s.step_s
 
     @staticmethod

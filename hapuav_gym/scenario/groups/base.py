@@ -1,4 +1,4 @@
-"""What the groups of settings are made of. ``Scenario`` joins all groups into one flat class."""
+"""What the groups of settings are made of."""
 
 from collections.abc import Callable
 from typing import Annotated, Any
@@ -6,8 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 
-from ..limits import MAX_COORDINATE_M
-from ..userdata import Users
+from ...limits import MAX_COORDINATE_M
 
 
 def _not_bool(value: Any) -> Any:
@@ -29,13 +28,14 @@ Speed = Annotated[Number, Field(gt=0, le=1000)]
 Plugin = Callable[..., Any]
 
 
-def needs(what: str, names: str, is_so: bool) -> dict[str, str]:
-    """Part of ``Settings._unread``: these settings need ``what``, which ``is_so`` or not."""
-    return {} if is_so else dict.fromkeys(names.split(), what)
-
-
 class Settings(BaseModel):
-    """The settings of one part. A group extends those whose settings its part also reads."""
+    """A group of settings. To add one, extend this class and name it among ``Scenario``'s bases.
+
+    The group's docstring heads its table in docs/scenarios.md, and each field's description is its
+    row there. A group holds the rules that read only its own settings: pydantic's validators for
+    what is impossible, and ``_unread`` for what has no effect. Rules that span groups are
+    validators of ``Scenario``, or stand in ``simulation/cautions.py``.
+    """
 
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True, defer_build=True
@@ -46,9 +46,8 @@ class Settings(BaseModel):
     def _accept_arrays(cls, value: Any) -> Any:
         return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
 
-    def _unread(self, given: Users | None) -> dict[str, str]:
-        """The settings that count for nothing beside the others and these users, each with what
-        it needs. A group adds its own to those of ``super()``."""
+    def _unread(self) -> dict[str, str]:
+        """The settings that have no effect beside the group's others, each with what it needs."""
         return {}
 
     def _check_order(self, low: str, high: str, gap_m: float = 0.0) -> None:

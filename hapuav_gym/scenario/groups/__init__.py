@@ -1,0 +1,1 @@
+"""The settings, in groups that import only ``base``, which says how to add one."""

@@ -1,0 +1,28 @@
+"""What counts as doing well."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from .base import Count, NonNegative, Settings
+
+
+class TaskSettings(Settings):
+    """The task.
+
+    The relief task has [the fair reward](relief.md#the-reward).
+    """
+
+    objective: Literal["throughput", "fair"] = Field(
+        "throughput",
+        description="The reward, and what planners maximise. `throughput`: the sum of the users' "
+        "rates. `fair`: the rise in the geometric mean of their data, times their number.",
+    )
+    energy_weight_mbps_per_w: NonNegative = Field(
+        0.0, description="What the reward loses for each watt of propulsion."
+    )
+    replan_steps: Count = Field(
+        10,
+        description="The steps between a planner's plans, where users move or the objective is "
+        "fair.",
+    )

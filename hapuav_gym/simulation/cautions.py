@@ -1,0 +1,94 @@
+"""What a user should know of a scenario before trusting its results."""
+
+from ..models.buildings import make_district
+from ..models.channels import CHANNELS, make_channel
+from ..models.mobility import users_move
+from ..models.objectives import objective_class
+from ..models.pads import swaps
+from ..scenario import Scenario
+from ..scenario.groups.bands import BandSettings
+from ..scenario.groups.channels import ChannelSettings
+from ..scenario.groups.mobility import READ_BY
+from ..scenario.presets import PRESETS
+from ..userdata import Users
+
+_OF_GENERATED_USERS = (
+    "cluster_centres_m",
+    "cluster_radius_m",
+    "cluster_sizes",
+    "user_height_min_m",
+    "user_height_max_m",
+)
+_OF_THE_RADIO = {
+    *BandSettings.model_fields,
+    *ChannelSettings.model_fields,
+    *(name for channel in CHANNELS for name in channel.settings.model_fields),
+}
+
+
+def cautions(s: Scenario, given: Users | None, *, moment: bool = False) -> list[str]:
+    """The settings that somebody chose and nothing reads, and those that fit no model.
+
+    For the problem of one ``moment``, only the settings of the bands and the channel count.
+    """
+    unread, district = unread_settings(s, given), make_district(s, given)
+    chosen = _chosen(s)
+    if moment:
+        chosen = [name for name in chosen if name in _OF_THE_RADIO]
+    found = [
+        f"{name}={getattr(s, name)!r} has no effect here: it needs {unread[name]}."
+        for name in chosen
+        if name in unread
+    ]
+    found += make_channel(s).cautions()
+    if district is not None:
+        found += [f"buildings: {note}." for note in district.notes(given)]
+    return found
+
+
+def unread_settings(s: Scenario, given: Users | None) -> dict[str, str]:
+    """The settings that have no effect beside the others and these users, each with what it needs.
+
+    Each group knows the rules among its own settings. Here are those that span groups, or that
+    depend on the users or on a model. Where two rules name a setting, the later one is told.
+    """
+    unread = s._unread() | _unread_with_these_users(s, given) | _unread_by_this_channel(s)
+    if s.battery_wh is None and s.start != "pads":
+        unread["n_pads"] = unread["pads_m"] = "a battery_wh, or start='pads'"
+    if not swaps(s):
+        unread["swap_s"] = "a pad and a battery_wh"
+    if not users_move(s, given) and not objective_class(s.objective).looks_back:
+        unread["replan_steps"] = "users who move, or objective='fair'"
+    return unread
+
+
+def _unread_with_these_users(s: Scenario, given: Users | None) -> dict[str, str]:
+    unread: dict[str, str] = {}
+    if given is not None:
+        unread = dict.fromkeys(_OF_GENERATED_USERS, "generated users, not given ones")
+    if given is not None and given.is_trace:
+        return unread | dict.fromkeys(("mobility", *READ_BY), "users without a trace")
+    unread["trace_start_s"] = "a trace in users="
+    if s.mobility == "crowds":  # Given users mill within this radius too.
+        unread.pop("cluster_radius_m", None)
+    return unread
+
+
+def _unread_by_this_channel(s: Scenario) -> dict[str, str]:
+    unread: dict[str, str] = {}
+    for channel in CHANNELS:
+        if s.channel not in channel.names:
+            choices = "/".join(repr(name) for name in channel.names)
+            unread |= dict.fromkeys(channel.settings.model_fields, f"channel={choices}")
+    return unread
+
+
+def _chosen(s: Scenario) -> list[str]:
+    """A saved scenario holds every setting, so a chosen one is one that differs both from the
+    default and from the nearest preset."""
+    from_nearest = min((_differing(s, preset) for preset in PRESETS.values()), key=len)
+    return [name for name in _differing(s, PRESETS["paper"]) if name in from_nearest]
+
+
+def _differing(s: Scenario, other: Scenario) -> list[str]:
+    return [name for name, value in s if value != getattr(other, name)]
