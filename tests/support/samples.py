@@ -4,6 +4,13 @@ import json
 from pathlib import Path
 
 SAMPLES = Path(__file__).parents[1] / "samples"
+RELEASED = Path(__file__).parents[1] / "released"
+RELEASES = ("91e3f41", "fdfe67f")
+
+
+def facts_of(release):
+    """Its public surface, and the bounds that it proved."""
+    return json.loads((RELEASED / release / "surface.json").read_text("utf-8"))
 
 
 def stored(path):

@@ -1,30 +1,18 @@
-"""What a release does, seen through its public names alone.
+"""The three ids that reward throughput: their episodes, baselines and shipped agents."""
 
-``python tests/support/recordings.py FOLDER`` stores it; tests/released/ compares today's with that.
-A recording is a function that gives named arrays. The first word of a name sets its tolerance.
-"""
-
-import inspect
-import json
-import sys
-import warnings
 from functools import partial
-from importlib.metadata import entry_points
-from pathlib import Path
 
 import gymnasium as gym
 import numpy as np
-import typer
 
 import hapuav_baselines
 import hapuav_gym
-from hapuav_gym.cli import main
+from support.samples import SAMPLES
 
-TOLERANCES = {"observation": 1e-6, "action": 1e-4}  # absolute and relative; all else is 1e-9
 IDS = ("HapUav-v0", "HapUavMobile-v0", "HapUavUrban-v0")
 INFO = ("throughput_mbps", "hap_only_mbps", "uav_users", "fairness", "propulsion_power_w")
 STEPS = 12
-TRACE = Path(__file__).parents[1] / "samples" / "users" / "trace.csv"
+TRACE = SAMPLES / "users" / "trace.csv"
 
 
 def own_channel(users, uavs):
@@ -185,82 +173,9 @@ RECORDINGS = {
 }
 
 
-def record(name):
-    with warnings.catch_warnings(action="ignore", category=UserWarning):
-        return {key: np.asarray(values) for key, values in RECORDINGS[name]().items()}
-
-
 def optimum(preset):
     """Its search may take another path on another processor, so only what it proves is kept."""
     s = hapuav_gym.load_scenario(preset, n_uavs=3, uav_capacity=10)
     steady = s.replace(interference=False, hap_fading="none", uav_fading="none")
     best = hapuav_gym.solve_optimum(crowd(), steady, seed=5)
     return [best.throughput_mbps, best.upper_bound_mbps]
-
-
-def parameters(function):
-    """Each parameter's kind and default, in order."""
-    return {
-        name: [each.kind.name, None if each.default is each.empty else repr(each.default)]
-        for name, each in inspect.signature(function).parameters.items()
-    }
-
-
-def members(name, owner):
-    """The parameters of a function, or of all that a class or module offers."""
-    if inspect.isfunction(owner):
-        return {name: parameters(owner)}
-    found = {}
-    for key in (*vars(owner), *getattr(owner, "__dataclass_fields__", ())):
-        part = inspect.getattr_static(owner, key, None)
-        part = getattr(part, "__func__", part)
-        foreign = inspect.ismodule(part) or key.startswith("model_")
-        if inspect.ismodule(owner):
-            own = key.isupper() or getattr(part, "__module__", "") == owner.__name__
-            foreign |= not (own or key in getattr(owner, "__all__", ()))
-        if not (key.startswith("_") or foreign):
-            found[f"{name}.{key}"] = parameters(part) if inspect.isfunction(part) else {}
-    return found
-
-
-def surface():
-    """The public names, settings, keys and flags, as plain values."""
-    from hapuav_gym.policies import Planner
-
-    env, calls = gym.make(IDS[0]), {}
-    best = hapuav_gym.solve_optimum(crowd()[:4])
-    owners = {name: getattr(hapuav_gym, name) for name in hapuav_gym.__all__}
-    owners |= {f"baselines.{n}": getattr(hapuav_baselines, n) for n in hapuav_baselines.__all__}
-    owners |= {f"policy {e.name}": e.load() for e in entry_points(group="hapuav_gym.policies")}
-    owners |= {"Planner": Planner.__init__, "Placement()": hapuav_gym.Placement.__init__}
-    owners |= {"Users": type(hapuav_gym.read_users(TRACE)), "Optimum": type(best)}
-    for name, owner in owners.items():
-        calls |= members(name, owner)
-    results = hapuav_gym.evaluate(["hover", "kmeans"], episodes=2, max_episode_steps=1, **FEW)
-    commands = typer.main.get_command(main._build()).commands
-    return {
-        "calls": calls,
-        "presets": {
-            name: json.loads(hapuav_gym.load_scenario(name).model_dump_json())
-            for name in ("paper", "paper-as-printed", "mobile", "urban")
-        },
-        "keys": {
-            "info": list(env.reset(seed=0)[1]),
-            "vector info": list(gym.make_vec(IDS[0], 2).reset(seed=0)[1]),
-            "rows": list(results.rows[0]),
-            "episodes": list(results.episodes[0]),
-        },
-        "flags": {
-            name: {each.opts[0]: repr(each.default) for each in command.params}
-            for name, command in commands.items()
-        },
-    }
-
-
-if __name__ == "__main__":
-    folder = Path(sys.argv[1])
-    folder.mkdir()
-    arrays = {f"{name}: {key}": v for name in RECORDINGS for key, v in record(name).items()}
-    np.savez_compressed(folder / "recordings.npz", **arrays)
-    facts = {"optimum": {name: optimum(name) for name in ("paper", "urban")}, **surface()}
-    (folder / "surface.json").write_text(json.dumps(facts, indent=1) + "\n")
