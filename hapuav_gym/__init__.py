@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from .evaluation.results import Results as Results
     from .optimum import bound_fair_throughput as bound_fair_throughput
     from .optimum import solve_optimum as solve_optimum
+    from .planning.making import plan as plan
+    from .planning.result import Plan as Plan
     from .policies import make_policy as make_policy
     from .scenario import Scenario as Scenario
     from .scenario import load_scenario as load_scenario
@@ -35,6 +37,8 @@ __all__, __getattr__, __dir__ = lazy_names(
         "evaluation.results": "Results",
         "errors": "InputError",
         "optimum": "bound_fair_throughput solve_optimum",
+        "planning.making": "plan",
+        "planning.result": "Plan",
         "policies": "make_policy",
         "scenario": "Scenario load_scenario save_scenario",
         "simulation": "equations Placement",

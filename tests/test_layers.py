@@ -19,9 +19,9 @@ LAYERS = [
     ["drawing", "optimum", "scoring"],
     ["envs"],
     ["policies"],
-    ["planning"],
     ["reports"],
     ["evaluation"],
+    ["planning"],
     ["cli"],
 ]
 DOORS = "cli common compiling drawing envs evaluation policies reports simulation"

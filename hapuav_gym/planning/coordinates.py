@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from ..arrays import Floats
 from ..userdata import Users
 
@@ -19,6 +17,8 @@ def places(users: Users, points_m: Floats, third: str | None = None) -> list[Row
     """A row for each point, with its height under the name ``third``, if there is one."""
     # Rounding takes off the projection's last digits, so a user's place reads as it was given.
     ground = users.to_file_coordinates(points_m).round(10)
-    names = axes_of(users) + ((third,) if third else ())
-    points = np.column_stack([ground, points_m[:, 2 : len(names)]]).tolist()
-    return [dict(zip(names, point, strict=True)) for point in points]
+    rows = [dict(zip(axes_of(users), point, strict=True)) for point in ground.tolist()]
+    if third is not None:
+        for row, height_m in zip(rows, points_m[:, 2].tolist(), strict=True):
+            row[third] = height_m
+    return rows

@@ -1,29 +1,26 @@
 """A flight schedule: one episode of a policy over a user's own crowd."""
 
 import itertools
-import warnings
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints
 from ..envs.access import worlds_behind
 from ..envs.task import Task
-from ..errors import Caution, warn
+from ..errors import warn
 from ..files import package_versions
 from ..models.association import ignores_capacity
 from ..models.channels.base import has_fading
 from ..models.pads import count_pads, swaps
 from ..optimum import prove_fair_bound, why_no_fair_bound
 from ..optimum.fair_bound import TIME_LIMIT_S
-from ..policies import find_policy, make_policy
-from ..policies.registry import policy_cautions
 from ..scenario import to_record
-from ..seeds import check_seed
 from ..simulation.placement import Snapshot
 from ..userdata import Users
 from .coordinates import Row, axes_of, places
+from .pilot import Flight, Pilot
+from .request import Wording
 from .site import start_of
 
 FORMAT_VERSION = 1
@@ -33,38 +30,51 @@ _STEADY = {"mobility": "static", "hap_fading": "none", "uav_fading": "none", "ac
 
 def needs_schedule(task: Task) -> bool:
     """Whether no single placement can answer the task."""
-    return task.scenario.objective == "fair" or swaps(task.scenario)
+    objective = task.objective
+    one_placement_is_best = objective.bound == "upper_bound_mbps" and not objective.looks_back
+    return swaps(task.scenario) or not one_placement_is_best
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """The states of an episode from its start, and what is known of them."""
+    """One episode, and what is known of it."""
 
     task: Task
     users: Users
     policy: str
     seed: int
-    states: list[Snapshot]
-    duties: Ints  # (T, M)
-    sites_m: Floats  # (K, 2) at the end; NaN where a site is empty
-    mean_reward: float
-    bound_mbps: float | None
-    no_bound_reason: str | None
+    flight: Flight
     notes: list[str]
+    bound_mbps: float | None = None  # on the fair throughput
+    no_bound_reason: str | None = None
+
+    @property
+    def states(self) -> list[Snapshot]:
+        """The state at the start, and after each step."""
+        return self.flight.states
+
+    @property
+    def score(self) -> float:
+        """The measure by which the task ranks policies."""
+        return self.flight.measures[self.task.score.key]
 
     def waypoint_rows(self) -> list[Row]:
         """Each UAV's place at the end of every step. It flies straight from one to the next."""
         rows = []
         for m in range(self.task.scenario.n_uavs):
-            points = places(
-                self.users, np.array([state.uavs[m] for state in self.states]), "altitude_m"
-            )
+            path_m = np.array([state.uavs[m] for state in self.states])
+            points = places(self.users, path_m, "altitude_m")
             for state, point in zip(self.states, points, strict=True):
-                on_pad = state.swap_left_s[m] > 0 or not state.in_service[m]
-                status = "empty" if not state.charge[m] else "swap" if on_pad else "fly"
-                served = int(np.count_nonzero(state.serving == m))
-                facts = {"status": status, "charge": float(state.charge[m]), "users": served}
-                rows.append({"uav": m, "time_s": state.time_s, **point, **facts})
+                rows.append(
+                    {
+                        "uav": m,
+                        "time_s": state.time_s,
+                        **point,
+                        "status": _status(state, m),
+                        "charge": float(state.charge[m]),
+                        "users": int(np.count_nonzero(state.serving == m)),
+                    }
+                )
         return rows
 
     def swap_rows(self) -> list[Row]:
@@ -83,17 +93,14 @@ class Schedule:
 
     def user_rows(self) -> list[Row]:
         """Each user's place at the start, and what it has had in the end."""
-        end = self.states[-1]
-        columns = (
-            self.users.ids,
-            places(self.users, self.states[0].users, "height_m"),
-            end.data_mbit.tolist(),
-            end.present_s.tolist(),
-        )
-        return [
-            {"id": name, **place, "data_mbit": data, "mean_mbps": data / time_s if time_s else None}
-            for name, place, data, time_s in zip(*columns, strict=True)
-        ]
+        start, end, rows = self.states[0], self.states[-1], []
+        for u, place in enumerate(places(self.users, start.users, "height_m")):
+            data_mbit, present_s = float(end.data_mbit[u]), float(end.present_s[u])
+            mean_mbps = data_mbit / present_s if present_s else None
+            rows.append(
+                {"id": self.users.ids[u], **place, "data_mbit": data_mbit, "mean_mbps": mean_mbps}
+            )
+        return rows
 
     def record(self) -> dict[str, Any]:
         """Everything, as plain JSON values."""
@@ -104,6 +111,7 @@ class Schedule:
             "seed": self.seed,
             "n_uavs": end.n_uavs,
             "duration_s": end.time_s,
+            "score": {"key": self.task.score.key, "value": self.score},
             "fair_mbps": end.fair_mbps,
             "mean_mbps": float(end.data_mbit.sum() / end.time_s),
             "bound_mbps": bound_mbps,
@@ -120,59 +128,69 @@ class Schedule:
         }
 
 
+def _status(state: Snapshot, m: int) -> str:
+    if not state.charge[m]:
+        return "empty"
+    on_pad = state.swap_left_s[m] > 0 or not state.in_service[m]
+    return "swap" if on_pad else "fly"
+
+
 def best_schedule(
-    task: Task, users: Users, policies: list[str], seed: int, time_limit_s: float
+    task: Task, users: Users, pilots: list[Pilot], seed: int, time_limit_s: float, wording: Wording
 ) -> Schedule:
-    """Fly each policy, under the mean channel, and keep the best episode with its bound."""
-    check_seed(seed)
-    for policy in policies:
-        find_policy(policy)
-    if users.is_trace:
+    """Fly each policy under the mean channel, and keep the episode with the best score."""
+    task = _from_one_start(task, users)
+    steady, schedules = task.replace(**_STEADY), []
+    for pilot in pilots:
+        needs = pilot.needs(steady, seed)
+        own = steady.replace(**needs.settings)
+        flight = pilot.fly(own, seed)
+        schedules.append(Schedule(own, users, pilot.name, seed, flight, notes=needs.cautions))
+    choose = max if steady.score.better == "higher" else min
+    best = choose(schedules, key=lambda schedule: schedule.score)
+
+    reason = _why_no_bound(best.task)
+    bound_mbps = None if reason else _fair_bound_mbps(best.task, seed, time_limit_s)
+    cautions = best.notes + task.cautions
+    warn(cautions)
+    notes = _notes(task, seed, wording) + cautions
+    return replace(best, bound_mbps=bound_mbps, no_bound_reason=reason, notes=notes)
+
+
+def _from_one_start(task: Task, users: Users) -> Task:
+    """A trace starts where the task says, or else as near its busiest moment as an episode fits."""
+    if not users.is_trace:
+        return task
+    start_s = start_of(task, users)
+    if task.scenario.trace_start_s is None:
         latest_s = max(users.duration_s - task.max_episode_steps * task.scenario.step_s, 0)
-        given, start_s = task.scenario.trace_start_s is not None, start_of(task, users)
-        task = task.replace(trace_start_s=start_s if given else min(start_s, latest_s))
-    steady = task.replace(**_STEADY)
-    flown = [_fly(steady, users, policy, seed) for policy in policies]
-    best = max(flown, key=lambda schedule: schedule.mean_reward)
-    s, bound_mbps = best.task.scenario, None
-    reason = why_no_fair_bound(s, steady.users_move)
+        start_s = min(start_s, latest_s)
+    return task.replace(trace_start_s=start_s)
+
+
+def _why_no_bound(task: Task) -> str | None:
+    s = task.scenario
+    if task.objective.bound is None:
+        return f"the objective {s.objective} has none"
     if ignores_capacity(s.association):
-        reason = f"the rule {s.association} ignores uav_capacity"
-    if reason is None:
-        with best.task.make() as env:
-            env.reset(seed=seed)
-            problem = worlds_behind(env)[0].problem(0)
-        limit_s = min(time_limit_s, TIME_LIMIT_S)
-        bound_mbps = prove_fair_bound(problem, task.max_episode_steps, limit_s).upper_mbps
-    warn(cautions := best.notes + task.cautions)
-    return replace(
-        best, bound_mbps=bound_mbps, no_bound_reason=reason, notes=_notes(task, seed) + cautions
-    )
+        return f"the rule {s.association} ignores uav_capacity"
+    return why_no_fair_bound(s, task.users_move)
 
 
-def _fly(task: Task, users: Users, name: str, seed: int) -> Schedule:
-    with warnings.catch_warnings(action="ignore", category=Caution):
-        task = task.replace(**make_policy(name, task.make(), seed).settings)
-        env = task.make()
-        policy, (worlds,) = make_policy(name, env, seed), worlds_behind(env)
-    observation, _ = env.reset(seed=seed)
-    states, duties, total = [worlds.snapshot(0)], [], 0.0
-    for _ in range(task.max_episode_steps):
-        observation, reward, *_ = env.step(policy.predict(observation, deterministic=True)[0])
-        states.append(worlds.snapshot(0))
-        duties.append(worlds.duties()[0])
-        total += float(reward)
-    sites = worlds.sites()
-    sites_m = np.where(sites.sizes[0, :, None] > 0, sites.centres_m[0], np.nan)
-    outcome = (states, np.array(duties), sites_m, total / len(duties))
-    return Schedule(task, users, name, seed, *outcome, None, None, policy_cautions(name, policy))
+def _fair_bound_mbps(task: Task, seed: int, time_limit_s: float) -> float:
+    with task.make() as env:
+        env.reset(seed=seed)
+        problem = worlds_behind(env)[0].problem(0)
+    limit_s = min(time_limit_s, TIME_LIMIT_S)
+    return prove_fair_bound(problem, task.max_episode_steps, limit_s).upper_mbps
 
 
-def _notes(task: Task, seed: int) -> list[str]:
+def _notes(task: Task, seed: int, wording: Wording) -> list[str]:
     s, notes = task.scenario, []
     if count_pads(s) > len(s.pads_m):
         axes = ",".join(axes_of(task.users)).upper()
-        notes.append(f'A pad was drawn by seed {seed}. Give yours with --set "pads_m=[[{axes}]]".')
+        own_pad = wording.quoted_setting.format(f"pads_m=[[{axes}]]")
+        notes.append(f"A pad was drawn by seed {seed}. Give yours with {own_pad}.")
     if s.trace_start_s:
         notes.append(
             f"Times count from {s.trace_start_s} s into the trace; trace_start_s sets that."

@@ -4,26 +4,22 @@ import copy
 import time
 import warnings
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
-from ..envs.access import worlds_behind
 from ..envs.task import Task
 from ..errors import Caution, InputError, warn
 from ..models.association import ignores_capacity
 from ..models.channels.base import has_fading
 from ..optimum import Optimum, solve_optimum, why_no_bound
 from ..optimum.solver import GAP_PERCENT
-from ..policies import Planner, make_policy
-from ..policies.registry import policy_cautions
-from ..seeds import check_seed
 from ..simulation.placement import Placement
 from ..simulation.problem import Problem, episode_keys
 from ..simulation.worlds import Worlds
 from ..userdata import Users, as_users
-
-OPTIMUM = "optimum"
+from .pilot import Needs, Pilot
+from .request import Wording
 
 _STEADY = {
     "mobility": "static",
@@ -32,9 +28,13 @@ _STEADY = {
     "battery_wh": None,
     "action": "continuous",
 }
-_FASTEST = {"speed_mps": 1000, "climb_mps": 1000}
-_ARRIVED = 1e-9
-"""A planner that asks for no more than this share of the fastest speed is within a micrometre."""
+
+
+class BlindPlan(NamedTuple):
+    """The throughput of a placement that was made as if there were no buildings."""
+
+    promised_mbps: float  # without them
+    delivered_mbps: float  # among them
 
 
 def with_users_in_the_streets(task: Task, seed: int) -> Task:
@@ -42,30 +42,33 @@ def with_users_in_the_streets(task: Task, seed: int) -> Task:
     worlds = Worlds(task.scenario, 1, task.users)
     if task.users is not None or worlds.district is None:
         return task
-    worlds.reset(episode_keys([np.random.default_rng(check_seed(seed))]))
+    worlds.reset(episode_keys([np.random.default_rng(seed)]))
     note = f"the users were drawn in the streets, by seed {seed}"
     users = replace(as_users(worlds.snapshot(0).users), notes=(note,), _frame=worlds.district.frame)
     return task.replace(users=users)
 
 
 class Site:
-    """The users as they stand at one moment, under the mean channel and with no batteries."""
+    """The users as they stand at one moment, under the mean channel and with no batteries.
 
-    def __init__(self, task: Task, users: Users, policy: str, seed: int) -> None:
+    Without a ``pilot``, the solver places the UAVs.
+    """
+
+    def __init__(
+        self, task: Task, users: Users, pilot: Pilot | None, seed: int, wording: Wording
+    ) -> None:
         time_s = start_of(task, users)
-        self.users, self.policy, self.seed = users.standing_at(time_s), policy, check_seed(seed)
+        self.users, self.pilot, self.seed = users.standing_at(time_s), pilot, seed
+        self.policy = "optimum" if pilot is None else pilot.name
         self.solving_s = 0.0  # spent in the solver so far
-        self.notes = _notes(task, users, time_s, seed)
-        self.task = task.replace(users=self.users, trace_start_s=None, **_STEADY)
-        self._flies_to_a_plan, settings = False, {"association": "optimal"}
-        cautions = []
-        if policy != OPTIMUM:
-            with self.task.make() as env:
-                probe = make_policy(policy, env, seed)
-            self._flies_to_a_plan, settings = isinstance(probe, Planner), probe.settings
-            cautions = policy_cautions(policy, probe)
-        self.scenario = self.task.scenario.replace(**settings)
-        cautions += task.replace(**settings).cautions
+        self.notes = _notes(task, users, time_s, seed, wording)
+        steady = task.replace(users=self.users, trace_start_s=None, **_STEADY)
+        needs = (
+            Needs({"association": "optimal"}, []) if pilot is None else pilot.needs(steady, seed)
+        )
+        self.task = steady.replace(**needs.settings)
+        self.scenario = self.task.scenario
+        cautions = needs.cautions + task.replace(**needs.settings).cautions
         warn(cautions)
         self.notes += cautions
         with warnings.catch_warnings(action="ignore", category=Caution):
@@ -90,53 +93,33 @@ class Site:
         problem = self.problem.replace(n_uavs=n_uavs)
         placements: list[Placement] = [earlier] if earlier else []
         bounds = [earlier.upper_bound_mbps] if earlier else []
-        if self.policy != OPTIMUM and not earlier:
-            placements.append(problem.place(self._fly(n_uavs)))
-        if self.policy == OPTIMUM or not self.no_bound_reason:
+        if self.pilot is not None and not earlier:
+            uavs = self.pilot.place(self.task.replace(n_uavs=n_uavs), self.seed)
+            placements.append(problem.place(uavs))
+        if self.pilot is None or not self.no_bound_reason:
             started = time.monotonic()
             best = solve_optimum(
                 problem, time_limit_s=time_limit_s, gap_percent=gap_percent, seed=self.seed
             )
             self.solving_s += min(time.monotonic() - started, time_limit_s)  # less compiling
             bounds.append(best.upper_bound_mbps)
-            if self.policy == OPTIMUM:
+            if self.pilot is None:
                 placements.append(best)
         bound_mbps = min((bound for bound in bounds if bound is not None), default=None)
         return Optimum.of(max(placements, key=lambda p: p.throughput_mbps), bound_mbps)
 
-    def ignoring_buildings(self, n_uavs: int, time_limit_s: float) -> tuple[float, float] | None:
+    def ignoring_buildings(self, n_uavs: int, time_limit_s: float) -> BlindPlan | None:
         """What the policy's plan for the mean channel promises, and what it would deliver here."""
         if self.problem.buildings is None or not n_uavs:
             return None
         blind = copy.copy(self)
-        blind.task, blind.scenario = (
-            self.task.replace(buildings=None),
-            self.scenario.replace(buildings=None),
-        )
-        blind.problem, blind.no_bound_reason = (
-            self.problem.replace(buildings=None),
-            "none is needed",
-        )
+        blind.task = self.task.replace(buildings=None)
+        blind.scenario = blind.task.scenario
+        blind.problem = self.problem.replace(buildings=None)
+        blind.no_bound_reason = "none is needed"
         promised = blind.attempt(n_uavs, GAP_PERCENT, time_limit_s)
-        return promised.throughput_mbps, self.problem.replace(n_uavs=n_uavs).place(
-            promised.uavs
-        ).throughput_mbps
-
-    def _fly(self, n_uavs: int) -> Floats:
-        """Where a planner's UAVs arrive, however far that is, or where an agent's episode ends."""
-        if self._flies_to_a_plan:  # It plans under its own rule, whatever the environment's is.
-            task = self.task.replace(n_uavs=n_uavs, max_episode_steps=10_000, **_FASTEST)
-        else:
-            task = self.task.replace(**dict(self.scenario) | {"n_uavs": n_uavs})
-        with task.make() as env:
-            policy, (worlds,) = make_policy(self.policy, env, self.seed), worlds_behind(env)
-            observation, _ = env.reset(seed=self.seed)
-            for _ in range(task.max_episode_steps):
-                action, _ = policy.predict(observation, deterministic=True)
-                if self._flies_to_a_plan and np.abs(action).max() < _ARRIVED:
-                    break
-                observation = env.step(action)[0]
-        return worlds.snapshot(0).uavs
+        delivered = self.problem.replace(n_uavs=n_uavs).place(promised.uavs)
+        return BlindPlan(promised.throughput_mbps, delivered.throughput_mbps)
 
 
 def start_of(task: Task, users: Users) -> float:
@@ -147,17 +130,17 @@ def start_of(task: Task, users: Users) -> float:
     return users.busiest_s if chosen is None or not users.is_trace else chosen
 
 
-def _notes(task: Task, users: Users, time_s: float, seed: int) -> list[str]:
+def _notes(task: Task, users: Users, time_s: float, seed: int, wording: Wording) -> list[str]:
     s, notes = task.scenario, []
     if users.is_trace:
         when = f"{time_s:g} s into it" if time_s else "its start"
         if users.tracked:
-            busiest = "its busiest moment, " * (time_s == users.busiest_s)
+            busiest = "its busiest moment, " if time_s == users.busiest_s else ""
             count = f"{users.present(time_s).sum()} of its {len(users)} users"
             when = f"{busiest}{time_s:g} s, with {count}"
         notes.append(
             f"The file is a trace of {users.duration_s:g} s, and the plan is for {when}; "
-            "--users-option time=SECONDS picks another moment."
+            f"{wording.moment} picks another moment."
         )
     elif s.mobility != "static":
         notes.append("The users stand still: a plan leaves out mobility.")
@@ -165,6 +148,8 @@ def _notes(task: Task, users: Users, time_s: float, seed: int) -> list[str]:
         notes.append("Rates are those of the mean channel: a plan leaves out fading.")
     if s.battery_wh is not None:
         notes.append("Every UAV serves: a plan leaves out batteries.")
+    if task.conditions.weighs_energy:
+        notes.append("A plan maximises the throughput: it leaves out the weight on energy.")
     if s.buildings == "grid":
         notes.append(f"The buildings' heights are one random draw, that of seed {seed}.")
     if s.shadowing:

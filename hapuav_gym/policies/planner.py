@@ -9,10 +9,11 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..models.clusters import pair_up
+from ..models.flight import flight_box
 from ..simulation import Problem, Worlds
 from .base import Policy
 
-Plan = Callable[[Problem, Floats | None, int], Floats]
+PlanFunction = Callable[[Problem, Floats | None, int], Floats]
 """Gives (M, 3) targets from a problem, where the UAVs are (None at the first plan) and a seed."""
 
 
@@ -46,15 +47,36 @@ class Navigator(Policy):
     def _chart(self, worlds: Worlds, index: int, course: Course | None) -> Course:
         """One world's course now, given its last one in this episode."""
 
+    def targets_m(self) -> Floats:
+        """Where the UAVs are bound now, however far that is. It plans if a plan is due.
+
+        Returns:
+            (B, M, 3) metres, within the space in which UAVs may be. B is 1 for a single
+            environment. Asking changes nothing about what ``predict`` does next.
+        """
+        targets = []
+        for number, (worlds, index) in enumerate(self._members):
+            course = self._course(number)
+            low_m, high_m = flight_box(worlds.scenario, float(worlds.state.area_m[index]))
+            targets.append(course.targets.clip(low_m, high_m))
+        return np.array(targets)
+
+    def _course(self, number: int) -> Course:
+        """The present course of one of the worlds, by its number among all."""
+        worlds, index = self._members[number]
+        if not worlds.started:
+            raise gym.error.ResetNeeded("reset the policy's environment first")
+        episode = int(worlds.episodes[index])
+        last_episode, last_course = self._courses.get(number, (0, None))
+        course = self._chart(worlds, index, last_course if last_episode == episode else None)
+        self._courses[number] = (episode, course)
+        return course
+
     def _act(self, observation: Any) -> Floats:
         actions = []
         for number, (worlds, index) in enumerate(self._members):
-            if not worlds.started:
-                raise gym.error.ResetNeeded("reset the policy's environment first")
-            episode, last = self._courses.get(number, (0, None))
-            course = self._chart(worlds, index, last if episode == worlds.episodes[index] else None)
-            self._courses[number] = (int(worlds.episodes[index]), course)
-            actions.append(steer(worlds, course.targets[None], slice(index, index + 1)))
+            targets_m = self._course(number).targets
+            actions.append(steer(worlds, targets_m[None], slice(index, index + 1)))
         return np.array(actions)
 
 
@@ -64,26 +86,37 @@ class Planner(Navigator):
     Where users move or the objective is fair, it also plans every ``replan_steps`` steps. A plan
     depends only on the seed, the episode and the step. Each target goes to the UAV that makes the
     flights shortest in total.
+
+    Args:
+        env: The environment that it acts in, single or vector.
+        plan: A function ``(problem, present, seed)`` that returns (M, 3) targets in metres.
+            ``present`` is where the UAVs are, or None at an episode's first plan.
+        seed: Fixes the seeds that ``plan`` gets.
+        settings: What it must be evaluated under, such as its ``association`` rule.
     """
 
     def __init__(
-        self, env: Any, plan: Plan, seed: int, settings: dict[str, Any] | None = None
+        self, env: Any, plan: PlanFunction, seed: int, settings: dict[str, Any] | None = None
     ) -> None:
         super().__init__(env, settings)
         self._plan, self._seed = plan, seed
 
     def _chart(self, worlds: Worlds, index: int, course: Course | None) -> Course:
-        users, mobility, fleet, *_ = worlds.state
-        step, flying = int(users.steps[index]), free_uavs(worlds, index)
-        every = self.settings.get("replan_steps", self._scenario.replan_steps)
-        lasts = every if mobility or worlds.objective.looks_back else np.inf
-        if course and flying.tolist() == course.flying.tolist() and step - course.step < lasts:
-            return course
-        targets = fleet.positions_m[index].copy()
+        state = worlds.state
+        step, flying = int(state.users.steps[index]), free_uavs(worlds, index)
+        replan_steps = self.settings.get("replan_steps", self._scenario.replan_steps)
+        if course is not None:
+            plans_go_stale = state.mobility is not None or worlds.objective.looks_back
+            is_stale = plans_go_stale and step - course.step >= replan_steps
+            same_uavs = flying.tolist() == course.flying.tolist()
+            if same_uavs and not is_stale:
+                return course
+        targets = state.fleet.positions_m[index].copy()
         if len(flying):
-            problem = worlds.problem(index, every, n_uavs=len(flying), **self.settings)
+            problem = worlds.problem(index, replan_steps, n_uavs=len(flying), **self.settings)
             seed = np.random.SeedSequence([self._seed, problem.key, step]).generate_state(1)
-            planned = self._plan(problem, None if course is None else targets[flying], int(seed[0]))
+            present = None if course is None else targets[flying]
+            planned = self._plan(problem, present, int(seed[0]))
             uavs, places = pair_up(targets[flying], planned)
             targets[flying[uavs]] = planned[places]
         return Course(step, flying, targets)
@@ -92,6 +125,6 @@ class Planner(Navigator):
 def free_uavs(worlds: Worlds, index: int) -> Ints:
     """Those of one world that will follow their actions; none if there is nobody to serve."""
     users = worlds.state.users
-    obeying = worlds.obeying()[index]
-    free: Ints = (obeying & users.present[index].any() if users.tracked else obeying).nonzero()[0]
-    return free
+    if users.tracked and not users.present[index].any():
+        return np.empty(0, np.int64)
+    return np.flatnonzero(worlds.obeying()[index])

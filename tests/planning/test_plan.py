@@ -11,7 +11,7 @@ from support.brute_force import best_throughput_mbps, gains_mbps
 
 from hapuav_gym import load_scenario, read_users
 from hapuav_gym.cli.main import main
-from hapuav_gym.reports import plan_files
+from hapuav_gym.planning import plan_files
 
 SAMPLES = Path(__file__).parents[1] / "samples" / "plan"
 # Three pairs, far apart: each of the first three UAVs adds much, and the next three little.

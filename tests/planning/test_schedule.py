@@ -16,8 +16,6 @@ from support.towns import STEADY, box, write_town
 
 from hapuav_gym import Results, evaluate, read_users
 from hapuav_gym.cli.main import main
-from hapuav_gym.envs import Task
-from hapuav_gym.planning.schedule import best_schedule
 
 CASES = Path(__file__).parents[1] / "samples" / "cases"
 CROWD = Path(__file__).parents[2] / "examples" / "crowd.csv"
@@ -68,12 +66,6 @@ def test_a_schedule_can_be_flown_and_delivers_what_it_says():
     assert Geod(ellps="WGS84").inv(*landed[:2], 11.55, 48.13)[2] <= 50.1
     line = json.loads(Path("a/schedule.geojson").read_text())["features"][1]["geometry"]
     assert (line["type"], line["coordinates"]) == ("LineString", ways[1, :, :2].tolist())
-
-
-def test_of_several_policies_a_schedule_takes_the_best():
-    task = Task.of(RELIEF, users=CROWD, n_uavs=1, max_episode_steps=20)
-    names = ["hap-only", "patrol", "hover"]
-    assert best_schedule(task, task.users, names, 0, 0.1).policy == "patrol"
 
 
 def test_a_comparison_ranks_by_fair_throughput_and_draws_a_timeline():

@@ -100,3 +100,15 @@ def test_it_plans_under_the_settings_that_it_declares():
     fly(env, policy, 1)
     assert policy.association == plan.problems[0].scenario.association == "random"
     assert Planner(env, plan, 0).association == "greedy"
+
+
+def test_its_targets_are_where_it_then_flies():
+    env, plan = gym.make("HapUav-v0", n_uavs=2), Recorder([(30, 40, 25), (-60, 0, 1000)])
+    policy = Planner(env, plan, 0)
+    observation, _ = env.reset(seed=0)
+    (targets_m,) = policy.targets_m()
+    assert sorted(targets_m[:, 2]) == [25, env.unwrapped.scenario.altitude_max_m]
+    for _ in range(100):
+        observation, *_ = env.step(policy.predict(observation)[0])
+    assert env.unwrapped.snapshot().uavs == pytest.approx(targets_m, abs=1e-4)
+    assert len(plan.problems) == 1

@@ -1,4 +1,4 @@
-"""A plan, and its plain form in the file's own coordinates."""
+"""One placement over a site, and its plain form in the file's own coordinates."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -10,20 +10,20 @@ from ..files import package_versions
 from ..optimum import Optimum
 from ..scenario import to_record
 from .coordinates import Row, axes_of, places
-from .site import Site
+from .site import BlindPlan, Site
 from .sizing import Sizing
 
 FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True)
-class Plan:
+class Deployment:
     """A placement over a site, and the search for the number of UAVs if there was one."""
 
     site: Site
     trial: Optimum
     sizing: Sizing | None = None
-    blind_mbps: tuple[float, float] | None = None  # see ``Site.ignoring_buildings``
+    blind_plan: BlindPlan | None = None  # among buildings
 
     @property
     def axes(self) -> tuple[str, str]:
@@ -47,23 +47,20 @@ class Plan:
 
     def user_rows(self) -> list[Row]:
         """Each user's place, its UAV (-1 for the HAP), and its rate with and without the UAVs."""
-        placement = self.trial
-        columns = (
-            self.site.users.ids,
-            places(self.site.users, placement.users, "height_m"),
-            placement.serving.tolist(),
-            placement.rates_mbps.tolist(),
-            self.site.problem.direct_mbps.tolist(),
-        )
-        rows = [
-            {"id": name, **place, "serving": m, "rate_mbps": rate, "hap_only_mbps": direct}
-            for name, place, m, rate, direct in zip(*columns, strict=True)
-        ]
-        if (seen := self.in_sight()) is None:
-            return rows
-        return [
-            row | {"line_of_sight": each} for row, each in zip(rows, seen.tolist(), strict=True)
-        ]
+        trial, users, seen = self.trial, self.site.users, self.in_sight()
+        rows = []
+        for u, place in enumerate(places(users, trial.users, "height_m")):
+            row = {
+                "id": users.ids[u],
+                **place,
+                "serving": int(trial.serving[u]),
+                "rate_mbps": float(trial.rates_mbps[u]),
+                "hap_only_mbps": float(self.site.problem.direct_mbps[u]),
+            }
+            if seen is not None:
+                row["line_of_sight"] = bool(seen[u])
+            rows.append(row)
+        return rows
 
     def in_sight(self) -> Bools | None:
         """(U,) among buildings, whether each user can see the station that serves it."""
@@ -83,8 +80,7 @@ class Plan:
             **_totals(trial),
             "hap_only_mbps": trial.hap_only_mbps,
             "no_bound_reason": site.no_bound_reason,
-            "ignoring_buildings": self.blind_mbps
-            and dict(zip(("promised_mbps", "delivered_mbps"), self.blind_mbps, strict=True)),
+            "ignoring_buildings": None if self.blind_plan is None else self.blind_plan._asdict(),
             "target": None if self.sizing is None else _target(self.sizing),
             "notes": [*site.users.notes, *site.notes],
             "coordinates": list(self.axes),

@@ -9,18 +9,18 @@ from matplotlib.ticker import MaxNLocator
 from ..drawing.buildings import draw_buildings
 from ..drawing.placement import draw_placement, headline
 from ..drawing.style import HAP_COLOUR, PALETTE, new_figure, plain, policy_style, tidy
-from ..planning.coordinates import axes_of
-from ..planning.plan import Plan
-from ..planning.sizing import Sizing
+from ..reports.leaderboard import counted
 from ..userdata import Users
-from .leaderboard import counted
+from .coordinates import axes_of
+from .deployment import Deployment
 from .plan_text import title
+from .sizing import Sizing
 
 _MOST_IDS = 40
 _LONGEST_ID, _LONGEST_TITLE = 20, 90
 
 
-def draw_map(plan: Plan) -> Figure:
+def draw_map(plan: Deployment) -> Figure:
     """The placement, with the UAVs' numbers and, in a small crowd, the users' ids."""
     placement, users = plan.trial, plan.site.users
     figure = new_figure(9, 8)

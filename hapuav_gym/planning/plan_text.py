@@ -2,25 +2,25 @@
 
 import math
 
-from ..planning.coordinates import Row
-from ..planning.plan import Plan
-from ..planning.sizing import Sizing
-from .leaderboard import counted
-from .tables import Table
+from ..reports.leaderboard import counted
+from ..reports.tables import Table
+from .coordinates import Row
+from .deployment import Deployment
+from .sizing import Sizing
 
 
-def title(plan: Plan) -> str:
+def title(plan: Deployment) -> str:
     """Who placed how many UAVs over how many users."""
     uavs, users = counted(plan.trial.n_uavs, "UAV"), counted(len(plan.site.users), "user")
     return f"{uavs} over {users}, placed by {plan.site.policy}"
 
 
-def place_cells(plan: Plan, row: Row) -> list[str]:
+def place_cells(plan: Deployment, row: Row) -> list[str]:
     """A point in the file's coordinates: degrees to about a decimetre."""
     return [f"{row[axis]:.{6 if plan.site.users.geographic else 3}f}" for axis in plan.axes]
 
 
-def uav_table(plan: Plan) -> Table:
+def uav_table(plan: Deployment) -> Table:
     """A row for each UAV, and one for the HAP."""
     placement = plan.trial
     direct_mbps = placement.rates_mbps[placement.serving < 0]
@@ -38,7 +38,7 @@ def uav_table(plan: Plan) -> Table:
     return Table(title(plan), ["station", *plan.axes, "altitude (m)", "users", "Mbit/s"], rows)
 
 
-def user_table(plan: Plan, rows: list[Row]) -> Table:
+def user_table(plan: Deployment, rows: list[Row]) -> Table:
     """Who serves these users."""
     header = ["id", "served by", *plan.axes, "Mbit/s", "HAP only"]
     cells = [
@@ -53,7 +53,7 @@ def user_table(plan: Plan, rows: list[Row]) -> Table:
     return Table("Users", header, cells, text_columns=2)
 
 
-def findings(plan: Plan) -> list[str]:
+def findings(plan: Deployment) -> list[str]:
     """The gain, the proven gap, the answer to a target, and what the plan leaves out."""
     trial = plan.trial
     lines = [
@@ -71,10 +71,10 @@ def findings(plan: Plan) -> list[str]:
         lines.append(
             f"{(~seen).sum():,} of the {len(seen):,} users have no line of sight to their station."
         )
-    if plan.blind_mbps is not None:
+    if (blind := plan.blind_plan) is not None:
         lines.append(
-            "A plan that ignored the buildings would promise {:.3f} Mbit/s, and "
-            "deliver {:.3f}.".format(*plan.blind_mbps)
+            f"A plan that ignored the buildings would promise {blind.promised_mbps:.3f} Mbit/s, "
+            f"and deliver {blind.delivered_mbps:.3f}."
         )
     if plan.sizing is not None:
         lines.append(f"Target of {plan.sizing.target_mbps:.10g} Mbit/s: {_verdict(plan.sizing)}")

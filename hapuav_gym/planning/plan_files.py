@@ -1,32 +1,29 @@
 """A plan's folder: JSON, CSV, GeoJSON, pictures and a page."""
 
 from pathlib import Path
-from typing import Any
 
 from ..drawing.style import save_figure
 from ..files import write_json, write_text
-from ..planning.coordinates import Row
-from ..planning.plan import FORMAT_VERSION, Plan
+from ..reports.page import page, paragraph
+from ..reports.tables import as_html
+from .coordinates import Row
+from .deployment import FORMAT_VERSION, Deployment
 from .geodata import points, write_geojson, write_rows
-from .page import page, paragraph
 from .plan_figures import draw_map, draw_sizing
 from .plan_text import findings, title, uav_table, user_table
-from .tables import as_html
 
 _MOST_USERS_ON_THE_PAGE = 2000
 
 
-def write_plan(plan: Plan, folder: Path) -> dict[str, Any]:
-    """Write every form of the plan, and give the content of plan.json."""
+def write_plan(plan: Deployment, folder: Path) -> Path:
+    """Write every form of the placement, and give the path of its page."""
     record = plan.record()
     write_json(folder / "plan.json", record)
     uav_columns = ["uav", *plan.axes, "altitude_m", "users", "throughput_mbps"]
     write_rows(folder / "uavs.csv", uav_columns, record["uavs"])
     write_rows(folder / "users.csv", list(record["users"][0]), record["users"])
-    users, groups = (
-        plan.site.users,
-        {"hap": [record["hap"]], "uav": record["uavs"], "user": record["users"]},
-    )
+    users = plan.site.users
+    groups = {"hap": [record["hap"]], "uav": record["uavs"], "user": record["users"]}
     write_geojson(folder / "plan.geojson", users, points(users, groups), FORMAT_VERSION)
     figures = {"map.png": draw_map(plan)}
     if plan.sizing is not None:
@@ -36,10 +33,10 @@ def write_plan(plan: Plan, folder: Path) -> dict[str, Any]:
     for name, figure in figures.items():
         save_figure(figure, folder / name)
     write_text(folder / "plan.html", _page(plan, record["users"], list(figures)))
-    return record
+    return folder / "plan.html"
 
 
-def _page(plan: Plan, users: list[Row], pictures: list[str]) -> str:
+def _page(plan: Deployment, users: list[Row], pictures: list[str]) -> str:
     shown = users[:_MOST_USERS_ON_THE_PAGE]
     parts = [
         *map(paragraph, findings(plan)),

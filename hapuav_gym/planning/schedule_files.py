@@ -12,14 +12,15 @@ from ..drawing.frames import shade_by_data
 from ..drawing.placement import draw_placement
 from ..drawing.style import new_figure, plain, save_figure
 from ..files import write_json, write_text
-from ..planning.coordinates import Row, axes_of
-from ..planning.schedule import FORMAT_VERSION, Schedule
+from ..reports.leaderboard import counted
+from ..reports.page import page, paragraph
+from ..reports.tables import Table, as_html
+from ..reports.timelines import draw_duties
+from ..scoring.measures import MEASURES
+from .coordinates import Row, axes_of
 from .geodata import feature, points, write_geojson, write_rows
-from .leaderboard import counted
-from .page import page, paragraph
 from .plan_figures import name_origin
-from .tables import Table, as_html
-from .timelines import draw_duties
+from .schedule import FORMAT_VERSION, Schedule
 
 
 def title(schedule: Schedule) -> str:
@@ -32,9 +33,8 @@ def title(schedule: Schedule) -> str:
 def uav_table(schedule: Schedule) -> Table:
     """Each UAV's swaps, distance and data."""
     states, swaps, rows = schedule.states, schedule.swap_rows(), []
-    flown_m = np.linalg.norm(np.diff([state.uavs[:, :2] for state in states], axis=0), axis=2).sum(
-        0
-    )
+    ground_m = np.array([state.uavs[:, :2] for state in states])
+    flown_m = np.linalg.norm(np.diff(ground_m, axis=0), axis=2).sum(axis=0)
     for m, distance_m in enumerate(flown_m):
         times = ", ".join(f"{row['start_s']:g}" for row in swaps if row["uav"] == m)
         rate_mbps = np.mean([state.rates_mbps[state.serving == m].sum() for state in states[1:]])
@@ -43,10 +43,15 @@ def uav_table(schedule: Schedule) -> Table:
 
 
 def findings(schedule: Schedule) -> list[str]:
-    """The fair throughput, its share of the bound, and what the schedule leaves out."""
+    """The score, the fair throughput with its bound, and what the schedule leaves out."""
     end, bound_mbps = schedule.states[-1], schedule.bound_mbps
     total_mbps = end.data_mbit.sum() / end.time_s
-    lines = [f"Fair throughput: {end.fair_mbps:.1f} Mbit/s, of {total_mbps:.1f} Mbit/s in all."]
+    score, lines = schedule.task.score, []
+    if score.key != "fair_mbps":
+        measure = MEASURES[score.key]
+        value = f"{schedule.score:.{measure.decimals}f} {measure.unit}".strip()
+        lines.append(f"The task's score is the {measure.label}: {value}; {score.better} is better.")
+    lines.append(f"Fair throughput: {end.fair_mbps:.1f} Mbit/s, of {total_mbps:.1f} Mbit/s in all.")
     if bound_mbps is None:
         lines.append(f"No bound is proven: {schedule.no_bound_reason}.")
     else:
@@ -57,8 +62,8 @@ def findings(schedule: Schedule) -> list[str]:
     return lines + schedule.notes
 
 
-def write_schedule(schedule: Schedule, folder: Path) -> dict[str, Any]:
-    """Write every form of the schedule, and give the content of schedule.json."""
+def write_schedule(schedule: Schedule, folder: Path) -> Path:
+    """Write every form of the schedule, and give the path of its page."""
     record, users = schedule.record(), schedule.users
     write_json(folder / "schedule.json", record)
     write_rows(folder / "schedule.csv", list(record["waypoints"][0]), record["waypoints"])
@@ -68,8 +73,8 @@ def write_schedule(schedule: Schedule, folder: Path) -> dict[str, Any]:
     groups = {"pad": record["pads"], "swap": record["swaps"], "user": record["users"]}
     lines = [_line(schedule, m, record["waypoints"]) for m in range(record["n_uavs"])]
     write_geojson(folder / "schedule.geojson", users, lines + points(users, groups), FORMAT_VERSION)
-    strip = {schedule.policy: (schedule.duties, schedule.task.scenario.step_s)}
-    save_figure(_draw_map(schedule), folder / "map.png")
+    strip = {schedule.policy: (schedule.flight.duties, schedule.task.scenario.step_s)}
+    save_figure(draw_map(schedule), folder / "map.png")
     save_figure(
         draw_duties(strip, "Which crowd gained most from each UAV"), folder / "timeline.png"
     )
@@ -78,7 +83,7 @@ def write_schedule(schedule: Schedule, folder: Path) -> dict[str, Any]:
     )
     parts = [*map(paragraph, findings(schedule)), *pictures, as_html(uav_table(schedule))]
     write_text(folder / "schedule.html", page(title(schedule), parts))
-    return record
+    return folder / "schedule.html"
 
 
 def _line(schedule: Schedule, m: int, waypoints: list[Row]) -> Row:
@@ -88,19 +93,20 @@ def _line(schedule: Schedule, m: int, waypoints: list[Row]) -> Row:
     return feature("LineString", path, {"kind": "flight", "uav": m, **lists})
 
 
-def _draw_map(schedule: Schedule) -> Figure:
+def draw_map(schedule: Schedule) -> Figure:
+    """The UAVs' paths over the numbered crowds."""
     figure, end = new_figure(9.5, 8), schedule.states[-1]
     axes, bar = figure.subplots(1, 2, width_ratios=(40, 1))
     trails, shades = np.array([state.uavs for state in schedule.states]), shade_by_data(end, bar)
     draw_placement(axes, end, schedule.task.scenario, trails=trails, numbered=True, shades=shades)
     halo = [withStroke(linewidth=3, foreground="white")]
-    for site in np.flatnonzero(np.isfinite(schedule.sites_m[:, 0])):
+    for site in np.flatnonzero(np.isfinite(schedule.flight.sites_m[:, 0])):
         place: dict[str, Any] = {
             "xytext": (-16, -16),
             "textcoords": "offset points",
             "path_effects": halo,
         }
-        axes.annotate(str(site), schedule.sites_m[site], weight="bold", **place)
+        axes.annotate(str(site), schedule.flight.sites_m[site], weight="bold", **place)
     name_origin(axes, schedule.users)
     figure.suptitle(f"{plain(title(schedule))}\nPaths, numbered crowds, and where the UAVs end")
     return figure

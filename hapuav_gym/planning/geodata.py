@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from ..files import write_text
-from ..planning.coordinates import Row, axes_of
+from ..reports.cells import write_csv
 from ..userdata import Users
-from .cells import write_csv
+from .coordinates import Row, axes_of
 
 
 def write_rows(path: Path, columns: list[str], rows: list[Row]) -> None:
