@@ -1,5 +1,6 @@
 """A bound on the fair throughput of every way of flying. docs/optimum.md gives the argument."""
 
+import math
 import time
 from typing import Any, NamedTuple
 
@@ -33,11 +34,9 @@ class FairBound(NamedTuple):
 
 def why_no_fair_bound(s: Scenario, moving: bool) -> str | None:
     """Why the bound does not apply, or None if it does."""
-    return (
-        "users who move could come nearer to each other than they start"
-        if moving
-        else why_no_bound(s)
-    )
+    if moving:
+        return "users who move could come nearer to each other than they start"
+    return why_no_bound(s)
 
 
 def bound_fair_throughput(
@@ -58,6 +57,9 @@ def bound_fair_throughput(
         max_episode_steps: Longer episodes need more swaps. Default: the environment's, or else 180.
         time_limit_s: When to stop and return a bound that is less tight.
         seed: For users, fixes shadowing as ``env.reset(seed=seed)`` does.
+
+    Returns:
+        The bound in Mbit/s. It is valid even if the time limit cuts in.
 
     Raises:
         InputError: users move, or the channel has no bound.
@@ -90,11 +92,11 @@ def prove_fair_bound(
     n_uavs = s.n_uavs if steps == np.inf else most_steps_in_service(s, int(steps)).sum() / steps
     direct_mbps = np.maximum(problem.direct_mbps, 1e-12)  # Raising it keeps the bound valid.
     if not n_uavs:
-        return FairBound(*[with_rounding(n_users * _geometric_mean(direct_mbps), problem)] * 2)
+        hap_only_mbps = with_rounding(n_users * _geometric_mean(direct_mbps), problem)
+        return FairBound(hap_only_mbps, hap_only_mbps)
     most = max(_MOST_RATES // n_users, 4)
-    points_m = problem.users[:: -(-n_users // min(most, _NEW_POINTS))].clip(
-        problem.low_m, problem.high_m
-    )
+    stride = math.ceil(n_users / min(most, _NEW_POINTS))
+    points_m = problem.users[::stride].clip(problem.low_m, problem.high_m)
     points_m[:, 2] = np.resize(np.linspace(problem.high_m[2], problem.low_m[2], 3), len(points_m))
     sharing = Sharing(0.5 / direct_mbps, np.zeros(n_users), np.zeros(0), 0.0)
     # The first calls compile the kernels, which the time limit does not cover.
@@ -107,7 +109,7 @@ def prove_fair_bound(
         gains_mbps = np.maximum(problem.relay_mbps(points_m) - direct_mbps, 0)
         blur, capacity = _BLURS[min(number, len(_BLURS) - 1)], min(s.uav_capacity, n_users)
         sharing = share_time(gains_mbps, direct_mbps, n_uavs, capacity, sharing, blur, deadline)
-        weights, prices, times, fair_mbps = sharing
+        weights, prices, times = sharing.weights, sharing.prices, sharing.times
         earnings = np.maximum(weights * gains_mbps - prices, 0)
         par = float(np.sort(earnings)[:, -capacity:].sum(axis=1).max())
         tolerance = _GAP / 4 * n_users / n_uavs
@@ -116,8 +118,10 @@ def prove_fair_bound(
         )
         total = weights @ direct_mbps + prices.sum() + n_uavs * survey.bound_mbps
         upper_mbps = min(upper_mbps, with_rounding(total / _geometric_mean(weights), problem))
-        reached_mbps = max(reached_mbps, fair_mbps)
-        if upper_mbps < reached_mbps * (1 + _GAP) or 2 * time.monotonic() - started_s > deadline:
+        reached_mbps = max(reached_mbps, sharing.fair_mbps)
+        round_s = time.monotonic() - started_s
+        is_tight = upper_mbps < reached_mbps * (1 + _GAP)
+        if is_tight or time.monotonic() + round_s > deadline:
             break
         kept = np.argsort(-times)[: min(np.count_nonzero(times > _UNUSED * times.max()), most)]
         points_m = np.vstack([points_m[kept], survey.points_m[: min(most, _NEW_POINTS)]])

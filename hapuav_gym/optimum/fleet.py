@@ -57,8 +57,8 @@ class Fleet:
         """The outcome, with the environment's own rates."""
         problem = self._problem
         rates_mbps = problem.direct_mbps.copy()
-        for point_m, users, _ in self.columns():
-            rates_mbps[users] = problem.relay_mbps(point_m[None])[0, users]
+        for column in self.columns():
+            rates_mbps[column.users] = problem.relay_mbps(column.point_m[None])[0, column.users]
         hap_only_mbps = float(problem.direct_mbps.sum())
         return Placement(problem.users.copy(), self.uavs, self.serving, rates_mbps, hap_only_mbps)
 

@@ -90,7 +90,8 @@ class Generation:
         halfway = (time.monotonic() + self._deadline) / 2
         while placed < self._n_uavs:
             before = placed
-            _, points_m, worths = self._survey(fleet.gains_mbps, 0.0, halfway)
+            survey = self._survey(fleet.gains_mbps, 0.0, halfway)
+            points_m, worths = survey.points_m, survey.worths_mbps
             for point_m, worth in zip(points_m[: 20 * self._n_uavs], worths, strict=False):
                 if placed == self._n_uavs or worth < worths[0] / 2 or time.monotonic() > halfway:
                     break

@@ -20,7 +20,16 @@ from ..models.channels.base import LinkLaw
 _LOG2_E = 1 / math.log(2)
 _DEGREES = 180 / math.pi
 _SIGMOID_BEND = 0.0963  # above the logistic function's largest second derivative, √3 / 18
+
+CROWD_ROWS = 6
+X, Y, Z, TOLL, WEIGHT, SHADE = range(CROWD_ROWS)
+"""The rows of a crowd. The first three are also the axes of a point."""
+LOW, HIGH = range(2)
+"""The corners of a (2, 3) box."""
+BOUND, WORTH, POINT = range(3)
+"""The columns that ``bound_boxes`` finds. The point takes three."""
 _SCRATCH_ROWS = 7
+_WORK, _EARNINGS, _CEILINGS, _MIDDLE, _RISE_X, _RISE_Y, _RISE_Z = range(_SCRATCH_ROWS)
 
 
 Walls = tuple[Index, Floats, Bools] | None
@@ -53,17 +62,16 @@ def _first_hop(law: LinkLaw, hap_m2: float, altitude_m: float) -> tuple[float, f
     """The level at 1 m from a UAV at this squared distance from the HAP, and the cap on levels."""
     if law.backhaul_level == math.inf:
         return law.level - log2(hap_m2), math.inf
-    wet = min(max((law.rain_height_m - altitude_m) / (law.hap_m[2] - altitude_m), 0.0), 1.0)
-    return law.level, law.backhaul_level - log2(hap_m2) - law.backhaul_rain * wet * math.sqrt(
-        hap_m2
-    )
+    wet = min(max((law.rain_height_m - altitude_m) / (law.hap_m[Z] - altitude_m), 0.0), 1.0)
+    rain = law.backhaul_rain * wet * math.sqrt(hap_m2)
+    return law.level, law.backhaul_level - log2(hap_m2) - rain
 
 
 @inline
 def _span_m2(box: Floats, x: float, y: float, side: float) -> float:
     """The squared ground distance to a box's nearest (``side`` −1) or farthest (+1) point."""
-    east = abs(x - (box[0, 0] + box[1, 0]) / 2) + side * (box[1, 0] - box[0, 0]) / 2
-    north = abs(y - (box[0, 1] + box[1, 1]) / 2) + side * (box[1, 1] - box[0, 1]) / 2
+    east = abs(x - (box[LOW, X] + box[HIGH, X]) / 2) + side * (box[HIGH, X] - box[LOW, X]) / 2
+    north = abs(y - (box[LOW, Y] + box[HIGH, Y]) / 2) + side * (box[HIGH, Y] - box[LOW, Y]) / 2
     return max(east, 0.0) ** 2 + max(north, 0.0) ** 2
 
 
@@ -71,42 +79,42 @@ def _span_m2(box: Floats, x: float, y: float, side: float) -> float:
 def _extremes(link: Link, crowd: Floats, n: int, box: Floats, side: float, out: Floats) -> None:
     """Write each user's highest (``side`` −1) or lowest (+1) possible earning over a box."""
     law = link.law
-    away, up = (box[0, 2], box[1, 2]) if side < 0 else (box[1, 2], box[0, 2])
-    hap_m2 = _span_m2(box, law.hap_m[0], law.hap_m[1], side) + (law.hap_m[2] - up) ** 2
+    away, up = (box[LOW, Z], box[HIGH, Z]) if side < 0 else (box[HIGH, Z], box[LOW, Z])
+    hap_m2 = _span_m2(box, law.hap_m[X], law.hap_m[Y], side) + (law.hap_m[Z] - up) ** 2
     at_1m, cap = _first_hop(law, hap_m2, up)
     for u in range(n):
-        ground_m2 = _span_m2(box, crowd[0, u], crowd[1, u], side)
-        distance_m2 = ground_m2 + (away - crowd[2, u]) ** 2
+        ground_m2 = _span_m2(box, crowd[X, u], crowd[Y, u], side)
+        distance_m2 = ground_m2 + (away - crowd[Z, u]) ** 2
         level = at_1m - law.exponent / 2 * log2(distance_m2) - law.rain * math.sqrt(distance_m2)
-        level -= crowd[5, u] if side < 0 else law.blocked
-        level += law.sight * _los(law, ground_m2, up - crowd[2, u])
-        out[u] = crowd[4, u] * _rate(link, min(level, cap)) - crowd[3, u]
+        level -= crowd[SHADE, u] if side < 0 else law.blocked
+        level += law.sight * _los(law, ground_m2, up - crowd[Z, u])
+        out[u] = crowd[WEIGHT, u] * _rate(link, min(level, cap)) - crowd[TOLL, u]
 
 
 @part
 def _planes(link: Link, crowd: Floats, n: int, box: Floats, ceilings: Floats, out: Floats) -> None:
     """Write (4, N) a plane above each earning: its middle, and its rise to each face of the box."""
     law = link.law
-    hap_m2 = _span_m2(box, law.hap_m[0], law.hap_m[1], -1.0) + (law.hap_m[2] - box[1, 2]) ** 2
-    at_1m, _ = _first_hop(law, hap_m2, box[1, 2])
-    half_x, half_y = (box[1, 0] - box[0, 0]) / 2, (box[1, 1] - box[0, 1]) / 2
-    half_z, b = (box[1, 2] - box[0, 2]) / 2, law.b * _DEGREES
+    hap_m2 = _span_m2(box, law.hap_m[X], law.hap_m[Y], -1.0) + (law.hap_m[Z] - box[HIGH, Z]) ** 2
+    at_1m, _ = _first_hop(law, hap_m2, box[HIGH, Z])
+    half_x, half_y = (box[HIGH, X] - box[LOW, X]) / 2, (box[HIGH, Y] - box[LOW, Y]) / 2
+    half_z, b = (box[HIGH, Z] - box[LOW, Z]) / 2, law.b * _DEGREES
     for u in range(n):
-        x, y = box[0, 0] + half_x - crowd[0, u], box[0, 1] + half_y - crowd[1, u]
-        lowest = box[0, 2] - crowd[2, u]
+        x, y = box[LOW, X] + half_x - crowd[X, u], box[LOW, Y] + half_y - crowd[Y, u]
+        lowest = box[LOW, Z] - crowd[Z, u]
         z, ground_m2 = lowest + half_z, x * x + y * y
         distance_m2, ground = ground_m2 + z * z, math.sqrt(ground_m2)
 
         # Taylor's theorem for the level, with the largest curvature that the box can hold.
         los = _los(law, ground_m2, z)
-        least = max(_los(law, _span_m2(box, crowd[0, u], crowd[1, u], 1.0), lowest), 0.5)
+        least = max(_los(law, _span_m2(box, crowd[X, u], crowd[Y, u], 1.0), lowest), 0.5)
         bend = b * least * (1 - least) + (b * b * _SIGMOID_BEND if least == 0.5 else 0.0)
-        nearest_m2 = _span_m2(box, crowd[0, u], crowd[1, u], -1.0) + lowest**2
+        nearest_m2 = _span_m2(box, crowd[X, u], crowd[Y, u], -1.0) + lowest**2
         curvature = (law.exponent * _LOG2_E + law.sight * bend) / nearest_m2
         level = at_1m - law.exponent / 2 * log2(distance_m2) + law.sight * los
         level += curvature / 2 * (half_x**2 + half_y**2 + half_z**2)
         # Rain's loss is convex in the position, so its tangent needs no remainder.
-        level -= law.rain * math.sqrt(distance_m2) + crowd[5, u]
+        level -= law.rain * math.sqrt(distance_m2) + crowd[SHADE, u]
         fall = law.exponent * _LOG2_E / distance_m2 + law.rain / math.sqrt(distance_m2)
         turn = law.sight * b * los * (1 - los) / distance_m2
         outward = -fall - turn * z / max(ground, 1e-100)
@@ -115,11 +123,9 @@ def _planes(link: Link, crowd: Floats, n: int, box: Floats, ceilings: Floats, ou
 
         # The rate is convex in the level, so its chord lies above it.
         reach = abs(rise_x) + abs(rise_y) + abs(rise_z) + 1e-12
-        low, high = (
-            crowd[4, u] * _rate(link, level - reach),
-            crowd[4, u] * _rate(link, level + reach),
-        )
-        middle = (low + high) / 2 - crowd[3, u]
+        low = crowd[WEIGHT, u] * _rate(link, level - reach)
+        high = crowd[WEIGHT, u] * _rate(link, level + reach)
+        middle = (low + high) / 2 - crowd[TOLL, u]
         sloped = (middle < ceilings[u]) & (level + reach < 1000)
         slope = (high - low) / (2 * reach) if sloped else 0.0
         out[0, u] = middle if sloped else ceilings[u]
@@ -158,10 +164,9 @@ def _shade(link: Link, walls: Walls, crowd: Floats, ids: Ints, box: Floats) -> N
     if walls is not None:
         index, heights_m, indoors = walls
         for u in range(len(ids)):
-            foot = (crowd[0, u], crowd[1, u], crowd[2, u])
-            crowd[5, u] = link.law.blocked * (
-                indoors[ids[u]] or is_shaded(index, heights_m, foot, box)
-            )
+            foot = (crowd[X, u], crowd[Y, u], crowd[Z, u])
+            is_hidden = indoors[ids[u]] or is_shaded(index, heights_m, foot, box)
+            crowd[SHADE, u] = link.law.blocked if is_hidden else 0.0
 
 
 @part
@@ -169,7 +174,8 @@ def _is_fit(link: Link, walls: Walls, point: Floats) -> bool:
     """Whether a UAV may be at a point, and sees the HAP there. Other points count for nothing."""
     if walls is None:
         return True
-    (index, heights_m, _), x, y, z = walls, point[0], point[1], point[2]
+    index, heights_m, _ = walls
+    x, y, z = point[X], point[Y], point[Z]
     legal = z >= lowest_m(roof_m(index, heights_m, x, y))
     return legal and not is_blocked(index, heights_m, (x, y, z), link.law.hap_m)
 
@@ -179,7 +185,8 @@ def _is_inside(walls: Walls, box: Floats) -> bool:
     """Whether all of a box is surely too low over a roof."""
     if walls is None:
         return False
-    return bool(box[1, 2] < lowest_m(least_roof_m(walls[0], walls[1], box)) - 1e-5)
+    index, heights_m, _ = walls
+    return bool(box[HIGH, Z] < lowest_m(least_roof_m(index, heights_m, box)) - 1e-5)
 
 
 @part
@@ -188,27 +195,27 @@ def _worth(
 ) -> float:
     n = len(ids)
     if not _is_fit(link, walls, point):
-        rows[1, :n] = 0
+        rows[_EARNINGS, :n] = 0
         return 0.0
     for axis in range(3):
-        spot[0, axis] = spot[1, axis] = point[axis]
+        spot[LOW, axis] = spot[HIGH, axis] = point[axis]
     _shade(link, walls, crowd, ids, spot)
-    _extremes(link, crowd, n, spot, -1.0, rows[1])
-    return _best(rows[1], n, link.capacity, rows[0])[0]
+    _extremes(link, crowd, n, spot, -1.0, rows[_EARNINGS])
+    return _best(rows[_EARNINGS], n, link.capacity, rows[_WORK])[0]
 
 
 @part
 def _shortlist(link: Link, crowd: Floats, ids: Ints, box: Floats, rows: Floats) -> int:
-    """Move the users who may count somewhere in the box to the front; ceilings go to row 2."""
-    n, ceilings, needed = len(ids), rows[2], 0.0
+    """Move the users who may count somewhere in the box to the front, with their ceilings."""
+    n, ceilings, needed = len(ids), rows[_CEILINGS], 0.0
     _extremes(link, crowd, n, box, -1.0, ceilings)
     if n > 2 * link.capacity:
-        _extremes(link, crowd, n, box, 1.0, rows[1])
-        needed = _best(rows[1], n, link.capacity, rows[0])[1]
+        _extremes(link, crowd, n, box, 1.0, rows[_EARNINGS])
+        needed = _best(rows[_EARNINGS], n, link.capacity, rows[_WORK])[1]
     kept = 0
     for u in range(n):
         ids[kept], ceilings[kept] = ids[u], ceilings[u]
-        for row in range(6):
+        for row in range(CROWD_ROWS):
             crowd[row, kept] = crowd[row, u]
         kept += (ceilings[u] > 0) & (ceilings[u] >= needed)
     return kept
@@ -216,22 +223,26 @@ def _shortlist(link: Link, crowd: Floats, ids: Ints, box: Floats, rows: Floats) 
 
 @part
 def _best_corner(link: Link, n: int, box: Floats, rows: Floats, corner: Floats) -> float:
-    """The greatest worth by the planes in rows 3 to 6. It is convex, so a corner has it."""
+    """The greatest worth by the planes in ``rows``. It is convex, so a corner has it."""
     best, last = -1.0, 0.0
     for number in range(8):
         i, j, k = number & 1, number >> 1 & 1, number >> 2
         for u in range(n):
-            rise = (2 * i - 1) * rows[4, u] + (2 * j - 1) * rows[5, u] + (2 * k - 1) * rows[6, u]
-            rows[1, u] = rows[3, u] + rise
+            rise = (
+                (2 * i - 1) * rows[_RISE_X, u]
+                + (2 * j - 1) * rows[_RISE_Y, u]
+                + (2 * k - 1) * rows[_RISE_Z, u]
+            )
+            rows[_EARNINGS, u] = rows[_MIDDLE, u] + rise
         # For any threshold, the k largest sum to at most k thresholds and all that lies above it.
         ceiling = link.capacity * last
         for u in range(n):
-            ceiling += max(rows[1, u] - last, 0.0)
+            ceiling += max(rows[_EARNINGS, u] - last, 0.0)
         if ceiling < best - 1e-9:
             continue
-        worth, last = _best(rows[1], n, link.capacity, rows[0])
+        worth, last = _best(rows[_EARNINGS], n, link.capacity, rows[_WORK])
         if worth > best:
-            best, corner[0], corner[1], corner[2] = worth, box[i, 0], box[j, 1], box[k, 2]
+            best, corner[X], corner[Y], corner[Z] = worth, box[i, X], box[j, Y], box[k, Z]
     return best
 
 
@@ -255,18 +266,18 @@ def bound_boxes(
         own = new_ids[used : used + spans[number, 1] - first]
         for u in range(len(own)):
             own[u] = ids[first + u]
-            for row in range(6):
+            for row in range(CROWD_ROWS):
                 near[row, u] = crowd[row, own[u]]
         n = 0 if _is_inside(walls, box) else _shortlist(link, near, own, box, rows)
         if walls is not None:
             _shade(link, walls, near, own[:n], box)
             n = _shortlist(link, near, own[:n], box, rows)
         spans[number, 0], spans[number, 1], used = used, used + n, used + n
-        out[0] = _best(rows[2], n, link.capacity, rows[0])[0]
-        if out[0] > cutoff:
-            _planes(link, near, n, box, rows[2], rows[3:7])
-            out[0] = min(out[0], _best_corner(link, n, box, rows, out[2:]))
-            out[1] = _worth(link, walls, near, own[:n], out[2:], spot, rows)
+        out[BOUND] = _best(rows[_CEILINGS], n, link.capacity, rows[_WORK])[0]
+        if out[BOUND] > cutoff:
+            _planes(link, near, n, box, rows[_CEILINGS], rows[_MIDDLE:])
+            out[BOUND] = min(out[BOUND], _best_corner(link, n, box, rows, out[POINT:]))
+            out[WORTH] = _worth(link, walls, near, own[:n], out[POINT:], spot, rows)
 
 
 @kernel
@@ -288,12 +299,12 @@ def climb(
         before = best
         for move in range(6):
             axis, old = move // 2, point[move // 2]
-            point[axis] = min(max(old + step_m * (move % 2 * 2 - 1), box[0, axis]), box[1, axis])
-            worth = (
-                _worth(link, walls, near, ids[:n], point, spot, rows)
-                if point[axis] != old
-                else best
+            point[axis] = min(
+                max(old + step_m * (move % 2 * 2 - 1), box[LOW, axis]), box[HIGH, axis]
             )
+            if point[axis] == old:
+                continue
+            worth = _worth(link, walls, near, ids[:n], point, spot, rows)
             if worth > best:
                 best = worth
             else:
@@ -301,7 +312,7 @@ def climb(
         if best == before:
             step_m /= 2
     _worth(link, walls, near, ids[:n], point, spot, rows)
-    return ids[:n], rows[1, :n]
+    return ids[:n], rows[_EARNINGS, :n]
 
 
 @kernel

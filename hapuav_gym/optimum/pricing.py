@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..simulation.problem import Problem
 from . import kernels
+from .kernels import BOUND, POINT, TOLL, WORTH
 from .quotas import Quotas, cells, counted
 
 ROUNDING = 1e-9
@@ -39,9 +40,8 @@ class Survey(NamedTuple):
 
 def with_rounding(bound_mbps: float, problem: Problem) -> float:
     """A bound, raised by far more than floating-point errors could have lowered it."""
-    return bound_mbps * (1 + ROUNDING) + _ROUNDING_BITS * len(problem.users) * max(
-        problem.radio.bands
-    )
+    weak_signals_mbps = _ROUNDING_BITS * len(problem.users) * max(problem.radio.bands)
+    return bound_mbps * (1 + ROUNDING) + weak_signals_mbps
 
 
 def link_of(problem: Problem) -> kernels.Link:
@@ -58,13 +58,21 @@ def walls_of(problem: Problem) -> kernels.Walls:
     return buildings.city.index, buildings.heights_m, buildings.roof_m(problem.users) > 0
 
 
+def _crowd_of(users: Floats, weights: Floats | float) -> Floats:
+    """(U, 3) users as the kernels take them, without tolls or shade."""
+    crowd = np.zeros((kernels.CROWD_ROWS, len(users)))
+    crowd[[kernels.X, kernels.Y, kernels.Z]] = users.T
+    crowd[kernels.WEIGHT] = weights
+    return crowd
+
+
 def rate_range_mbps(problem: Problem, users: Floats, boxes: Floats) -> Floats:
     """(2, N, U) the least and the greatest relayed rate that each user can get from anywhere in
     each of (N, 2, 3) boxes, without interference."""
-    crowd, rates_mbps = np.zeros((6, len(users))), np.empty((2, len(boxes), len(users)))
-    crowd[:3], crowd[4] = users.T, 1
+    crowd, rates_mbps = _crowd_of(users, 1.0), np.empty((2, len(boxes), len(users)))
     kernels.rate_ranges(link_of(problem), crowd, np.ascontiguousarray(boxes), rates_mbps)
-    rates_mbps[0] *= problem.buildings is None  # A wall in the first hop may take nearly all.
+    if problem.buildings is not None:
+        rates_mbps[0] = 0  # A wall in the first hop may take nearly all.
     return rates_mbps
 
 
@@ -79,14 +87,12 @@ class Pricing:
         self.direct_mbps = weights * problem.direct_mbps
         self._link, self._walls = link_of(problem), walls_of(problem)
         self._space = np.array([problem.low_m, problem.high_m])
-        self._crowd = np.ascontiguousarray(
-            np.vstack([problem.users.T, self.direct_mbps, weights, 0 * weights])
-        )
+        self._crowd = _crowd_of(problem.users, weights)
 
     def column(self, point_m: Floats, prices: Floats, *, climb: bool = False) -> Column:
         """The best users for a UAV at a point, or at the top of the hill that it is on."""
-        self._crowd[3] = self.direct_mbps + prices
-        point_m, reach_m = point_m.copy(), _CLIMB_RANGE_M * climb
+        self._crowd[TOLL] = self.direct_mbps + prices
+        point_m, reach_m = point_m.copy(), _CLIMB_RANGE_M if climb else 0.0
         box = np.array([point_m - reach_m, point_m + reach_m]).clip(*self._space)
         ids, earnings = kernels.climb(
             self._link, self._walls, self._crowd, box, point_m, reach_m / 3, 0.02
@@ -105,7 +111,8 @@ class Pricing:
         ``tolerance`` or a tenth of that worth's lead over ``par``; or ``par`` by ``tolerance``.
         """
         n_users = len(self.problem.users)
-        self._crowd[3], tolls = self.direct_mbps + prices[:n_users], prices[n_users:]
+        self._crowd[TOLL] = self.direct_mbps + prices[:n_users]
+        tolls = prices[n_users:]
         boxes, ids = cells(quotas, self._space), np.arange(n_users)
         spans = np.tile([0, n_users], (len(boxes), 1))
         bound, lead, cutoff, tried = 0.0, 0.0, par + tolerance, []
@@ -115,9 +122,9 @@ class Pricing:
                 self._link, self._walls, self._crowd, boxes, spans, ids, new_ids, cutoff, found
             )
             if quotas:
-                found[:, :2] -= (counted(quotas, boxes[:, 0]) @ tolls)[:, None]
-            bounds, worths = found[:, 0], found[:, 1]
-            tried.append(found[worths > par, 1:])
+                found[:, [BOUND, WORTH]] -= (counted(quotas, boxes[:, 0]) @ tolls)[:, None]
+            bounds, worths = found[:, BOUND], found[:, WORTH]
+            tried.append(found[worths > par])
             lead = max(lead, worths.max() - par)
             cutoff = par + max(tolerance, lead / 2)
             is_open = (bounds > cutoff) & (bounds - worths > max(tolerance, lead / 10))
@@ -134,10 +141,12 @@ class Pricing:
 
     def _apart(self, tried: Floats) -> tuple[Floats, Floats]:
         """The best point in each square of the ground, half as wide as the lowest altitude."""
-        tried = tried[np.argsort(-tried[:, 0], kind="stable")]
-        squares = np.floor(tried[:, 1:3] / (self._space[0, 2] / 2)) @ (1, 1j)
-        tried = tried[np.sort(np.unique(squares, return_index=True)[1])]
-        return tried[:, 1:], tried[:, 0]
+        tried = tried[np.argsort(-tried[:, WORTH], kind="stable")]
+        points_m, worths = tried[:, POINT:], tried[:, WORTH]
+        east, north = np.floor(points_m[:, :2] / (self.problem.low_m[2] / 2)).T
+        _, firsts = np.unique(east + 1j * north, return_index=True)  # one number for each square
+        firsts.sort()
+        return points_m[firsts], worths[firsts]
 
 
 def _entries(spans: Ints) -> int:

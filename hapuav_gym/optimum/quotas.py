@@ -28,15 +28,16 @@ Quotas = tuple[Quota, ...]
 def counted(quotas: Quotas, points_m: Floats) -> Bools:
     """(N, Q) whether a UAV at each of (N, 3) points counts towards each quota."""
     inside = np.empty((len(points_m), len(quotas)), bool)
-    for number, (axis, at_m, above, _) in enumerate(quotas):
-        inside[:, number] = (points_m[:, axis] > at_m) == above
+    for number, quota in enumerate(quotas):
+        inside[:, number] = (points_m[:, quota.axis] > quota.at_m) == quota.above
     return inside
 
 
 def cells(quotas: Quotas, space: Floats) -> Floats:
     """A (2, 3) box cut into (N, 2, 3) boxes, none of which crosses a quota's line."""
     boxes = space[None].copy()
-    for axis, at_m, _, _ in quotas:
+    for quota in quotas:
+        axis, at_m = quota.axis, quota.at_m
         crossed = (boxes[:, 0, axis] <= at_m) & (at_m < boxes[:, 1, axis])
         upper = boxes[crossed]
         boxes[crossed, 1, axis], upper[:, 0, axis] = at_m, np.nextafter(at_m, np.inf)

@@ -10,7 +10,7 @@ from ..simulation.problem import Problem
 from .fleet import MOST_LINKS
 
 _STEPS_M = (128.0, 64.0, 32.0, 16.0, 8.0, 4.0, 2.0, 1.0)
-_JUMPS = 6
+_JUMPS, _JUMPS_ABOVE_M = 6, 16.0  # how many jumps are tried, while steps are longer than this
 _LEAST_GAIN = 1e-4
 _AXES = np.vstack([np.eye(3), -np.eye(3)])
 
@@ -26,7 +26,7 @@ def search_locally(problem: Problem, start: Floats, seed: int, deadline: float) 
         while best_mbps > before_mbps * (1 + _LEAST_GAIN):
             before_mbps = best_mbps
             for m in range(len(start)):
-                jumps = rng.choice(problem.users, _JUMPS if step_m > _STEPS_M[3] else 0)
+                jumps = rng.choice(problem.users, _JUMPS if step_m > _JUMPS_ABOVE_M else 0)
                 jumps[:, 2] = best[m, 2]
                 for point_m in np.vstack([best[m] + step_m * _AXES, jumps]):
                     if time.monotonic() > deadline:

@@ -35,7 +35,8 @@ def _turns(earnings: Floats, capacity: int, softness: float) -> Floats:
         for earning in earnings[p]:
             near[count], high = earning, max(high, earning)
             count += earning > 0
-        high *= count > capacity
+        if count <= capacity:
+            high = 0.0
         for _ in range(_HALVINGS if high else 0):
             middle, load = (low + high) / 2, 0.0
             for u in range(count):

@@ -41,10 +41,8 @@ class Optimum(Placement):
     @classmethod
     def of(cls, placement: Placement, bound_mbps: float | None, reason: str | None = None) -> Self:
         """A placement with a bound on all that have as many UAVs."""
-        proof: dict[str, Any] = {"upper_bound_mbps": bound_mbps, "no_bound_reason": reason}
-        return cls(
-            **{each.name: getattr(placement, each.name) for each in fields(Placement)} | proof
-        )
+        placed = {field.name: getattr(placement, field.name) for field in fields(Placement)}
+        return cls(**placed, upper_bound_mbps=bound_mbps, no_bound_reason=reason)
 
 
 def why_no_bound(scenario: ScenarioLike) -> str | None:
@@ -82,6 +80,12 @@ def solve_optimum(
             Among buildings, the default stands for 1.
         seed: Fixes shadowing and a grid's heights as ``env.reset(seed=seed)`` does, and the search
             without a bound.
+
+    Returns:
+        A ``Placement`` under the optimal association, with its ``uavs`` in metres and its
+        ``throughput_mbps``. It also has ``upper_bound_mbps``, which no placement exceeds, and
+        ``gap_percent`` to that. Where no bound is proved both are None, and ``no_bound_reason``
+        says why.
     """
     check_positive("time_limit_s", time_limit_s)
     check_positive("gap_percent", gap_percent)
@@ -90,9 +94,7 @@ def solve_optimum(
     if hasattr(users, "unwrapped") and ignores_capacity(s.association):
         warn([f"association={s.association!r} ignores uav_capacity, so it can exceed this bound."])
     reason = why_no_bound(s)
-    by_throughput = (
-        problem.replace(objective="throughput") if problem.objective.looks_back else problem
-    )
+    by_throughput = problem.replace(objective="throughput")
     best, bound_mbps = _search(by_throughput, gap_percent, time_limit_s, seed)
     return Optimum.of(best, None if reason else bound_mbps, reason)
 
@@ -100,7 +102,8 @@ def solve_optimum(
 def best_positions(problem: Problem, time_limit_s: float = 30.0) -> Floats:
     """(M, 3) where the solver puts the UAVs for the problem's own objective."""
     gap_percent = _START_GAP_PERCENT if problem.objective.looks_back else GAP_PERCENT
-    return _search(problem, gap_percent, time_limit_s, 0)[0].uavs
+    best, _ = _search(problem, gap_percent, time_limit_s, seed=0)
+    return best.uavs
 
 
 def _search(
@@ -114,7 +117,8 @@ def _search(
         start = over_centres(s, find_clusters(problem.users, s.n_uavs).centres_m)
     elif s.interference:
         quiet = problem.replace(interference=False)
-        start = Generation(quiet, weights, _START_GAP_PERCENT, time_limit_s / 3).run()[0].uavs
+        rough, _ = Generation(quiet, weights, _START_GAP_PERCENT, time_limit_s / 3).run()
+        start = rough.uavs
     else:
         return Generation(problem, weights, gap_percent, time_limit_s).run()
     return search_locally(problem, start, seed, deadline), math.inf
