@@ -23,12 +23,25 @@ ScenarioLike = Scenario | str | os.PathLike[str] | Mapping[str, Any]
 
 
 def load_scenario(source: ScenarioLike = "paper", /, **settings: Any) -> Scenario:
-    """The scenario of a preset's name, a TOML file, a dict or a ``Scenario``, with ``settings``."""
+    """Get a scenario, and change some of its settings.
+
+    Args:
+        source: A preset's name, the path of a TOML file, a dict of settings, or a ``Scenario``.
+            A file or a dict may name the ``preset`` that it starts from.
+        **settings: Values that replace those of ``source``, such as ``n_uavs=8``.
+
+    Returns:
+        The frozen, validated scenario.
+
+    Raises:
+        InputError: The source cannot be read, or a setting is unknown or impossible.
+    """
     if isinstance(source, Scenario):
         base = source
     elif isinstance(source, Mapping):
         own = {name: value for name, value in source.items() if name != "format_version"}
-        base, settings = preset(str(own.pop("preset", "paper"))), own | settings
+        base = preset(str(own.pop("preset", "paper")))
+        settings = own | settings
     elif not isinstance(source, str | os.PathLike):
         raise InputError(
             f"scenario={source!r} should be a preset, a TOML path, a dict or a Scenario"
@@ -41,7 +54,15 @@ def load_scenario(source: ScenarioLike = "paper", /, **settings: Any) -> Scenari
 
 
 def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
-    """Write every setting to a new TOML file, which ``load_scenario`` reads back equal."""
+    """Write every setting to a new TOML file, which ``load_scenario`` reads back equal.
+
+    Args:
+        scenario: The settings. ``buildings`` is stored as its file's path.
+        path: The file to write.
+
+    Raises:
+        InputError: The file exists already, or a setting is a Python function.
+    """
     path = Path(path)
     for name, value in scenario:
         if callable(value):

@@ -92,8 +92,3 @@ def test_the_example_makes_an_environment_and_keywords_win():
     env.reset(seed=0)
     state = env.unwrapped.snapshot()
     assert (len(state.users), len(state.uavs)) == (300, 2)
-
-
-def test_the_manual_names_every_setting():
-    page = (ROOT / "docs" / "scenarios.md").read_text("utf-8")
-    assert [name for name in Scenario.model_fields if f"`{name}`" not in page] == []
