@@ -8,8 +8,11 @@ from .flight import Envelope, goal
 from .rays import Index, roof_m, survey_path
 
 CLEARANCE_M = 5.0
-_SHORT_M, _ROUNDING_M = 0.1, 1e-7
-_LOOK_M, _TURN = 120.0, math.pi / 18
+_SHORT_M = 0.1  # how far before a wall a move stops
+_ROUNDING_M = 1e-7
+_LOOK_M = 120.0  # how far ahead a way round buildings is looked for
+_TURN = math.pi / 18  # between two bearings that are tried
+_GOLDEN_ANGLE = 2.4  # in radians; it spreads a spiral's points evenly
 
 
 @inline
@@ -22,6 +25,8 @@ def lowest_m(roof: float) -> float:
 def _survey(
     index: Index, heights_m: Floats, uav: Floats, z: float, x: float, y: float
 ) -> tuple[float, float]:
+    """For a level flight at altitude z to (x, y): the share of the way at which a roof is first
+    too high for it, or infinity; and the highest roof on the way."""
     return survey_path(index, heights_m, (uav[0], uav[1], z - CLEARANCE_M), x, y)
 
 
@@ -45,7 +50,7 @@ def keep_clear(
             if share <= 1:
                 share = max(share - _SHORT_M / math.hypot(x - uav[0], y - uav[1]), 0.0)
                 x, y = uav[0] + share * (x - uav[0]), uav[1] + share * (y - uav[1])
-                highest_m = _survey(index, heights, uav, uav[2], x, y)[1]
+                _, highest_m = _survey(index, heights, uav, uav[2], x, y)
             highest_m = max(highest_m, roof_m(index, heights, uav[0], uav[1]))
             action[0], action[1] = (x - uav[0]) / reach_m, (y - uav[1]) / reach_m
             action[2] = (max(z, lowest_m(highest_m)) - uav[2]) / climb_m
@@ -62,12 +67,11 @@ def make_legal(
             point = points[world, m]
             for turn in range(1_000_000):
                 away_m = 2 * math.sqrt(turn)
-                x, y = (
-                    point[0] + away_m * math.cos(2.4 * turn),
-                    point[1] + away_m * math.sin(2.4 * turn),
-                )
+                x = point[0] + away_m * math.cos(_GOLDEN_ANGLE * turn)
+                y = point[1] + away_m * math.sin(_GOLDEN_ANGLE * turn)
                 z = lowest_m(roof_m(index, heights, x, y))
-                if z <= ceiling_m and (max(abs(x), abs(y)) <= wall_m or not turn):
+                in_area = max(abs(x), abs(y)) <= wall_m
+                if z <= ceiling_m and (in_area or turn == 0):
                     point[0], point[1], point[2] = x, y, max(point[2], z)
                     break
 
@@ -82,16 +86,18 @@ def find_ways(
         for m in range(uavs.shape[1]):
             uav, target, heights = uavs[world, m], targets[world, m], heights_m[world]
             x, y = target[0], target[1]
-            distance_m, bearing = (
-                math.hypot(x - uav[0], y - uav[1]),
-                math.atan2(y - uav[1], x - uav[0]),
-            )
+            distance_m = math.hypot(x - uav[0], y - uav[1])
+            bearing = math.atan2(y - uav[1], x - uav[0])
             for trial in range(36):
                 share, highest_m = _survey(index, heights, uav, ceiling_m, x, y)
-                if share > 1 or (share * distance_m > _LOOK_M and not trial):
+                is_clear = share > 1
+                can_go_straight_for_now = trial == 0 and share * distance_m > _LOOK_M
+                if is_clear or can_go_straight_for_now:
                     break
-                angle = bearing + _TURN * (trial // 2 + 1) * (1 - trial % 2 * 2)
+                side = 1 if trial % 2 == 0 else -1  # left and right in turn, ever wider
+                angle = bearing + _TURN * (trial // 2 + 1) * side
                 look_m = min(distance_m, _LOOK_M)
                 x, y = uav[0] + look_m * math.cos(angle), uav[1] + look_m * math.sin(angle)
             target[0], target[1] = x, y
-            target[2] = min(max(target[2], lowest_m(highest_m) + 1e-3 * (highest_m > 0)), ceiling_m)
+            margin_m = 1e-3 if highest_m > 0 else 0.0
+            target[2] = min(max(target[2], lowest_m(highest_m) + margin_m), ceiling_m)

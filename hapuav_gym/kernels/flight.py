@@ -57,9 +57,11 @@ def goal(
 @inline
 def _move(uav: Floats, velocity: Floats, action: Floats, area_m: float, limits: Envelope) -> float:
     """Move one UAV, and return the power that it takes."""
-    (x, y, z), step_s = goal(uav, action, area_m, limits), limits.step_s
+    x, y, z = goal(uav, action, area_m, limits)
+    step_s = limits.step_s
     vx, vy, vz = (x - uav[0]) / step_s, (y - uav[1]) / step_s, (z - uav[2]) / step_s
-    uav[0], uav[1], uav[2], velocity[0], velocity[1] = x, y, z, vx, vy
+    uav[0], uav[1], uav[2] = x, y, z
+    velocity[0], velocity[1] = vx, vy
     return propulsion_power_w(math.sqrt(vx * vx + vy * vy), vz)
 
 

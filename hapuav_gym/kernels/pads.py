@@ -53,7 +53,8 @@ def take_over(
             in_service[world, m] = swap_left_s[world, m] == 0
             if homing[world, m]:
                 dx, dy, distance_m = _to_nearest(uavs[world, m], pads_m[world])
-                scale, action = 1 / max(distance_m, rules.reach_m), actions[world, 3 * m :]
+                scale = 1 / max(distance_m, rules.reach_m)
+                action = actions[world, 3 * m :]
                 action[0], action[1], action[2] = dx * scale, dy * scale, rules.climb
 
 
@@ -72,12 +73,15 @@ def land(
     for world in range(len(uavs)):
         left_s, energy = swap_left_s[world], energy_j[world]
         for m in range(uavs.shape[1]):
-            distance_m = _to_nearest(uavs[world, m], pads_m[world])[2]
-            if left_s[m]:
-                left_s[m], uavs[world, m, 2] = left_s[m] - rules.step_s, rules.altitude_min_m
+            _, _, distance_m = _to_nearest(uavs[world, m], pads_m[world])
+            if left_s[m] > 0:
+                left_s[m] -= rules.step_s
+                uavs[world, m, 2] = rules.altitude_min_m
                 if left_s[m] < _ROUNDING_S:
-                    left_s[m], energy[m] = 0.0, rules.battery_j
+                    left_s[m] = 0.0
+                    energy[m] = rules.battery_j
             elif moved and distance_m <= PAD_RADIUS_M:
-                left_s[m] = rules.swap_s * (energy[m] < LANDING_CHARGE * rules.battery_j)
+                is_low = energy[m] < LANDING_CHARGE * rules.battery_j
+                left_s[m] = rules.swap_s if is_low else 0.0
             needed_j = distance_m * rules.joules_per_m + rules.reserve_j
             homing[world, m] = left_s[m] == 0 and energy[m] < needed_j

@@ -31,8 +31,11 @@ class Index(NamedTuple):
 @inline
 def _crossing(wall: Floats, x: float, y: float, dx: float, dy: float) -> float:
     """The share of a level path at which it meets a wall, or infinity."""
-    to_x, to_y, across = wall[0] - x, wall[1] - y, 1 / (dx * wall[3] - dy * wall[2])
-    share, along = (to_x * wall[3] - to_y * wall[2]) * across, (to_x * dy - to_y * dx) * across
+    wall_dx, wall_dy = wall[2], wall[3]
+    to_x, to_y = wall[0] - x, wall[1] - y
+    across = 1 / (dx * wall_dy - dy * wall_dx)
+    share = (to_x * wall_dy - to_y * wall_dx) * across
+    along = (to_x * dy - to_y * dx) * across  # the share of the wall
     return share if (share >= 0) & (share <= 1) & (along >= 0) & (along <= 1) else math.inf
 
 
@@ -50,7 +53,9 @@ def _enter(start: float, step: float, share: float, cells: int) -> tuple[int, in
     cell = min(max(int(start + share * step), 0), cells - 1)
     if step == 0:
         return cell, 0, math.inf, math.inf
-    return cell, 1 if step > 0 else -1, (cell + (step > 0) - start) / step, abs(1 / step)
+    way = 1 if step > 0 else -1
+    next_edge = cell + 1 if step > 0 else cell
+    return cell, way, (next_edge - start) / step, abs(1 / step)
 
 
 @part
@@ -63,13 +68,13 @@ def _walk(
     Only with ``survey`` is that the first wall, and the highest right. Otherwise a wall must also
     block the paths to the four corners round ``b``.
     """
-    (x, y, z), dx, dy, dz = a, b[0] - a[0], b[1] - a[1], b[2] - a[2]
-    per_m, first, highest_m = 1 / index.cell_m, math.inf, 0.0
-    gx, gy = (x - index.corner_m[0]) * per_m, (y - index.corner_m[1]) * per_m
-    (from_x, to_x), (from_y, to_y) = (
-        _within(gx, dx * per_m, index.shape[0]),
-        _within(gy, dy * per_m, index.shape[1]),
-    )
+    x, y, z = a
+    dx, dy, dz = b[0] - x, b[1] - y, b[2] - z
+    first, highest_m = math.inf, 0.0
+    per_m = 1 / index.cell_m
+    gx, gy = (x - index.corner_m[0]) * per_m, (y - index.corner_m[1]) * per_m  # in cells
+    from_x, to_x = _within(gx, dx * per_m, index.shape[0])
+    from_y, to_y = _within(gy, dy * per_m, index.shape[1])
     share, end = max(from_x, from_y, 0.0), min(to_x, to_y, 1.0)
     if dz > 0:
         end = min(end, (index.tallest_m - z) / dz)
@@ -81,10 +86,13 @@ def _walk(
             wall, height_m = index.walls[entry], heights_m[index.wall_owners[entry]]
             met = _crossing(wall, x, y, dx, dy)
             if met <= 1:
-                highest_m, blocks = max(highest_m, height_m), z + met * dz < height_m
-                for corner in range(4 if blocks and half_x + half_y > 0 else 0):
-                    east, north = half_x * (corner % 2 * 2 - 1), half_y * (corner // 2 * 2 - 1)
-                    blocks &= z + _crossing(wall, x, y, dx + east, dy + north) * dz < height_m
+                highest_m = max(highest_m, height_m)
+                blocks = z + met * dz < height_m
+                if blocks and half_x + half_y > 0:
+                    for corner in range(4):
+                        east = half_x if corner % 2 else -half_x
+                        north = half_y if corner >= 2 else -half_y
+                        blocks &= z + _crossing(wall, x, y, dx + east, dy + north) * dz < height_m
                 if blocks and not survey:
                     return met, highest_m
                 first = min(first, met) if blocks else first
@@ -127,7 +135,8 @@ def _cell(index: Index, x: float, y: float) -> tuple[int, int]:
 @part
 def roof_m(index: Index, heights_m: Floats, x: float, y: float) -> float:
     """The height of the highest building over a point, or 0. An odd count of walls is inside."""
-    (i, j), highest_m = _cell(index, x, y), 0.0
+    i, j = _cell(index, x, y)
+    highest_m = 0.0
     if not (0 <= i < index.shape[0] and 0 <= j < index.shape[1]):
         return 0.0
     cell = i * index.shape[1] + j
@@ -137,17 +146,16 @@ def roof_m(index: Index, heights_m: Floats, x: float, y: float) -> float:
             wall = index.outlines[number]
             if (wall[1] > y) != (wall[3] > y):
                 inside ^= x < wall[0] + (y - wall[1]) * (wall[2] - wall[0]) / (wall[3] - wall[1])
-        highest_m = max(highest_m, heights_m[building] * inside)
+        if inside:
+            highest_m = max(highest_m, heights_m[building])
     return highest_m
 
 
 @part
 def least_roof_m(index: Index, heights_m: Floats, box: Floats) -> float:
     """The roof over all of a small box that no wall comes into, or else 0."""
-    (i, j), (last_i, last_j) = (
-        _cell(index, box[0, 0], box[0, 1]),
-        _cell(index, box[1, 0], box[1, 1]),
-    )
+    i, j = _cell(index, box[0, 0], box[0, 1])
+    last_i, last_j = _cell(index, box[1, 0], box[1, 1])
     on_grid = min(i, j) >= 0 and last_i < index.shape[0] and last_j < index.shape[1]
     if not on_grid or last_i - i > 1 or last_j - j > 1:
         return 0.0

@@ -19,14 +19,14 @@ TURN_SIGMA_TURNS = 0.01
 
 @part
 def _gauss_markov(
-    velocity: Floats, mean: Floats, key: np.uint64, memory: float, sigma_mps: float
+    velocity: Floats, mean: Floats, key: np.uint64, persistence: float, sigma_mps: float
 ) -> None:
-    """``v ← a·v + (1 − a)·mean + σ·√(1 − a²)·w`` on each axis."""
-    kick = sigma_mps * math.sqrt(1 - memory**2)
+    """``v ← a·v + (1 − a)·mean + σ·√(1 − a²)·w`` on each axis, where a is the persistence."""
+    kick = sigma_mps * math.sqrt(1 - persistence**2)
     for u in range(velocity.shape[1]):
         wx, wy = noise.normal_pair(key, u)
-        velocity[0, u] = memory * velocity[0, u] + (1 - memory) * mean[0, u] + kick * wx
-        velocity[1, u] = memory * velocity[1, u] + (1 - memory) * mean[1, u] + kick * wy
+        velocity[0, u] = persistence * velocity[0, u] + (1 - persistence) * mean[0, u] + kick * wx
+        velocity[1, u] = persistence * velocity[1, u] + (1 - persistence) * mean[1, u] + kick * wy
 
 
 @inline
@@ -45,13 +45,13 @@ def walk_gauss_markov(
     keys: Keys,
     ticks: Ints,
     tick_s: float,
-    memory: float,
+    persistence: float,
     sigma_mps: float,
 ) -> None:
     """A wall reflects the mean velocity too; otherwise everyone would end up along it."""
     for world in range(len(users)):
         key = noise.stream(keys[world], noise.WALK, ticks[world])
-        _gauss_markov(velocity[world], mean[world], key, memory, sigma_mps)
+        _gauss_markov(velocity[world], mean[world], key, persistence, sigma_mps)
         for axis in range(2):
             for u in range(users.shape[2]):
                 moved = users[world, axis, u] + velocity[world, axis, u] * tick_s
@@ -74,19 +74,22 @@ def walk_waypoints(
     slowest, fastest = speeds_mps
     for world in range(len(users)):
         key = noise.stream(keys[world], noise.WALK, ticks[world])
-        leg, at = legs[world], users[world]
+        x, y = users[world, 0], users[world, 1]
+        goal_x, goal_y, speed_mps = legs[world, 0], legs[world, 1], legs[world, 2]
         for u in range(users.shape[2]):
-            if leg[2, u] == 0:
-                leg[0, u] = area_m[world] * (2 * noise.uniform(key, 3 * u) - 1)
-                leg[1, u] = area_m[world] * (2 * noise.uniform(key, 3 * u + 1) - 1)
-                leg[2, u] = slowest + (fastest - slowest) * noise.uniform(key, 3 * u + 2)
-            dx, dy = leg[0, u] - at[0, u], leg[1, u] - at[1, u]
-            remaining_m, stride_m = math.sqrt(dx * dx + dy * dy), leg[2, u] * tick_s
+            if speed_mps[u] == 0:
+                goal_x[u] = area_m[world] * (2 * noise.uniform(key, 3 * u) - 1)
+                goal_y[u] = area_m[world] * (2 * noise.uniform(key, 3 * u + 1) - 1)
+                speed_mps[u] = slowest + (fastest - slowest) * noise.uniform(key, 3 * u + 2)
+            dx, dy = goal_x[u] - x[u], goal_y[u] - y[u]
+            remaining_m = math.sqrt(dx * dx + dy * dy)
+            stride_m = speed_mps[u] * tick_s
             if remaining_m <= stride_m:
-                at[0, u], at[1, u], leg[2, u] = leg[0, u], leg[1, u], 0.0
+                x[u], y[u] = goal_x[u], goal_y[u]
+                speed_mps[u] = 0.0
             else:
-                at[0, u] += dx * stride_m / remaining_m
-                at[1, u] += dy * stride_m / remaining_m
+                x[u] += dx * stride_m / remaining_m
+                y[u] += dy * stride_m / remaining_m
 
 
 @part
@@ -94,7 +97,8 @@ def _drift(centres: Floats, velocity: Floats, key: np.uint64, wall_m: float, tic
     """Turn each crowd a little and move it. It turns back where it heads out through a wall."""
     for k in range(centres.shape[1]):
         turn = TURN_SIGMA_TURNS * math.sqrt(tick_s) * noise.normal_pair(key, k)[0]
-        cos, sin, vx, vy = cos_turns(turn), cos_turns(turn - 0.25), velocity[0, k], velocity[1, k]
+        cos, sin = cos_turns(turn), cos_turns(turn - 0.25)
+        vx, vy = velocity[0, k], velocity[1, k]
         velocity[0, k], velocity[1, k] = cos * vx - sin * vy, sin * vx + cos * vy
         for axis in range(2):
             ahead = centres[axis, k] + velocity[axis, k] * tick_s
@@ -128,7 +132,7 @@ def walk_crowds(
     keys: Keys,
     ticks: Ints,
     tick_s: float,
-    memory: float,
+    persistence: float,
     sigma_mps: float,
 ) -> None:
     """Group mobility: a user is its crowd's centre plus an offset that moves smoothly."""
@@ -138,7 +142,7 @@ def walk_crowds(
         wall_m = max(area - radius_m[world], 0.0)
         _drift(centres[world], drift[world], noise.stream(key, noise.DRIFT, tick), wall_m, tick_s)
         walk_key = noise.stream(key, noise.WALK, tick)
-        _gauss_markov(velocity[world], no_mean, walk_key, memory, sigma_mps)
+        _gauss_markov(velocity[world], no_mean, walk_key, persistence, sigma_mps)
         _mill(offsets[world], velocity[world], radius_m[world], tick_s)
         for axis in range(2):
             for u in range(users.shape[2]):

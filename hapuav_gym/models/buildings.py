@@ -41,9 +41,9 @@ class District:
         skyline = Skyline(self.city, self.heights_m(np.zeros(1, np.uint64))[0])
         users_m = np.asarray(given.standing_at(given.busiest_s))
         indoors = np.count_nonzero(skyline.roof_m(users_m))
-        return [
-            f"{indoors:,} of the {len(users_m):,} users are indoors, and have no line of sight"
-        ] * bool(indoors)
+        if not indoors:
+            return []
+        return [f"{indoors:,} of the {len(users_m):,} users are indoors, and have no line of sight"]
 
     def in_the_streets(self, s: Scenario, layout: Layout, heights_m: Floats, keys: Keys) -> Layout:
         """Generated users, with those who are indoors drawn again; if that fails, further out."""
@@ -97,8 +97,9 @@ class Mapped(District):
     def __init__(self, file: BuildingFile, frame: Frame | None, area_m: float) -> None:
         self._file, self.frame = file, frame or file.own_frame()
         self._everywhere = everywhere = file.in_frame(self.frame)
-        near = np.abs(everywhere.first_points()).max(axis=1) <= area_m + _IN_REACH_M
-        near[np.abs(everywhere.first_points()).max(axis=1).argmin()] = True
+        from_middle_m = np.abs(everywhere.first_points()).max(axis=1)
+        near = from_middle_m <= area_m + _IN_REACH_M
+        near[from_middle_m.argmin()] = True  # A city has at least one building.
         self._heights_m = file.heights_m[near]
         self.city = City(everywhere.only(near), self._heights_m.max())
 
@@ -114,7 +115,9 @@ class Mapped(District):
         outside_m = np.maximum(
             users_m[:, :2].min(axis=0) - corners_m, corners_m - users_m[:, :2].max(axis=0)
         )
-        if not (apart_m := np.hypot(*np.maximum(outside_m, 0).T).min()) <= _NEAR_M:
+        outside_m = np.maximum(outside_m, 0)
+        apart_m = np.hypot(outside_m[:, 0], outside_m[:, 1]).min()
+        if not apart_m <= _NEAR_M:  # or is NaN
             raise InputError(
                 f"the buildings of {self._file} are {apart_m / 1000:,.1f} km from the users; "
                 "give both in the same coordinates, with the longitude first"

@@ -12,7 +12,7 @@ from ..userdata.buildings import Footprints
 from .geometry import by_axis
 
 _MOST_CELLS = 4_000_000
-_CELL_M = (15.0, 60.0)
+_SMALL_CELL_M, _LARGE_CELL_M = 15.0, 60.0
 
 
 class City:
@@ -66,9 +66,8 @@ class Skyline(NamedTuple):
 
     def line_of_sight(self, stations_m: ArrayLike, users_m: ArrayLike) -> Bools:
         """(M, U) for (M, 3) stations and (U, 3) users below them. A user indoors has none."""
-        stations, users = (
-            np.array(each, np.float64).reshape(1, -1, 3) for each in (stations_m, users_m)
-        )
+        stations = np.array(stations_m, np.float64).reshape(1, -1, 3)
+        users = np.array(users_m, np.float64).reshape(1, -1, 3)
         indoors = self.roof_m(users[0])[None] > 0
         return np.asarray(
             ~self.city.blocked(self.heights_m[None], by_axis(users), indoors, stations)[0]
@@ -77,19 +76,20 @@ class Skyline(NamedTuple):
 
 def _build_index(footprints: Footprints, tallest_m: float) -> rays.Index:
     outlines, owners = footprints.walls()
-    low_m, high_m = (pick(outlines[:, :2], outlines[:, 2:]) for pick in (np.minimum, np.maximum))
+    from_m, to_m = outlines[:, :2], outlines[:, 2:]
+    low_m, high_m = np.minimum(from_m, to_m), np.maximum(from_m, to_m)
     corner_m = low_m.min(axis=0) - 1
     size_m = high_m.max(axis=0) + 1 - corner_m
-    typical_m = float(np.clip(np.median(np.hypot(*(high_m - low_m).T)), *_CELL_M))
+    spans_m = to_m - from_m
+    lengths_m = np.hypot(spans_m[:, 0], spans_m[:, 1])
+    typical_m = float(np.clip(np.median(lengths_m), _SMALL_CELL_M, _LARGE_CELL_M))
     cell_m = max(typical_m, float(np.sqrt(size_m.prod() / _MOST_CELLS)))
     nx, ny = (size_m // cell_m + 1).astype(int).tolist()
 
     def by_cell(low: Floats, high: Floats) -> tuple[Ints, Ints]:
         """Where each cell's entries start, and for each entry one of the boxes that reach there."""
-        first, last = (
-            ((ends - corner_m + nudge) // cell_m).astype(np.int64)
-            for ends, nudge in ((low, -1e-6), (high, 1e-6))
-        )
+        first = ((low - corner_m - 1e-6) // cell_m).astype(np.int64)
+        last = ((high - corner_m + 1e-6) // cell_m).astype(np.int64)
         across = last - first + 1
         counts = across.prod(axis=1)
         check_memory(
@@ -105,18 +105,20 @@ def _build_index(footprints: Footprints, tallest_m: float) -> rays.Index:
 
     outline_starts = np.searchsorted(owners, np.arange(owners[-1] + 2))
     wall_starts, walls = by_cell(low_m, high_m)
-    boxes_m = (
+    building_starts, buildings = by_cell(
         np.minimum.reduceat(low_m, outline_starts[:-1]),
         np.maximum.reduceat(high_m, outline_starts[:-1]),
     )
-    spans = np.hstack([outlines[:, :2], outlines[:, 2:] - outlines[:, :2]])
-    grid = ((float(corner_m[0]), float(corner_m[1])), cell_m, (nx, ny), float(tallest_m))
     return rays.Index(
-        *grid,
-        wall_starts,
-        spans[walls],
-        owners[walls],
-        *by_cell(*boxes_m),
-        outline_starts,
-        outlines,
+        corner_m=(float(corner_m[0]), float(corner_m[1])),
+        cell_m=cell_m,
+        shape=(nx, ny),
+        tallest_m=float(tallest_m),
+        wall_starts=wall_starts,
+        walls=np.hstack([from_m, spans_m])[walls],
+        wall_owners=owners[walls],
+        building_starts=building_starts,
+        buildings=buildings,
+        outline_starts=outline_starts,
+        outlines=outlines,
     )

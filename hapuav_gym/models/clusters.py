@@ -67,11 +67,16 @@ def pair_up(sources_m: Floats, targets_m: Floats) -> tuple[Ints, Ints]:
 
 def group_centres_m(users: Floats, count: int) -> Floats:
     """(B, count, 2) K-means centres of (B, U, 3) users, compiled: quick, but from one try."""
-    shape, worlds = users.shape[:2], np.zeros(len(users), np.int64)
-    groups = (
-        np.zeros(shape, np.int64),
-        np.zeros((shape[0], count, 2)),
-        np.zeros((shape[0], count), np.int64),
+    n_worlds, n_users = users.shape[:2]
+    centres_m = np.zeros((n_worlds, count, 2))
+    follow_groups(
+        users=by_axis(users),
+        present=np.ones((n_worlds, n_users), bool),
+        moments=np.zeros(n_worlds, np.int64),
+        regroup=True,
+        seen=np.full(n_worlds, -1, np.int64),
+        labels=np.zeros((n_worlds, n_users), np.int64),
+        centres_m=centres_m,
+        sizes=np.zeros((n_worlds, count), np.int64),
     )
-    follow_groups(by_axis(users), np.ones(shape, bool), worlds, True, worlds - 1, *groups)
-    return groups[1]
+    return centres_m

@@ -25,18 +25,31 @@ def least_power_w(s: Scenario) -> float:
     return 0.999 * min(map(flight.level_power_w, speeds_mps))
 
 
+def full_battery_j(s: Scenario) -> float:
+    """The energy in a full battery; infinite without one."""
+    return math.inf if s.battery_wh is None else s.battery_wh * 3600
+
+
 def first_energies_j(s: Scenario) -> Floats:
     """(M,) what each UAV starts with; infinite without a battery."""
-    return (s.battery_wh or math.inf) * 3600 * np.linspace(*s.start_charge, s.n_uavs)
+    first_charge, last_charge = s.start_charge
+    return full_battery_j(s) * np.linspace(first_charge, last_charge, s.n_uavs)
 
 
 class Flight:
     """Moves fleets. It keeps no state."""
 
     def __init__(self, s: Scenario) -> None:
-        self.battery_j = math.inf if s.battery_wh is None else s.battery_wh * 3600
+        self.battery_j = full_battery_j(s)
         self._first_j = first_energies_j(s)
-        self._envelope = (s.speed_mps, s.climb_mps, s.altitude_min_m, s.altitude_max_m, s.step_s)
+        envelope = flight.Envelope(
+            speed_mps=s.speed_mps,
+            climb_mps=s.climb_mps,
+            altitude_min_m=s.altitude_min_m,
+            altitude_max_m=s.altitude_max_m,
+            step_s=s.step_s,
+        )
+        self._envelope = tuple(envelope)  # Numba takes a plain tuple faster than a named one.
 
     def start(self, uavs_m: Floats, pads_m: Floats) -> tuple[FleetState, PadState]:
         """Fleets at (B, M, 3) points, with (B, P, 2) pads."""
@@ -49,15 +62,34 @@ class Flight:
             power_w=np.zeros(shape),
             total_power_w=np.zeros(shape[0]),
         )
-        return fleet, PadState(pads_m, np.zeros(shape), np.zeros(shape, bool))
+        pads = PadState(
+            positions_m=pads_m, swap_left_s=np.zeros(shape), homing=np.zeros(shape, bool)
+        )
+        return fleet, pads
 
     def advance(self, state: State, actions: Floats) -> None:
         """Fly for one step by finite (B, 3·M) actions, which it may overwrite."""
         users, fleet, area_m = state.users, state.fleet, state.area_m
         if users.city is not None:
-            buildings = (users.city.index, users.heights_m)
-            keep_clear(*buildings, self._envelope, area_m, fleet.positions_m, actions)
-        flight.fly(actions, self._envelope, area_m, *fleet)
+            keep_clear(
+                users.city.index,
+                users.heights_m,
+                self._envelope,
+                area_m,
+                fleet.positions_m,
+                actions,
+            )
+        flight.fly(
+            actions,
+            self._envelope,
+            area_m,
+            fleet.positions_m,
+            fleet.velocity_mps,
+            fleet.energy_j,
+            fleet.in_service,
+            fleet.power_w,
+            fleet.total_power_w,
+        )
 
     def obeys(self, fleet: FleetState, pads: PadState) -> Bools:
         """(B, M) whether each UAV will follow its next action."""

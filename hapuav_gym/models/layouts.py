@@ -33,8 +33,9 @@ class Layout(NamedTuple):
 
     def at_first(self, world: int) -> Floats:
         """The users that UAVs may start over: those who are present, or else all."""
-        there = self.present is not None and self.present[world].any()
-        return np.asarray(self.users[world, self.present[world] if there else slice(None)])  # type: ignore[index]
+        if self.present is not None and self.present[world].any():
+            return np.asarray(self.users[world, self.present[world]])
+        return np.asarray(self.users[world])
 
 
 def count_crowds(s: Scenario) -> int:
@@ -59,7 +60,7 @@ def draw_layout(s: Scenario, keys: Keys) -> Layout:
     heights_m = (s.user_height_min_m, s.user_height_max_m)
     scatter_users(keys, centres, labels, s.cluster_radius_m, heights_m, users)
     area_m = np.abs(users[:, :2]).max(axis=(1, 2), initial=s.area_half_width_m)
-    return Layout(users.swapaxes(1, 2), labels, centres, area_m)
+    return Layout(users=users.swapaxes(1, 2), labels=labels, centres_m=centres, area_m=area_m)
 
 
 def _unequal_sizes(n_users: int, count: int, keys: Keys) -> Ints:
@@ -104,8 +105,9 @@ def over_centres(s: Scenario, centres_m: Floats) -> Floats:
     lap, centre = np.divmod(np.arange(s.n_uavs), centres_m.shape[-2])
     uavs = np.full((*centres_m.shape[:-2], s.n_uavs, 3), float(s.altitude_min_m))
     uavs[..., :2] = centres_m[..., centre, :]
-    if lap[-1]:
-        uavs[..., :2] += polar((lap > 0) * s.cluster_radius_m / 2, lap / lap[-1])
+    if lap.max() > 0:
+        ring_radius_m = np.where(lap > 0, s.cluster_radius_m / 2, 0.0)
+        uavs[..., :2] += polar(ring_radius_m, lap / lap.max())
     return uavs
 
 

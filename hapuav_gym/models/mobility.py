@@ -1,11 +1,12 @@
 """How users move. A model holds one episode's memory, and moves the users in place."""
 
 import math
+from abc import ABC, abstractmethod
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Keys
+from ..arrays import Floats, Ints, Keys
 from ..errors import InputError
 from ..kernels import noise, walking
 from ..scenario import Scenario
@@ -19,68 +20,121 @@ from .state import Mobility, UserState
 
 
 def _draw_velocities(keys: Keys, count: int, speeds_mps: tuple[float, float]) -> Floats:
+    slowest, fastest = speeds_mps
     speed, heading = np.split(noise.uniforms(keys, noise.DRIFT, 2 * count), 2, axis=1)
-    return by_axis(polar(speeds_mps[0] + (speeds_mps[1] - speeds_mps[0]) * speed, heading))
+    return by_axis(polar(slowest + (fastest - slowest) * speed, heading))
 
 
 def _draw_jitter(s: Scenario, keys: Keys) -> Floats:
-    return s.walk_sigma_mps * noise.normals(keys, noise.WALK, 2 * s.n_users).reshape(
-        len(keys), 2, -1
-    )
+    normals = noise.normals(keys, noise.WALK, 2 * s.n_users)
+    return s.walk_sigma_mps * normals.reshape(len(keys), 2, s.n_users)
 
 
-class _Walk:
+class _Walk(ABC):
     """A compiled model. It moves in ticks of up to a second, so that a longer step leaves the
     users' paths as they are."""
 
-    def __init__(
-        self, s: Scenario, kernel: Plugin, memory: tuple[Any, ...], *constants: Any
-    ) -> None:
-        self._ticks, self._kernel, self.memory = math.ceil(s.step_s), kernel, memory
-        self._constants = (_tick_s(s), *constants)
+    memory: tuple[Any, ...]  # every array with a row for each world; a reset overwrites that row
+
+    def __init__(self, s: Scenario, layout: Layout, keys: Keys) -> None:
+        self._area_m, self._keys = layout.area_m, keys
+        self._ticks_per_step = math.ceil(s.step_s)
+        self._tick_s = s.step_s / self._ticks_per_step
+        # Of the Gauss-Markov process: the share of a velocity that lasts a tick, and its spread.
+        self._persistence = math.exp(-self._tick_s / s.walk_memory_s)
+        self._sigma_mps = s.walk_sigma_mps
 
     def advance(self, users: UserState) -> None:
-        for tick in range(1 - self._ticks, 1):
-            ticks = users.steps if self._ticks == 1 else users.steps * self._ticks + tick
-            self._kernel(users.positions_m, *self.memory, ticks, *self._constants)
+        if self._ticks_per_step == 1:  # The usual case needs no arithmetic on arrays.
+            self._tick(users.positions_m, users.steps)
+            return
+        ticks_before = (users.steps - 1) * self._ticks_per_step
+        for tick in range(1, self._ticks_per_step + 1):
+            self._tick(users.positions_m, ticks_before + tick)
+
+    @abstractmethod
+    def _tick(self, positions_m: Floats, ticks: Ints) -> None:
+        """Move (B, 3, U) users for one tick. The (B,) ``ticks`` count each episode's from 1."""
 
 
-def _tick_s(s: Scenario) -> float:
-    return s.step_s / math.ceil(s.step_s)
-
-
-def _wandering(s: Scenario) -> tuple[float, float]:
-    return math.exp(-_tick_s(s) / s.walk_memory_s), s.walk_sigma_mps
-
-
-def _crowds(s: Scenario, layout: Layout, keys: Keys) -> Mobility:
+class _Crowds(_Walk):
     """Each cluster drifts at a steady speed while its members walk about within it."""
-    centres_m = np.take_along_axis(layout.centres_m, layout.labels[..., None], axis=1)
-    offsets = by_axis(layout.users[..., :2] - centres_m)
-    memory = (
-        layout.labels,
-        by_axis(layout.centres_m),
-        _draw_velocities(keys, layout.centres_m.shape[1], s.crowd_speed_mps),
-        offsets,
-        _draw_jitter(s, keys),
-        np.sqrt((offsets**2).sum(axis=1)).max(axis=1, initial=s.cluster_radius_m),
-        layout.area_m,
-        keys,
-    )
-    return _Walk(s, walking.walk_crowds, memory, *_wandering(s))
+
+    def __init__(self, s: Scenario, layout: Layout, keys: Keys) -> None:
+        super().__init__(s, layout, keys)
+        own_centres_m = np.take_along_axis(layout.centres_m, layout.labels[..., None], axis=1)
+        self._labels = layout.labels
+        self._centres_m = by_axis(layout.centres_m)
+        self._drift_mps = _draw_velocities(keys, layout.centres_m.shape[1], s.crowd_speed_mps)
+        self._offsets_m = by_axis(layout.users[..., :2] - own_centres_m)
+        self._velocity_mps = _draw_jitter(s, keys)
+        from_centre_m = np.sqrt((self._offsets_m**2).sum(axis=1))
+        self._radius_m = from_centre_m.max(axis=1, initial=s.cluster_radius_m)
+        self.memory = (
+            self._labels,
+            self._centres_m,
+            self._drift_mps,
+            self._offsets_m,
+            self._velocity_mps,
+            self._radius_m,
+            self._area_m,
+            self._keys,
+        )
+
+    def _tick(self, positions_m: Floats, ticks: Ints) -> None:
+        walking.walk_crowds(
+            positions_m,
+            self._labels,
+            self._centres_m,
+            self._drift_mps,
+            self._offsets_m,
+            self._velocity_mps,
+            self._radius_m,
+            self._area_m,
+            self._keys,
+            ticks,
+            self._tick_s,
+            self._persistence,
+            self._sigma_mps,
+        )
 
 
-def _gauss_markov(s: Scenario, layout: Layout, keys: Keys) -> Mobility:
+class _GaussMarkov(_Walk):
     """Each user's velocity wanders about a mean of its own."""
-    mean = _draw_velocities(keys, s.n_users, s.walk_speed_mps)
-    memory = (mean + _draw_jitter(s, keys), mean, layout.area_m, keys)
-    return _Walk(s, walking.walk_gauss_markov, memory, *_wandering(s))
+
+    def __init__(self, s: Scenario, layout: Layout, keys: Keys) -> None:
+        super().__init__(s, layout, keys)
+        self._mean_mps = _draw_velocities(keys, s.n_users, s.walk_speed_mps)
+        self._velocity_mps = self._mean_mps + _draw_jitter(s, keys)
+        self.memory = (self._velocity_mps, self._mean_mps, self._area_m, self._keys)
+
+    def _tick(self, positions_m: Floats, ticks: Ints) -> None:
+        walking.walk_gauss_markov(
+            positions_m,
+            self._velocity_mps,
+            self._mean_mps,
+            self._area_m,
+            self._keys,
+            ticks,
+            self._tick_s,
+            self._persistence,
+            self._sigma_mps,
+        )
 
 
-def _waypoint(s: Scenario, layout: Layout, keys: Keys) -> Mobility:
+class _Waypoint(_Walk):
     """Each user walks straight to one random point after another."""
-    memory = (np.zeros((len(keys), 3, s.n_users)), layout.area_m, keys)
-    return _Walk(s, walking.walk_waypoints, memory, s.walk_speed_mps)
+
+    def __init__(self, s: Scenario, layout: Layout, keys: Keys) -> None:
+        super().__init__(s, layout, keys)
+        self._speeds_mps = s.walk_speed_mps
+        self._legs = np.zeros((len(keys), 3, s.n_users))
+        self.memory = (self._legs, self._area_m, self._keys)
+
+    def _tick(self, positions_m: Floats, ticks: Ints) -> None:
+        walking.walk_waypoints(
+            positions_m, self._legs, self._area_m, self._keys, ticks, self._tick_s, self._speeds_mps
+        )
 
 
 class _Custom:
@@ -89,21 +143,30 @@ class _Custom:
     def __init__(self, function: Plugin, s: Scenario, layout: Layout, keys: Keys) -> None:
         self._function, self._step_s = function, s.step_s
         self._highest_m = s.altitude_min_m - CLEARANCE_M
-        rngs = np.array([np.random.default_rng(int(key)) for key in keys])
-        self.memory = (layout.area_m, rngs, np.array([{} for _ in keys]))
+        self._area_m = layout.area_m
+        self._rngs = np.array([np.random.default_rng(int(key)) for key in keys])
+        self._own_memories = np.array([{} for _ in keys])
+        self.memory = (self._area_m, self._rngs, self._own_memories)
 
     def advance(self, users: UserState) -> None:
-        for at, step, area_m, *own in zip(
-            users.positions_m, users.steps, *self.memory, strict=True
-        ):
-            result = self._function(at.T.copy(), int(step) * self._step_s, *own)
-            after = checked(result, at.T.shape, "the mobility function's result")
-            if after[:, 2].max() > self._highest_m:
+        for world, area_m in enumerate(self._area_m):
+            users_m = users.positions_m[world].T  # (U, 3), a view
+            time_s = int(users.steps[world]) * self._step_s
+            result = self._function(
+                users_m.copy(), time_s, self._rngs[world], self._own_memories[world]
+            )
+            after_m = checked(result, users_m.shape, "the mobility function's result")
+            if after_m[:, 2].max() > self._highest_m:
                 raise InputError(f"the mobility function put a user above {self._highest_m:g} m")
-            at[:2], at[2] = np.clip(after[:, :2], -area_m, area_m).T, after[:, 2]
+            users_m[:, :2] = np.clip(after_m[:, :2], -area_m, area_m)
+            users_m[:, 2] = after_m[:, 2]
 
 
-_MODELS = {"crowds": _crowds, "gauss-markov": _gauss_markov, "waypoint": _waypoint}
+_MODELS: dict[str, type[_Walk]] = {
+    "crowds": _Crowds,
+    "gauss-markov": _GaussMarkov,
+    "waypoint": _Waypoint,
+}
 
 
 def users_move(s: Scenario, given: Users | None) -> bool:

@@ -16,7 +16,7 @@ from ..userdata import Users
 from ..userdata.frame import Frame
 from .channels.standard import has_buildings
 from .city import City
-from .flight import Flight, first_energies_j, least_power_w
+from .flight import Flight, first_energies_j, full_battery_j, least_power_w
 from .geometry import distance_m
 from .layouts import widest_area_m
 from .state import FleetState, PadState, State
@@ -60,12 +60,15 @@ class Pads:
     def farthest_m(self, area_m: float) -> float:
         """No point of the area is further from its nearest pad."""
         corners_m = np.abs(self.listed_m) if len(self.listed_m) else [[self._spread_m] * 2]
-        return float(np.hypot(*np.add(corners_m, max(area_m, self.extent_m)).T).min())
+        to_far_corner_m = np.add(corners_m, max(area_m, self.extent_m))
+        return float(np.hypot(to_far_corner_m[:, 0], to_far_corner_m[:, 1]).min())
 
 
 def _on_coordinates(frame: Frame | None) -> str:
-    axes = "(longitude, latitude)" if frame and frame.geographic else "(x, y)"
-    return "" if frame is None else f"; give pads as {axes}, in the coordinates of the file"
+    if frame is None:
+        return ""
+    axes = "(longitude, latitude)" if frame.geographic else "(x, y)"
+    return f"; give pads as {axes}, in the coordinates of the file"
 
 
 def _arrival_j(s: Scenario) -> float:
@@ -76,7 +79,7 @@ def _arrival_j(s: Scenario) -> float:
 def _homing_j(s: Scenario) -> float:
     """The most that the autopilot takes beyond the flight home at full speed: a level step on
     arrival, and among buildings the climb to the ceiling, in which it may get nowhere."""
-    span_m = (s.altitude_max_m - s.altitude_min_m) * has_buildings(s)
+    span_m = s.altitude_max_m - s.altitude_min_m if has_buildings(s) else 0.0
     return _arrival_j(s) * (1 + math.ceil(span_m / s.climb_mps / s.step_s)) + WEIGHT_N * span_m
 
 
@@ -91,7 +94,7 @@ def _most_lost_j(s: Scenario) -> float:
 
 
 def _rules(s: Scenario) -> Rules:
-    battery_j = (s.battery_wh or math.inf) * 3600
+    battery_j = full_battery_j(s)
     return Rules(
         reach_m=s.speed_mps * s.step_s,
         joules_per_m=level_power_w(s.speed_mps) / s.speed_mps,
@@ -100,7 +103,7 @@ def _rules(s: Scenario) -> Rules:
         altitude_min_m=s.altitude_min_m,
         swap_s=s.swap_s,
         step_s=s.step_s,
-        climb=float(has_buildings(s)),
+        climb=1.0 if has_buildings(s) else 0.0,
     )
 
 
@@ -114,10 +117,11 @@ def most_steps_in_service(s: Scenario, steps: int) -> Ints:
     first = np.floor(np.minimum(first_energies_j(s) / a_step_j, steps))
     if not swaps(s):
         return first.astype(np.int64)
-    rules, down = _rules(s), math.ceil(s.swap_s / s.step_s - 1e-6)
+    rules = _rules(s)
+    swap_steps = math.ceil(s.swap_s / s.step_s - 1e-6)
     later = (rules.battery_j - rules.reserve_j + _most_lost_j(s)) // a_step_j
-    cycles, rest = np.divmod(steps - first, down + max(later, 1))
-    return np.asarray(steps - cycles * down - np.minimum(rest, down), np.int64)
+    cycles, rest = np.divmod(steps - first, swap_steps + max(later, 1))
+    return np.asarray(steps - cycles * swap_steps - np.minimum(rest, swap_steps), np.int64)
 
 
 class SwappingFlight(Flight):
@@ -125,29 +129,50 @@ class SwappingFlight(Flight):
 
     def __init__(self, s: Scenario, pads: Pads, given: Users | None) -> None:
         super().__init__(s)
-        self._rules, self._homing_j, self._ceiling_m = _rules(s), _homing_j(s), s.altitude_max_m
-        self._constants = tuple(self._rules)
+        self._rules = _rules(s)
+        self._constants = tuple(self._rules)  # Numba takes a plain tuple faster than a named one.
+        self._homing_j = _homing_j(s)
+        self._ceiling_m = s.altitude_max_m
         self._check(s, pads, given)
 
     def start(self, uavs_m: Floats, pads_m: Floats) -> tuple[FleetState, PadState]:
         fleet, pads = super().start(uavs_m, pads_m)
         from_home_m = distance_m(uavs_m[:, :, None, :2], pads_m[:, None]).min(axis=2)
         self._check_return(from_home_m.max(axis=0), "start it nearer")
-        land(self._constants, fleet.positions_m, fleet.energy_j, *pads, False)
+        self._land(fleet, pads, moved=False)
         return fleet, pads
 
     def advance(self, state: State, actions: Floats) -> None:
-        users, fleet, (pads_m, left_s, homing) = state.users, state.fleet, state.pads
-        rules, uavs = self._constants, fleet.positions_m
-        take_over(actions, rules, uavs, fleet.in_service, pads_m, left_s, homing)
+        users, fleet, pads = state.users, state.fleet, state.pads
+        uavs = fleet.positions_m
+        take_over(
+            actions,
+            self._constants,
+            uavs,
+            fleet.in_service,
+            pads.positions_m,
+            pads.swap_left_s,
+            pads.homing,
+        )
         super().advance(state, actions)
-        land(rules, uavs, fleet.energy_j, pads_m, left_s, homing, True)
+        self._land(fleet, pads, moved=True)
         if users.city is not None:  # A pad may be on a roof.
             uavs[:] = users.city.legal(users.heights_m, uavs, self._ceiling_m, state.area_m)
 
     def spare_s(self, energy_j: Floats, from_home_m: Floats) -> Floats:
         spare_j = energy_j - from_home_m * self._rules.joules_per_m - self._rules.reserve_j
         return spare_j / level_power_w(0.0)
+
+    def _land(self, fleet: FleetState, pads: PadState, moved: bool) -> None:
+        land(
+            self._constants,
+            fleet.positions_m,
+            fleet.energy_j,
+            pads.positions_m,
+            pads.swap_left_s,
+            pads.homing,
+            moved,
+        )
 
     def _check(self, s: Scenario, pads: Pads, given: Users | None) -> None:
         range_m = (self.battery_j - self._rules.reserve_j) / self._rules.joules_per_m
@@ -159,7 +184,8 @@ class SwappingFlight(Flight):
             )
         if given is not None and len(pads.listed_m) == count_pads(s):
             outside_m = np.maximum(np.abs(pads.listed_m) - given.extent_m, 0)
-            if (apart_m := np.hypot(*outside_m.T).min()) > range_m / 2:
+            apart_m = np.hypot(outside_m[:, 0], outside_m[:, 1]).min()
+            if apart_m > range_m / 2:
                 raise InputError(
                     f"pads_m={s.pads_m} is {apart_m / 1000:.3g} km or more from every user, and a "
                     f"UAV must turn back after {range_m / 2000:.3g} km" + pads.advice
@@ -170,11 +196,16 @@ class SwappingFlight(Flight):
 
     def _check_return(self, from_home_m: Floats, remedy: str) -> None:
         needed_j = from_home_m * self._rules.joules_per_m + 1.01 * self._homing_j
-        for m in np.flatnonzero(self._first_j <= needed_j)[:1]:
+        stranded = np.flatnonzero(self._first_j <= needed_j)
+        if stranded.size:
+            m = stranded[0]
+            advice = "raise battery_wh or start_charge"
+            if from_home_m[m] > 0:
+                advice += f", or {remedy}"
             raise InputError(
                 f"UAV {m} could not get home: it starts with {self._first_j[m] / 3600:.3g} Wh, up "
                 f"to {from_home_m[m]:,.0f} m from a pad, and needs {needed_j[m] / 3600:.3g} Wh; "
-                "raise battery_wh or start_charge" + f", or {remedy}" * bool(from_home_m[m])
+                f"{advice}"
             )
 
 

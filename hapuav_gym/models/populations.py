@@ -44,7 +44,8 @@ class Given(Population):
     def __init__(self, s: Scenario, users: Users) -> None:
         super().__init__(s)
         check_users(s, users)
-        self.n_sites, self.in_crowds = s.n_clusters or _SITES_A_UAV * s.n_uavs, False
+        self.n_sites = s.n_clusters or _SITES_A_UAV * s.n_uavs
+        self.in_crowds = False
         self._users = users
         self._layout: Layout | None = None
 
@@ -61,7 +62,10 @@ class Given(Population):
         s, users = self.s, self._users
         points, area_m = users.at(time_s)[None], np.array([area_for(s, users)])
         present = users.present(time_s)[None] if users.tracked else None
-        layout = Layout(points, np.zeros(points.shape[:2], np.int64), points, area_m, present)
+        no_labels = np.zeros(points.shape[:2], np.int64)
+        layout = Layout(
+            users=points, labels=no_labels, centres_m=points, area_m=area_m, present=present
+        )
         found = find_clusters(layout.at_first(0), s.n_clusters or s.n_uavs, tries=tries)
         labels = layout.labels if users.tracked else found.labels[None]
         return layout._replace(labels=labels, centres_m=found.centres_m[None])
@@ -72,28 +76,33 @@ class Traced(Given):
 
     def __init__(self, s: Scenario, users: Users) -> None:
         super().__init__(s, users)
-        self.move, self._starts_s = True, trace_starts_s(s, users)
+        self.move = True
+        self._earliest_s, self._latest_s = trace_starts_s(s, users)
 
     def layout(self, keys: Keys) -> Layout:
-        if self._starts_s[0] == self._starts_s[1]:
+        if self._earliest_s == self._latest_s:
             return super().layout(keys)
         count = self.s.n_clusters or self.s.n_uavs
         found = [self._layout_at(time_s, tries=1) for time_s in self._draw_starts_s(keys)]
-        alike = [one._replace(centres_m=np.resize(one.centres_m, (1, count, 2))) for one in found]
-        parts = zip(*alike, strict=True)
-        return Layout(*(None if each[0] is None else np.concatenate(each) for each in parts))  # type: ignore[arg-type]
+        present = [one.present for one in found if one.present is not None]
+        return Layout(
+            users=np.concatenate([one.users for one in found]),
+            labels=np.concatenate([one.labels for one in found]),
+            # K-means may find fewer clusters at some moments; their centres then repeat.
+            centres_m=np.stack([np.resize(one.centres_m, (count, 2)) for one in found]),
+            area_m=np.concatenate([one.area_m for one in found]),
+            present=np.concatenate(present) if present else None,
+        )
 
     def mobility(self, layout: Layout, keys: Keys) -> Mobility:
         return _Replay(self._users, self._draw_starts_s(keys), self.s.step_s)
 
     def _fixed_start_s(self) -> float:
-        return self._starts_s[0]
+        return self._earliest_s
 
     def _draw_starts_s(self, keys: Keys) -> Floats:
-        earliest_s, latest_s = self._starts_s
-        return (
-            earliest_s + (latest_s - earliest_s) * noise.uniforms(keys, noise.TRACE_START, 1)[:, 0]
-        )
+        draws = noise.uniforms(keys, noise.TRACE_START, 1)[:, 0]
+        return self._earliest_s + (self._latest_s - self._earliest_s) * draws
 
 
 def trace_starts_s(s: Scenario, users: Users) -> tuple[float, float]:
@@ -104,21 +113,28 @@ def trace_starts_s(s: Scenario, users: Users) -> tuple[float, float]:
     chosen, duration_s = s.trace_start_s or 0.0, users.duration_s
     if chosen == "random":
         return 0.0, max(duration_s - _LONGEST_EPISODE_STEPS * s.step_s, duration_s / 2)
-    span = chosen if isinstance(chosen, tuple) else (float(chosen),) * 2
-    if span[1] > duration_s:
+    if isinstance(chosen, tuple):
+        earliest_s, latest_s = chosen
+    else:
+        earliest_s = latest_s = float(chosen)
+    if latest_s > duration_s:
         raise InputError(
             f"trace_start_s={chosen} is beyond the trace, which lasts {duration_s:g} s"
         )
-    return span
+    return earliest_s, latest_s
 
 
 class _Replay:
+    """Moves the users as a recording has them, from each world's own start."""
+
     def __init__(self, recording: Users, starts_s: Floats, step_s: float) -> None:
-        self._recording, self._step_s, self.memory = recording, step_s, (starts_s,)
+        self._recording, self._starts_s, self._step_s = recording, starts_s, step_s
+        self.memory = (starts_s,)
 
     def advance(self, users: UserState) -> None:
-        times_s = self.memory[0] + users.steps * self._step_s
-        times_s = times_s[: 1 if (times_s == times_s[0]).all() else None]
+        times_s = self._starts_s + users.steps * self._step_s
+        if (times_s == times_s[0]).all():
+            times_s = times_s[:1]  # One look-up serves every world.
         users.positions_m[:] = self._recording.at(times_s).swapaxes(1, 2)
         if users.tracked:
             users.present[:] = self._recording.present(times_s)

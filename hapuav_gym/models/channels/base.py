@@ -75,10 +75,10 @@ class LinkLaw(NamedTuple):
         snr: Floats = np.exp2(level) * user_m2 ** (-self.exponent / 2)
         if self.backhaul_level == np.inf:
             return snr / hap_m2
-        wet = np.clip(1 - (self.hap_m[2] - self.rain_height_m) / below_hap_m, 0, 1) * np.sqrt(
-            hap_m2
-        )
-        return np.minimum(snr, np.exp2(self.backhaul_level - self.backhaul_rain * wet) / hap_m2)
+        share_in_rain = np.clip(1 - (self.hap_m[2] - self.rain_height_m) / below_hap_m, 0, 1)
+        in_rain_m = share_in_rain * np.sqrt(hap_m2)
+        backhaul = np.exp2(self.backhaul_level - self.backhaul_rain * in_rain_m) / hap_m2
+        return np.minimum(snr, backhaul)
 
 
 class Channel(ABC):
@@ -119,4 +119,5 @@ class Channel(ABC):
         """Write (B, M, U) and (B, M) SNRs, for (B, M, 3) UAVs and B or 1 ``rows`` of users."""
         points = users.positions_m[rows]
         for world, fleet in enumerate(uavs):
-            relay[world], _, backhaul[world] = self.links(points[world % len(points)].T, fleet)
+            links = self.links(points[world % len(points)].T, fleet)
+            relay[world], backhaul[world] = links.relay, links.backhaul

@@ -19,8 +19,11 @@ class CustomChannel(Channel):
         result = self._function(users.copy(), uavs.copy())
         if not isinstance(result, tuple | list) or len(result) != 2:
             raise InputError("the channel function should return (relay_snr, direct_snr)")
-        shape = (len(uavs), len(users))
+        relay_snr, direct_snr = result
+        n_uavs, n_users = len(uavs), len(users)
         return Links(
-            checked(result[0], shape, "the channel function's relay_snr", least=0),
-            checked(result[1], shape[1:], "the channel function's direct_snr", least=0),
+            relay=checked(
+                relay_snr, (n_uavs, n_users), "the channel function's relay_snr", least=0
+            ),
+            direct=checked(direct_snr, (n_users,), "the channel function's direct_snr", least=0),
         )

@@ -56,11 +56,12 @@ class PaperChannel(Channel):
         return Links(paper_relay_snr(users, uavs, self.s), paper_direct_snr(users, self.s))
 
     def cautions(self) -> list[str]:
-        useless = (
+        if not self._relays_are_useless():
+            return []
+        return [
             "in this scenario UAVs never serve anyone: every direct link beats every relayed one, "
             "so the throughput does not depend on the action. The 'paper' preset avoids this."
-        )
-        return [useless] * self._relays_are_useless()
+        ]
 
     def write_direct(self, users: UserState) -> None:
         at_1m = self._direct_snr_at_1m

@@ -47,11 +47,16 @@ def rain_loss_db(above: Floats, below: Floats, carrier_hz: float, s: Scenario) -
     return rain_db_per_km(s.rain_mm_per_h, carrier_hz) * in_rain_km(above, below, s.rain_height_m)
 
 
+def _rain_per_m(s: Scenario, carrier_hz: float) -> float:
+    """What a metre of rain takes from the log2 of an SNR."""
+    return LOG2_PER_DB / 1000 * rain_db_per_km(s.rain_mm_per_h, carrier_hz)
+
+
 def al_hourani_loss_db(elevation: Floats, terrain: str) -> Floats:
     """The mean loss beyond free space from a UAV to a user, at an elevation in degrees."""
-    a, b, los_loss_db, nlos_loss_db = AL_HOURANI[terrain]
-    los = 1 / (1 + a * np.exp(-b * (elevation - a)))
-    return los * los_loss_db + (1 - los) * nlos_loss_db
+    fit = AL_HOURANI[terrain]
+    los = 1 / (1 + fit.a * np.exp(-fit.b * (elevation - fit.a)))
+    return los * fit.los_loss_db + (1 - los) * fit.nlos_loss_db
 
 
 @cache
@@ -75,14 +80,15 @@ def tr38811_loss_db(
     scales the shadowing. Without them the result is the mean loss.
     """
     column = np.clip(np.floor(elevation / 10 + 0.5).astype(int), 1, 9) - 1
-    los_percent, clutter_db, los_sigma_db, nlos_sigma_db = np.array(
-        tr38811_table(terrain, carrier_hz)
-    )[:, column]
+    table = tr38811_table(terrain, carrier_hz)
+    los_probability = np.array(table.los_percent)[column] / 100
+    clutter_db = np.array(table.clutter_db)[column]
     if draws is None:
-        return np.asarray((1 - los_percent / 100) * clutter_db)
+        return np.asarray((1 - los_probability) * clutter_db)
     uniform, normal = draws
-    los = uniform < los_percent / 100
-    return np.asarray(np.where(los, los_sigma_db * normal, clutter_db + nlos_sigma_db * normal))
+    los_db = np.array(table.los_sigma_db)[column] * normal
+    nlos_db = clutter_db + np.array(table.nlos_sigma_db)[column] * normal
+    return np.asarray(np.where(uniform < los_probability, los_db, nlos_db))
 
 
 def standard_direct_snr(
@@ -118,22 +124,34 @@ class StandardChannel(Channel):
 
     def __init__(self, s: Scenario) -> None:
         super().__init__(s)
-        a, b, los_db, nlos_db = AL_HOURANI[str(s.channel)]
-        backhaul, access = _backhaul_snr_at_1m(s), standard_snr_at_1m(s.uav_power_dbm, s)
-        rain, backhaul_rain = (
-            LOG2_PER_DB / 1000 * rain_db_per_km(s.rain_mm_per_h, hz)
-            for hz in (s.carrier_hz, backhaul_hz(s))
+        terrain = AL_HOURANI[str(s.channel)]
+        budget = channel.StandardBudget(
+            hap_m=s.hap_position_m,
+            backhaul_snr_at_1m=_backhaul_snr_at_1m(s),
+            access_snr_at_1m=standard_snr_at_1m(s.uav_power_dbm, s),
+            los_loss_db=terrain.los_loss_db,
+            nlos_loss_db=terrain.nlos_loss_db,
+            rain=_rain_per_m(s, s.carrier_hz),
         )
-        self._budget = tuple(
-            channel.StandardBudget(s.hap_position_m, backhaul, access, los_db, nlos_db, rain)
-        )
+        self._budget = tuple(budget)  # Numba takes a plain tuple faster than a named one.
         self._gains = _fitted_gains(str(s.channel))
         self._direct_snr_at_1m = standard_snr_at_1m(s.hap_eirp_dbm, s)
         self._clutter = np.array(tr38811_table(str(s.channel), s.carrier_hz))
-        level, sight = math.log2(access) - LOG2_PER_DB * nlos_db, LOG2_PER_DB * (nlos_db - los_db)
-        wet = (rain, backhaul_rain, s.rain_height_m)
-        self.law = LinkLaw(s.hap_position_m, level, 2.0, sight, a, b, math.log2(backhaul), *wet)
-        if has_buildings(s):
+        level = math.log2(budget.access_snr_at_1m) - LOG2_PER_DB * terrain.nlos_loss_db
+        sight = LOG2_PER_DB * (terrain.nlos_loss_db - terrain.los_loss_db)
+        self.law = LinkLaw(
+            hap_m=s.hap_position_m,
+            level=level,
+            exponent=2.0,
+            sight=sight,
+            a=terrain.a,
+            b=terrain.b,
+            backhaul_level=math.log2(budget.backhaul_snr_at_1m),
+            rain=budget.rain,
+            backhaul_rain=_rain_per_m(s, backhaul_hz(s)),
+            rain_height_m=s.rain_height_m,
+        )
+        if has_buildings(s):  # A ray decides the line of sight, in place of its probability.
             self.law = self.law._replace(level=level + sight, sight=0.0, blocked=sight)
 
     def links(self, users: Floats, uavs: Floats) -> Links:
@@ -141,11 +159,11 @@ class StandardChannel(Channel):
             raise InputError(
                 "the plain equations have no buildings; take rates from an environment"
             )
-        access, backhaul = (
-            standard_access_snr(users, uavs, self.s),
-            standard_backhaul_snr(uavs, self.s),
+        return Links(
+            relay=standard_access_snr(users, uavs, self.s),
+            direct=standard_direct_snr(users, self.s),
+            backhaul=standard_backhaul_snr(uavs, self.s),
         )
-        return Links(access, standard_direct_snr(users, self.s), backhaul)
 
     def cautions(self) -> list[str]:
         s, found = self.s, []
@@ -167,15 +185,17 @@ class StandardChannel(Channel):
         channel.free_space_snr(users.positions_m, self.s.hap_position_m, at_1m, users.direct_snr)
 
     def write_loss(self, users: UserState) -> bool:
-        s, hap_m, points_m = (
-            self.s,
-            np.array(self.s.hap_position_m),
-            users.positions_m.swapaxes(1, 2),
-        )
+        s = self.s
+        points_m = users.positions_m.swapaxes(1, 2)
         if users.city is None:
-            draws = (users.sight_draws, users.shadow_draws, users.loss_db)
             channel.tr38811_loss_db(
-                users.positions_m, s.hap_position_m, self._clutter, s.shadowing, *draws
+                users.positions_m,
+                s.hap_position_m,
+                self._clutter,
+                s.shadowing,
+                users.sight_draws,
+                users.shadow_draws,
+                users.loss_db,
             )
         else:
             users.indoors[:] = (
@@ -186,7 +206,7 @@ class StandardChannel(Channel):
                 users, slice(None), points_m, users.indoors, normal, s.carrier_hz
             )
         if s.rain_mm_per_h:
-            users.loss_db += rain_loss_db(hap_m, points_m, s.carrier_hz, s)
+            users.loss_db += rain_loss_db(np.array(s.hap_position_m), points_m, s.carrier_hz, s)
         return True
 
     def write_relayed(
@@ -198,14 +218,12 @@ class StandardChannel(Channel):
         channel.standard_snr(points_m, uavs, self._budget, self._gains, blocked, relay, backhaul)
         if users.city is not None:
             outdoors = np.zeros(uavs.shape[:2], bool)
-            backhaul *= 10 ** (
-                -self._loss_by_ray_db(users, rows, uavs, outdoors, np.zeros(()), backhaul_hz(s))
-                / 10
-            )
+            no_shadow = np.zeros(())
+            loss_db = self._loss_by_ray_db(users, rows, uavs, outdoors, no_shadow, backhaul_hz(s))
+            backhaul *= 10 ** (-loss_db / 10)
         if s.rain_mm_per_h:
-            backhaul *= 10 ** (
-                -rain_loss_db(np.array(s.hap_position_m), uavs, backhaul_hz(s), s) / 10
-            )
+            loss_db = rain_loss_db(np.array(s.hap_position_m), uavs, backhaul_hz(s), s)
+            backhaul *= 10 ** (-loss_db / 10)
 
     def _loss_by_ray_db(
         self,
