@@ -1,11 +1,13 @@
 """A block of ``observation="sites"`` as places that a UAV could fly to: here, each site, each pad.
 
-A place is described by numbers that no rotation or mirror changes: what is there, what is around
-it, and where the other UAVs are. None says whether it is a good place. Stored agents depend on
-every number here.
+A place is described by measurements that no rotation or mirror changes: what is there, what is
+around it, and where the other UAVs are. None of them ranks the places. ``features.py`` names and
+explains them. Stored agents depend on every number here.
 """
 
 import math
+from collections import namedtuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,28 +16,52 @@ from hapuav_gym.compiling import inline, kernel, part
 from hapuav_gym.envs import LOCAL_VIEW as LOCAL
 from hapuav_gym.envs import SITE_VIEW as VIEW
 
-N_FACTS, N_OWN, N_VECTORS = 28, 18, 4
-REAL = 0  # The fact that is 0 for an empty site.
+from .features import OWN, PLACE, VECTOR
 
-_FIRST, _WIDTH, _FLAGS = VIEW.first_entry, VIEW.entry_size, len(VIEW.kinds)
-_VX, _VY, _SWAP_LEFT, _HOMING, _ENDURANCE, _REACH, _TIME, _NUMBER = range(
-    LOCAL.size + VIEW.own.index("vx"), _FIRST
-)
-_SIZE, _SPREAD, _HAD, _HAD_LEAST, _GETTING, _DIRECT, _ON_ME, _ON_OTHERS = range(_FLAGS + 2, _WIDTH)
-_ITS_VX, _ITS_VY, _ITS_SWAP, _ITS_HOMING, _, _, _, _ITS_CHARGE = range(_FLAGS + 2, _WIDTH)
-_X, _Y, _SEATS, _NEED, _FREE, _LOG_DATA = range(6)  # the rows of the working space
-_HEAD_START_S = 600.0  # of the direct rate, added to what users have had: that starts at nothing
-_FAR_M = 4000.0
+
+def _columns(names: tuple[str, ...], first: int) -> Any:
+    """The observation's columns by name, in a form that compiled code can read."""
+    return namedtuple("Columns", names)(*range(first, first + len(names)))
+
+
+_FIRST_ENTRY, _ENTRY_SIZE = VIEW.first_entry, VIEW.entry_size
+_SELF = _columns(VIEW.own, LOCAL.size)  # in a block
+_KIND = _columns(VIEW.kinds, 0)  # in any entry
+_SITE = _columns(VIEW.sites, len(VIEW.kinds))  # in a site's entry; all entries share its x and y
+_UAV = _columns(VIEW.uavs, len(VIEW.kinds))  # in another UAV's entry
+
+_HEAD_START_S = 600.0  # of the direct rate, added to users' data so that its logarithm is finite
+_FAR_M = 4000.0  # Greater distances count as this one.
+
+
+class _Decoded(NamedTuple):
+    """A value for each entry of one block. All but the offsets are for sites only."""
+
+    x_m: Floats  # from the UAV
+    y_m: Floats
+    size: Floats
+    unserved: Floats  # the part of the size that no other UAV serves
+    need: Floats
+    log_data: Floats  # less the mean of all users
+
+
+class _Ends(NamedTuple):
+    """Where each kind of entry ends. Sites come first, then pads, then the other UAVs."""
+
+    sites: int
+    pads: int
+    uavs: int
 
 
 @inline
-def _undo(share: float) -> float:
+def _unsquash(share: float) -> float:
     """The inverse of ``x / (x + 1)``."""
     return share / max(1 - share, 1e-6)
 
 
 @inline
-def _near(dx: float, dy: float, scale_m: float) -> float:
+def _closeness(dx: float, dy: float, scale_m: float) -> float:
+    """1 at no distance, a quarter at ``scale_m``, and towards 0 beyond."""
     return (scale_m**2 / (scale_m**2 + dx * dx + dy * dy)) ** 2
 
 
@@ -44,171 +70,248 @@ def _length(dx: float, dy: float) -> float:
     return math.sqrt(dx * dx + dy * dy)
 
 
+@inline
+def _put(vector: Floats32, x: float, y: float) -> None:
+    vector[0], vector[1] = x, y
+
+
 @part
-def _read_entries(entries: Floats32, work: Floats) -> tuple[int, int, int, float]:
-    """Fill the working space. Gives where the sites, pads and UAVs end, and the mean log data."""
-    sites = pads = uavs = 0
-    seats = logs = 0.0
+def _decode_offsets(entries: Floats32, decoded: _Decoded) -> _Ends:
+    """Turn the entries' squashed offsets into metres, and count the entries of each kind."""
+    n_sites = n_pads = n_uavs = 0
     for i in range(len(entries)):
         entry = entries[i]
-        sites, pads, uavs = sites + int(entry[0]), pads + int(entry[1]), uavs + int(entry[2])
-        stretch = VIEW.offset_m / max(1 - _length(entry[_FLAGS], entry[_FLAGS + 1]), 1e-6)
-        work[_X, i], work[_Y, i] = entry[_FLAGS] * stretch, entry[_FLAGS + 1] * stretch
-    for k in range(sites):
-        direct = VIEW.rate_bits_per_s_per_hz * _undo(entries[k, _DIRECT])
-        data = _undo(entries[k, _HAD_LEAST]) + direct * _HEAD_START_S / VIEW.had_bits_per_hz
-        work[_SEATS, k], work[_LOG_DATA, k] = _undo(entries[k, _SIZE]), math.log(data + 1e-6)
-        seats, logs = seats + work[_SEATS, k], logs + work[_SEATS, k] * work[_LOG_DATA, k]
-    mean_log = logs / max(seats, 1e-9)
-    for k in range(sites):
-        work[_LOG_DATA, k] = min(max(work[_LOG_DATA, k] - mean_log, -2.0), 2.0)
-        work[_NEED, k] = work[_SEATS, k] * math.exp(-work[_LOG_DATA, k])
-        work[_FREE, k] = work[_SEATS, k] * (1 - entries[k, _ON_OTHERS])
-    return sites, sites + pads, sites + pads + uavs, mean_log
+        n_sites += int(entry[_KIND.sites])
+        n_pads += int(entry[_KIND.pads])
+        n_uavs += int(entry[_KIND.uavs])
+        stretch_m = VIEW.offset_m / max(1 - _length(entry[_SITE.x], entry[_SITE.y]), 1e-6)
+        decoded.x_m[i] = entry[_SITE.x] * stretch_m
+        decoded.y_m[i] = entry[_SITE.y] * stretch_m
+    return _Ends(sites=n_sites, pads=n_sites + n_pads, uavs=n_sites + n_pads + n_uavs)
+
+
+@part
+def _decode_sites(sites: Floats32, decoded: _Decoded) -> float:
+    """Work out the sites' size, log data and need. Returns the users' mean log data."""
+    total_size = total_log_data = 0.0
+    for k in range(len(sites)):
+        direct = VIEW.rate_bits_per_s_per_hz * _unsquash(sites[k, _SITE.direct])
+        data = _unsquash(sites[k, _SITE.had_least]) + direct * _HEAD_START_S / VIEW.had_bits_per_hz
+        decoded.size[k] = _unsquash(sites[k, _SITE.size])
+        decoded.log_data[k] = math.log(data + 1e-6)
+        total_size += decoded.size[k]
+        total_log_data += decoded.size[k] * decoded.log_data[k]
+    mean_log_data = total_log_data / max(total_size, 1e-9)
+    for k in range(len(sites)):
+        decoded.log_data[k] = min(max(decoded.log_data[k] - mean_log_data, -2.0), 2.0)
+        decoded.need[k] = decoded.size[k] * math.exp(-decoded.log_data[k])
+        decoded.unserved[k] = decoded.size[k] * (1 - sites[k, _SITE.on_others])
+    return mean_log_data
 
 
 @inline
-def _site_facts(entry: Floats32, work: Floats, k: int, out: Floats32) -> None:
-    seats, had = work[_SEATS, k], _undo(entry[_HAD])
-    out[REAL], out[1], out[2] = seats > 0, min(seats, 1.0), 2 * entry[_SIZE]
-    out[3], out[4] = 2 * work[_LOG_DATA, k], 3 * work[_NEED, k] / (work[_NEED, k] + 2)
-    out[5], out[6], out[7] = 2 * entry[_SPREAD], entry[_ON_ME], entry[_ON_OTHERS]
-    out[8], out[9] = 3 * (had - _undo(entry[_HAD_LEAST])) / (had + 0.1), entry[_GETTING]
+def _describe_site(site: Floats32, decoded: _Decoded, k: int, out: Floats32) -> None:
+    mean_data = _unsquash(site[_SITE.had])
+    out[PLACE.exists] = decoded.size[k] > 0
+    out[PLACE.load] = min(decoded.size[k], 1.0)
+    out[PLACE.size] = 2 * site[_SITE.size]
+    out[PLACE.log_data] = 2 * decoded.log_data[k]
+    out[PLACE.need] = 3 * decoded.need[k] / (decoded.need[k] + 2)
+    out[PLACE.spread] = 2 * site[_SITE.spread]
+    out[PLACE.served_by_me] = site[_SITE.on_me]
+    out[PLACE.served_by_others] = site[_SITE.on_others]
+    out[PLACE.inequality] = 3 * (mean_data - _unsquash(site[_SITE.had_least])) / (mean_data + 0.1)
+    out[PLACE.rate] = site[_SITE.getting]
 
 
 @inline
-def _surroundings(
-    x: float, y: float, work: Floats, sites: int, out: Floats32, vectors: Floats32
+def _describe_surroundings(
+    x: float, y: float, decoded: _Decoded, ends: _Ends, out: Floats32, vectors: Floats32
 ) -> None:
-    """The sites around a place, and around the middle of the way there."""
-    close = wide = far = free = on_the_way = close_x = close_y = wide_x = wide_y = 0.0
-    for k in range(sites):
-        dx, dy, need = work[_X, k] - x, work[_Y, k] - y, work[_NEED, k]
-        a, b = need * _near(dx, dy, 350.0), need * _near(dx, dy, 800.0)
-        close, close_x, close_y = close + a, close_x + a * dx, close_y + a * dy
-        wide, wide_x, wide_y = wide + b, wide_x + b * dx, wide_y + b * dy
-        far += need * _near(dx, dy, 1800.0)
-        free += work[_FREE, k] * _near(dx, dy, 120.0)
-        on_the_way += need * _near(dx + x / 2, dy + y / 2, 400.0)
-    out[10], out[11], out[12] = 3 * close / (close + 2), 4 * wide / (wide + 3), 5 * far / (far + 5)
-    out[13], out[14] = 2 * free / (free + 1), 3 * on_the_way / (on_the_way + 2)
-    vectors[0, 0], vectors[0, 1] = close_x / (close + 0.1), close_y / (close + 0.1)
-    vectors[1, 0], vectors[1, 1] = wide_x / (2 * wide + 0.2), wide_y / (2 * wide + 0.2)
+    """The sites around the place at (x, y), and around the middle of the way there."""
+    close = wide = far = unserved = on_the_way = 0.0
+    close_x = close_y = wide_x = wide_y = 0.0
+    for k in range(ends.sites):
+        dx, dy = decoded.x_m[k] - x, decoded.y_m[k] - y
+        need = decoded.need[k]
+        need_close = need * _closeness(dx, dy, 350.0)
+        need_wide = need * _closeness(dx, dy, 800.0)
+        close += need_close
+        close_x, close_y = close_x + need_close * dx, close_y + need_close * dy
+        wide += need_wide
+        wide_x, wide_y = wide_x + need_wide * dx, wide_y + need_wide * dy
+        far += need * _closeness(dx, dy, 1800.0)
+        unserved += decoded.unserved[k] * _closeness(dx, dy, 120.0)
+        on_the_way += need * _closeness(dx + x / 2, dy + y / 2, 400.0)
+    out[PLACE.need_close] = 3 * close / (close + 2)
+    out[PLACE.need_wide] = 4 * wide / (wide + 3)
+    out[PLACE.need_far] = 5 * far / (far + 5)
+    out[PLACE.unserved_close] = 2 * unserved / (unserved + 1)
+    out[PLACE.need_on_the_way] = 3 * on_the_way / (on_the_way + 2)
+    _put(vectors[VECTOR.to_need_close], close_x / (close + 0.1), close_y / (close + 0.1))
+    _put(vectors[VECTOR.to_need_wide], wide_x / (2 * wide + 0.2), wide_y / (2 * wide + 0.2))
 
 
 @inline
-def _company(
-    x: float, y: float, uavs: Floats32, work: Floats, number: int, out: Floats32, vectors: Floats32
+def _describe_rivals(
+    x: float,
+    y: float,
+    entries: Floats32,
+    decoded: _Decoded,
+    ends: _Ends,
+    own_number: int,
+    out: Floats32,
+    vectors: Floats32,
 ) -> None:
-    """The other UAVs: who is at a place, who heads for it, and who is nearer than this one."""
+    """The other UAVs: who is at the place (x, y), who heads for it, and who is nearer to it."""
     own_m, nearest_m = _length(x, y), _FAR_M
-    close = wide = aim_ahead = aim_behind = close_ahead = ahead = to_x = to_y = 0.0
-    for j in range(len(uavs)):
-        dx, dy, other = x - work[_X, j], y - work[_Y, j], uavs[j]
-        if other[_ITS_HOMING] or not other[_ITS_CHARGE]:
+    close = close_ahead = wide = ahead = coming_ahead = coming_behind = to_x = to_y = 0.0
+    for i in range(ends.pads, ends.uavs):
+        rival = entries[i]
+        if rival[_UAV.homing] or not rival[_UAV.charge]:
             continue
-        its_m = _length(dx, dy)
-        first = its_m + 1000 * other[_ITS_SWAP] < own_m + (0.5 if j < number else -0.5)
-        along = max((dx * other[_ITS_VX] + dy * other[_ITS_VY]) / (its_m + 1), 0.0)
-        aim, here = along**16, _near(dx, dy, 500.0) * (other[_ITS_SWAP] == 0)
-        aim_ahead, aim_behind = aim_ahead + aim * first, aim_behind + aim * (not first)
-        at_it = _near(dx, dy, 170.0) * (other[_ITS_SWAP] == 0)
-        close, close_ahead = close + at_it, close_ahead + at_it * first
-        wide, to_x, to_y = wide + here, to_x - here * dx, to_y - here * dy
-        ahead, nearest_m = ahead + first, min(nearest_m, its_m)
-    out[15], out[16], out[17] = min(close, 2.0), min(close_ahead, 2.0), min(wide, 3.0)
-    out[18], out[19] = min(aim_ahead, 2.0), min(aim_behind, 2.0)
-    out[20], out[21] = 2 * ahead / (ahead + 2), 2 * nearest_m / (nearest_m + 800)
-    vectors[2, 0], vectors[2, 1] = to_x / (2 * wide + 1), to_y / (2 * wide + 1)
+        dx, dy = x - decoded.x_m[i], y - decoded.y_m[i]
+        rival_m = _length(dx, dy)
+        tie_break_m = 0.5 if i - ends.pads < own_number else -0.5  # The lower number wins a tie.
+        is_ahead = rival_m + 1000 * rival[_UAV.swap_left] < own_m + tie_break_m
+        closing_speed = max((dx * rival[_UAV.vx] + dy * rival[_UAV.vy]) / (rival_m + 1), 0.0)
+        coming = closing_speed**16  # nearly 0 unless it flies straight there at full speed
+        in_the_air = rival[_UAV.swap_left] == 0
+        is_close = _closeness(dx, dy, 170.0) if in_the_air else 0.0
+        is_around = _closeness(dx, dy, 500.0) if in_the_air else 0.0
+        close += is_close
+        wide += is_around
+        to_x, to_y = to_x - is_around * dx, to_y - is_around * dy
+        nearest_m = min(nearest_m, rival_m)
+        if is_ahead:
+            ahead += 1
+            close_ahead += is_close
+            coming_ahead += coming
+        else:
+            coming_behind += coming
+    out[PLACE.rivals_close] = min(close, 2.0)
+    out[PLACE.rivals_close_ahead] = min(close_ahead, 2.0)
+    out[PLACE.rivals_wide] = min(wide, 3.0)
+    out[PLACE.rivals_coming_ahead] = min(coming_ahead, 2.0)
+    out[PLACE.rivals_coming_behind] = min(coming_behind, 2.0)
+    out[PLACE.rivals_ahead] = 2 * ahead / (ahead + 2)
+    out[PLACE.nearest_rival] = 2 * nearest_m / (nearest_m + 800)
+    _put(vectors[VECTOR.to_rivals], to_x / (2 * wide + 1), to_y / (2 * wide + 1))
 
 
 @inline
-def _from_pad_m(x: float, y: float, work: Floats, first: int, last: int) -> float:
-    least_m = _FAR_M if last > first else 0.0
-    for pad in range(first, last):
-        least_m = min(least_m, _length(work[_X, pad] - x, work[_Y, pad] - y))
+def _pad_distance_m(x: float, y: float, decoded: _Decoded, ends: _Ends) -> float:
+    least_m = _FAR_M if ends.pads > ends.sites else 0.0
+    for pad in range(ends.sites, ends.pads):
+        least_m = min(least_m, _length(decoded.x_m[pad] - x, decoded.y_m[pad] - y))
     return least_m
 
 
 @inline
-def _own_facts(
+def _describe_own(
     block: Floats32,
     entries: Floats32,
-    work: Floats,
-    ends: tuple[int, int, int, float],
+    decoded: _Decoded,
+    ends: _Ends,
+    mean_log_data: float,
     out: Floats32,
 ) -> None:
-    sites, pads, uavs, mean_log = ends
-    seats = rate = spread = charges = down = 0.0
-    for k in range(sites):
-        seats, spread = seats + work[_SEATS, k], spread + work[_SEATS, k] * work[_LOG_DATA, k] ** 2
-        rate += work[_NEED, k] * _undo(entries[k, _GETTING])
-    for j in range(pads, uavs):
-        charges += entries[j, _ITS_CHARGE]
-        down += entries[j, _ITS_SWAP] + entries[j, _ITS_HOMING]
-    fleet, charge = uavs - pads + 1, block[LOCAL.charge]
-    time = min(_undo(block[_TIME]) * VIEW.time_s / 900, 2.0) - 1
-    out[0], out[1], out[2] = block[LOCAL.altitude], block[LOCAL.load], 2 * block[LOCAL.gain]
-    out[3], out[4] = 4 * charge - 2, charge < 0.5
-    out[5], out[6] = block[_SWAP_LEFT], block[_HOMING]
-    out[7], out[8] = 2 * time, 2 * max(time, 0.0) ** 8
-    out[9] = min(_undo(block[_ENDURANCE]) * VIEW.time_s / 450, 2.0) - 1
-    out[10], out[11] = (
-        _from_pad_m(0.0, 0.0, work, sites, pads) / 1000,
-        _length(block[_VX], block[_VY]),
-    )
-    out[12], out[13] = 4 * fleet / (fleet + seats) - 1, min(max(mean_log, -2.0), 3.0)
-    out[14], out[15] = min(rate / fleet, 4.0), 3 * math.sqrt(spread / max(seats, 1e-9))
-    out[16], out[17] = charges / fleet, 2 * down / fleet
+    total_size = squares = weighted_rate = others_charge = others_away = 0.0
+    for k in range(ends.sites):
+        total_size += decoded.size[k]
+        squares += decoded.size[k] * decoded.log_data[k] ** 2
+        weighted_rate += decoded.need[k] * _unsquash(entries[k, _SITE.getting])
+    for i in range(ends.pads, ends.uavs):
+        others_charge += entries[i, _UAV.charge]
+        others_away += entries[i, _UAV.swap_left] + entries[i, _UAV.homing]
+    n_uavs = ends.uavs - ends.pads + 1
+    time = min(_unsquash(block[_SELF.time]) * VIEW.time_s / 900, 2.0) - 1
+    out[OWN.altitude] = block[LOCAL.altitude]
+    out[OWN.load] = block[LOCAL.load]
+    out[OWN.gain] = 2 * block[LOCAL.gain]
+    out[OWN.charge] = 4 * block[LOCAL.charge] - 2
+    out[OWN.may_land] = block[LOCAL.charge] < 0.5
+    out[OWN.swap_left] = block[_SELF.swap_left]
+    out[OWN.homing] = block[_SELF.homing]
+    out[OWN.time] = 2 * time
+    out[OWN.near_the_end] = 2 * max(time, 0.0) ** 8
+    out[OWN.endurance] = min(_unsquash(block[_SELF.endurance]) * VIEW.time_s / 450, 2.0) - 1
+    out[OWN.pad_distance] = _pad_distance_m(0.0, 0.0, decoded, ends) / 1000
+    out[OWN.speed] = _length(block[_SELF.vx], block[_SELF.vy])
+    out[OWN.fleet_capacity] = 4 * n_uavs / (n_uavs + total_size) - 1
+    out[OWN.mean_log_data] = min(max(mean_log_data, -2.0), 3.0)
+    out[OWN.weighted_rate] = min(weighted_rate / n_uavs, 4.0)
+    out[OWN.log_data_spread] = 3 * math.sqrt(squares / max(total_size, 1e-9))
+    out[OWN.others_charge] = others_charge / n_uavs
+    out[OWN.others_away] = 2 * others_away / n_uavs
 
 
 @part
-def _describe(
+def _describe_block(
     block: Floats32,
     entries: Floats32,
-    work: Floats,
-    facts: Floats32,
-    vectors: Floats32,
+    decoded: _Decoded,
+    features: Floats32,
+    all_vectors: Floats32,
     own: Floats32,
 ) -> int:
-    ends = _read_entries(entries, work)
-    sites, pads, uavs, _ = ends
-    _own_facts(block, entries, work, ends, own)
-    number = int(block[_NUMBER] * (uavs - pads + 1) + 0.5)
-    for place in range(1 + pads):
-        i, out, at = place - 1, facts[place], vectors[place]
-        x, y = (work[_X, i], work[_Y, i]) if place else (0.0, 0.0)
-        out[REAL], out[22], out[23] = 1, place == 0, i >= sites
-        if 0 <= i < sites:
-            _site_facts(entries[i], work, i, out)
-        _surroundings(x, y, work, sites, out, at[1:])
-        _company(x, y, entries[pads:uavs], work[:, pads:], number, out, at[1:])
+    """Describe one UAV and its places. Returns the number of places."""
+    ends = _decode_offsets(entries, decoded)
+    mean_log_data = _decode_sites(entries[: ends.sites], decoded)
+    _describe_own(block, entries, decoded, ends, mean_log_data, own)
+    n_uavs, n_places = ends.uavs - ends.pads + 1, 1 + ends.pads
+    own_number = int(block[_SELF.number] * n_uavs + 0.5)
+    for place in range(n_places):
+        out, vectors = features[place], all_vectors[place]
+        is_here, entry = place == 0, place - 1  # The first place has no entry.
+        x, y = (0.0, 0.0) if is_here else (decoded.x_m[entry], decoded.y_m[entry])
+        out[PLACE.exists] = 1
+        if not is_here and entry < ends.sites:
+            _describe_site(entries[entry], decoded, entry, out)
+        _describe_surroundings(x, y, decoded, ends, out, vectors)
+        _describe_rivals(x, y, entries, decoded, ends, own_number, out, vectors)
         distance_m = _length(x, y)
-        out[24], out[25] = min(distance_m, _FAR_M) / 700, 2 * _near(x, y, 250.0)
-        out[26] = (x * block[_VX] + y * block[_VY]) / (distance_m + 20)
-        out[27] = _from_pad_m(x, y, work, sites, pads) / 1000
-        at[0, 0], at[0, 1] = x, y
-        at[4, 0], at[4, 1] = -100 * x / (distance_m + 20), -100 * y / (distance_m + 20)
-    return 1 + pads
+        out[PLACE.is_here] = is_here
+        out[PLACE.is_pad] = entry >= ends.sites
+        out[PLACE.distance] = min(distance_m, _FAR_M) / 700
+        out[PLACE.closeness] = 2 * _closeness(x, y, 250.0)
+        out[PLACE.closing_speed] = (x * block[_SELF.vx] + y * block[_SELF.vy]) / (distance_m + 20)
+        out[PLACE.pad_distance] = _pad_distance_m(x, y, decoded, ends) / 1000
+        _put(vectors[VECTOR.offset], x, y)
+        _put(vectors[VECTOR.back], -100 * x / (distance_m + 20), -100 * y / (distance_m + 20))
+    return n_places
 
 
 @kernel
 def describe(blocks: Floats32) -> tuple[Floats32, Floats32, Floats32, Floats32, Ints]:
-    """For N blocks, which may end in zeros, and their T places at most:
+    """The network's inputs for N blocks, which may end in zeros. The longest has T places.
 
-    (N, T, N_FACTS) facts; (N, T, 1 + N_VECTORS, 2) each place's offset and some vectors at it, in
-    metres; (N, N_OWN) facts of the UAV; (N,) its reach in metres; and (N,) the number of places.
+    Returns:
+        The places' (N, T, len(PLACE)) features and (N, T, len(VECTOR), 2) vectors, the UAVs'
+        (N, len(OWN)) features, the (N,) metres of a step's flight, and the (N,) numbers of places.
     """
-    n_entries, most = (blocks.shape[1] - _FIRST) // _WIDTH, 1
+    n_blocks = len(blocks)
+    n_entries = (blocks.shape[1] - _FIRST_ENTRY) // _ENTRY_SIZE
+    most_places = 1
     for block in blocks:
-        flags = block[_FIRST::_WIDTH].sum() + block[_FIRST + 1 :: _WIDTH].sum()
-        most = max(most, 1 + int(flags))
-    facts = np.zeros((len(blocks), most, N_FACTS), np.float32)
-    vectors = np.zeros((len(blocks), most, 1 + N_VECTORS, 2), np.float32)
-    own, reach_m = np.empty((len(blocks), N_OWN), np.float32), np.empty(len(blocks), np.float32)
-    counts, work = np.empty(len(blocks), np.int64), np.empty((6, n_entries))
-    for n in range(len(blocks)):
-        entries = blocks[n, _FIRST:].reshape(n_entries, _WIDTH)
-        counts[n] = _describe(blocks[n], entries, work, facts[n], vectors[n], own[n])
-        reach_m[n] = VIEW.reach_m * _undo(blocks[n, _REACH])
-    return facts, vectors, own, reach_m, counts
+        n_sites = block[_FIRST_ENTRY + _KIND.sites :: _ENTRY_SIZE].sum()
+        n_pads = block[_FIRST_ENTRY + _KIND.pads :: _ENTRY_SIZE].sum()
+        most_places = max(most_places, 1 + int(n_sites + n_pads))
+    features = np.zeros((n_blocks, most_places, len(PLACE)), np.float32)
+    vectors = np.zeros((n_blocks, most_places, len(VECTOR), 2), np.float32)
+    own = np.empty((n_blocks, len(OWN)), np.float32)
+    reach_m = np.empty(n_blocks, np.float32)
+    n_places = np.empty(n_blocks, np.int64)
+    decoded = _Decoded(
+        x_m=np.empty(n_entries),
+        y_m=np.empty(n_entries),
+        size=np.empty(n_entries),
+        unserved=np.empty(n_entries),
+        need=np.empty(n_entries),
+        log_data=np.empty(n_entries),
+    )
+    for n in range(n_blocks):
+        entries = blocks[n, _FIRST_ENTRY:].reshape(n_entries, _ENTRY_SIZE)
+        n_places[n] = _describe_block(blocks[n], entries, decoded, features[n], vectors[n], own[n])
+        reach_m[n] = VIEW.reach_m * _unsquash(blocks[n, _SELF.reach])
+    return features, vectors, own, reach_m, n_places
