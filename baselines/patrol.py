@@ -11,24 +11,32 @@ from typing import Any, NamedTuple
 import gymnasium as gym
 import numpy as np
 
-from hapuav_gym.common import Floats, Ints
+from hapuav_gym.common import Bools, Floats, Ints
 from hapuav_gym.compiling import kernel, part
 from hapuav_gym.envs import time_limit_of
 from hapuav_gym.policies import Policy, steer
 from hapuav_gym.simulation import Worlds
 
-_ALTITUDES = 5
+NO_SITE = -1
+_ALTITUDES = 5  # that are tried over each site
+_HORIZON_STEPS = 1000  # The rule looks no further ahead, even without a time limit.
 
 
-class Habits(NamedTuple):
+class PatrolParameters(NamedTuple):
     """``python -m benchmarks.tuning patrol`` finds these on the validation layouts."""
 
-    stay_s: float = 120.0  # that a UAV expects to spend at a site
-    flight_weight: float = 1.25  # of a second's flight against a second's stay
-    claim: float = 1.938  # how many stays the other UAVs count as given
-    future: float = 2.75  # what a user can still expect, in multiples of its direct rate
-    detour_m: float = 1350.0  # that an early swap is worth
-    margin_s: float = 60.0  # by which a flight is expected to fall short of a full battery's
+    stay_s: float = 120.0
+    """How long a UAV expects to serve a site."""
+    flight_weight: float = 1.25
+    """What a second of flight costs, in seconds of a stay."""
+    claimed_stays: float = 1.938
+    """Once a UAV has a site, the others count this many stays' data as delivered there."""
+    future_rate_factor: float = 2.75
+    """The rate that a user can expect from now on, as a multiple of its direct rate."""
+    detour_m: float = 1350.0
+    """The longest detour by a pad for an early swap."""
+    margin_s: float = 60.0
+    """How much shorter a flight is expected to be than a full battery allows."""
 
 
 class Sites(NamedTuple):
@@ -36,124 +44,183 @@ class Sites(NamedTuple):
 
     points_m: Floats  # (B, K, 3)
     counts: Ints  # (B, K) how many users would take turns
-    users: Ints  # (B, K, N) those, and then some more
+    users: Ints  # (B, K, N) their indices; those after the count are padding
     gains_mbps: Floats  # (B, K, N) the mean that each would gain
 
 
 def survey(worlds: Worlds) -> Sites:
-    """Each site's centre, at the altitude that gives the most."""
+    """Each site's centre, at the altitude where a UAV adds the most throughput."""
     s, sites = worlds.scenario, worlds.sites()
-    counts = np.maximum(sites.sizes, min(s.uav_capacity, s.n_users)) * (sites.sizes > 0)
+    # Over a small site, a UAV fills its capacity with users from around. Over a large one, the
+    # users take turns, so each is served for a share of the time.
+    fewest = min(s.uav_capacity, s.n_users)
+    counts = np.where(sites.sizes > 0, np.maximum(sites.sizes, fewest), 0)
     width = max(counts.max(), 1)
-    shares = (np.arange(width) < counts[..., None]) * s.uav_capacity
-    shares = shares / np.maximum(counts, s.uav_capacity)[..., None]
-    found = []
+    is_served = np.arange(width) < counts[..., None]
+    time_shares = is_served * s.uav_capacity / np.maximum(counts, s.uav_capacity)[..., None]
+
+    options = []
     for altitude_m in np.linspace(s.altitude_min_m, s.altitude_max_m, _ALTITUDES):
         points_m = np.insert(sites.centres_m, 2, altitude_m, axis=2)
-        gains_mbps = worlds.gains_mbps(points_m)
-        users = np.argsort(-gains_mbps, axis=2, kind="stable")[..., :width]
-        found.append((points_m, users, shares * np.take_along_axis(gains_mbps, users, axis=2)))
-    best = np.argmax([gains.sum(axis=2) for *_, gains in found], axis=0)[..., None]
-    points_m, users, gains_mbps = (np.choose(best, each) for each in zip(*found, strict=True))
-    return Sites(points_m, counts, users, gains_mbps)
+        all_gains_mbps = worlds.gains_mbps(points_m)
+        users = np.argsort(-all_gains_mbps, axis=2, kind="stable")[..., :width]
+        gains_mbps = time_shares * np.take_along_axis(all_gains_mbps, users, axis=2)
+        options.append(Sites(points_m, counts, users, gains_mbps))
+    best = np.argmax([option.gains_mbps.sum(axis=2) for option in options], axis=0)[..., None]
+    return Sites(
+        points_m=np.choose(best, [option.points_m for option in options]),
+        counts=counts,
+        users=np.choose(best, [option.users for option in options]),
+        gains_mbps=np.choose(best, [option.gains_mbps for option in options]),
+    )
 
 
 @part
-def _worth(users: Ints, gains_mbps: Floats, expected_mbit: Floats, stay_s: float) -> float:
+def _utility_rate(users: Ints, gains_mbps: Floats, expected_mbit: Floats, stay_s: float) -> float:
     """About the rise in the users' log data for each second of a stay."""
-    worth = 0.0
+    rate = 0.0
     for i in range(len(users)):
-        worth += gains_mbps[i] / (expected_mbit[users[i]] + gains_mbps[i] * stay_s / 2 + 1e-9)
-    return worth
+        halfway_mbit = expected_mbit[users[i]] + gains_mbps[i] * stay_s / 2
+        rate += gains_mbps[i] / (halfway_mbit + 1e-9)
+    return rate
 
 
 @kernel
-def _pair(
-    counts: Ints,
+def _assign_sites(
+    counts: Ints,  # This and the next two are those of ``Sites``.
     users: Ints,
     gains_mbps: Floats,
-    expected_mbit: Floats,  # (B, U), updated
-    away_s: Floats,  # (B, M, K) until each UAV could be at each site; infinite to rule that out
-    habits: tuple[float, ...],
+    expected_mbit: Floats,  # (B, U) each user's data at the end; updated in place
+    travel_s: Floats,  # (B, M, K) until each UAV could be at each site; infinite to rule that out
+    stay_s: float,
+    flight_weight: float,
+    claimed_stays: float,
 ) -> Ints:
-    """(B, M) each UAV's site."""
-    stay_s, flight_weight, claim = habits[:3]
-    n_worlds, n_uavs, n_sites = away_s.shape
-    chosen = np.full((n_worlds, n_uavs), -1)
+    """(B, M) each UAV's site, by greedy matching."""
+    n_worlds, n_uavs, n_sites = travel_s.shape
+    chosen = np.full((n_worlds, n_uavs), NO_SITE)
     for w in range(n_worlds):
         for _ in range(n_uavs):
-            best, uav, site = -1.0, 0, 0
+            best_score, uav, site = -1.0, 0, 0
             for k in range(n_sites):
                 n = counts[w, k]
-                worth = _worth(users[w, k, :n], gains_mbps[w, k, :n], expected_mbit[w], stay_s)
+                rate = _utility_rate(
+                    users[w, k, :n], gains_mbps[w, k, :n], expected_mbit[w], stay_s
+                )
                 for m in range(n_uavs):
-                    score = worth / (stay_s + flight_weight * away_s[w, m, k])
-                    if chosen[w, m] < 0 and score > best:
-                        best, uav, site = score, m, k
+                    score = rate / (stay_s + flight_weight * travel_s[w, m, k])
+                    if chosen[w, m] == NO_SITE and score > best_score:
+                        best_score, uav, site = score, m, k
             chosen[w, uav] = site
-            for i in range(counts[w, site] * (away_s[w, uav, site] < math.inf)):
-                expected_mbit[w, users[w, site, i]] += claim * stay_s * gains_mbps[w, site, i]
+            if travel_s[w, uav, site] < math.inf:
+                for i in range(counts[w, site]):
+                    claimed_mbit = claimed_stays * stay_s * gains_mbps[w, site, i]
+                    expected_mbit[w, users[w, site, i]] += claimed_mbit
     return chosen
 
 
-def _length_m(offsets_m: Floats) -> Floats:
+def _level_distance_m(from_m: Floats, to_m: Floats) -> Floats:
+    offsets_m = to_m[..., :2] - from_m[..., :2]
     return np.hypot(offsets_m[..., 0], offsets_m[..., 1])
 
 
+def _nearest_pads_m(worlds: Worlds) -> Floats:
+    """(B, M, 2) each UAV's nearest pad. Without pads, its own position."""
+    uavs_m, pads_m = worlds.state.fleet.positions_m, worlds.state.pads.positions_m
+    if not pads_m.size:
+        return uavs_m[..., :2]
+    nearest = _level_distance_m(uavs_m[:, :, None], pads_m[:, None]).argmin(axis=2)
+    return np.take_along_axis(pads_m, nearest[..., None], axis=1)
+
+
+def _travel_s(worlds: Worlds, sites: Sites, pads_m: Floats, to_pad_m: Floats) -> Floats:
+    """(B, M, K) the time until each UAV could be at each site, after any swap that it must make."""
+    s, fleet, pads = worlds.scenario, worlds.state.fleet, worlds.state.pads
+    sites_m = sites.points_m[:, None]
+    straight_s = _level_distance_m(fleet.positions_m[:, :, None], sites_m) / s.speed_mps
+    from_pad_m = _level_distance_m(pads_m[:, :, None], sites_m)
+    by_pad_s = (to_pad_m[..., None] + from_pad_m) / s.speed_mps + s.swap_s
+    travel_s = np.where(pads.homing[..., None], by_pad_s, straight_s)
+    travel_s += pads.swap_left_s[..., None]
+    travel_s[fleet.energy_j == 0] = np.inf
+    return travel_s
+
+
 def targets_m(
-    worlds: Worlds, sites: Sites, habits: Habits, time_limit: float, orders: Ints | None = None
+    worlds: Worlds,
+    sites: Sites,
+    parameters: PatrolParameters,
+    time_limit: float,
+    fixed_sites: Ints | None = None,
 ) -> Floats:
-    """(B, M, 3) where the rule sends each UAV. ``orders`` (B, M) fix a site for some, or are -1."""
-    s, (users, _, fleet, pads, *_) = worlds.scenario, worlds.state
-    each = np.arange(worlds.n_worlds)[:, None]
-    uavs_m = homes_m = fleet.positions_m[..., :2]
-    if pads.positions_m.size:
-        nearest = _length_m(uavs_m[:, :, None] - pads.positions_m[:, None]).argmin(axis=2)
-        homes_m = pads.positions_m[each, nearest]
-    home_m = _length_m(homes_m - uavs_m)
-    straight_m = _length_m(sites.points_m[:, None, :, :2] - uavs_m[:, :, None])
-    onward_m = _length_m(sites.points_m[:, None, :, :2] - homes_m[:, :, None])
-    by_pad_s = (home_m[..., None] + onward_m) / s.speed_mps + s.swap_s
-    away_s = np.where(pads.homing[..., None], by_pad_s, straight_m / s.speed_mps)
-    away_s += pads.swap_left_s[..., None]
-    away_s[fleet.energy_j == 0] = np.inf
-    if orders is not None:
-        away_s[(orders[..., None] >= 0) & (orders[..., None] != np.arange(away_s.shape[2]))] = (
-            np.inf
-        )
+    """Where the rule sends each UAV.
 
-    left_s = np.clip(time_limit - users.steps[:, None], 1, 1000) * s.step_s
-    expected_mbit = worlds.data_mbit() + habits.future * left_s * users.direct_mbps
-    chosen = _pair(*sites[1:], expected_mbit, away_s, tuple(habits))
-    points_m = sites.points_m[each, chosen]
-    idle = sites.counts[each, chosen] == 0
-    points_m[idle] = fleet.positions_m[idle]
+    Args:
+        worlds: B worlds of M UAVs.
+        sites: Their ``survey``.
+        parameters: The rule's constants.
+        time_limit: The steps of an episode. It may be infinite.
+        fixed_sites: (B, M) the site that a UAV must take, or ``NO_SITE`` to let the rule choose.
 
-    onward_m, straight_m = (_length_m(points_m[..., :2] - at) for at in (homes_m, uavs_m))
-    near = home_m + onward_m - straight_m < habits.detour_m
-    early = near & _may_swap_early(worlds, home_m, left_s, habits)
-    points_m[early, :2] = homes_m[early]
+    Returns:
+        (B, M, 3) points in metres.
+    """
+    s, users, uavs_m = worlds.scenario, worlds.state.users, worlds.state.fleet.positions_m
+    pads_m = _nearest_pads_m(worlds)
+    to_pad_m = _level_distance_m(uavs_m, pads_m)
+    travel_s = _travel_s(worlds, sites, pads_m, to_pad_m)
+    if fixed_sites is not None:
+        is_fixed = fixed_sites[..., None] != NO_SITE
+        is_another_site = fixed_sites[..., None] != np.arange(travel_s.shape[2])
+        travel_s[is_fixed & is_another_site] = np.inf
+
+    left_s = np.clip(time_limit - users.steps[:, None], 1, _HORIZON_STEPS) * s.step_s
+    future_mbit = parameters.future_rate_factor * left_s * users.direct_mbps
+    chosen = _assign_sites(
+        sites.counts,
+        sites.users,
+        sites.gains_mbps,
+        worlds.data_mbit() + future_mbit,
+        travel_s,
+        parameters.stay_s,
+        parameters.flight_weight,
+        parameters.claimed_stays,
+    )
+    each_world = np.arange(worlds.n_worlds)[:, None]
+    points_m = sites.points_m[each_world, chosen]
+    site_is_empty = sites.counts[each_world, chosen] == 0
+    points_m[site_is_empty] = uavs_m[site_is_empty]
+
+    by_pad_m = to_pad_m + _level_distance_m(pads_m, points_m)
+    pad_is_on_the_way = by_pad_m - _level_distance_m(uavs_m, points_m) < parameters.detour_m
+    swaps_early = pad_is_on_the_way & _may_swap_early(worlds, to_pad_m, left_s, parameters.margin_s)
+    points_m[swaps_early, :2] = pads_m[swaps_early]
     return points_m
 
 
-def _may_swap_early(worlds: Worlds, home_m: Floats, left_s: Floats, habits: Habits) -> Any:
+def _may_swap_early(worlds: Worlds, to_pad_m: Floats, left_s: Floats, margin_s: float) -> Bools:
     """(B, M) whether a UAV could land now, and would not need one swap more for it."""
     s, flight, fleet = worlds.scenario, worlds.flight, worlds.state.fleet
-    full_s = float(flight.spare_s(np.array(flight.battery_j), np.zeros(())))
-    if full_s == np.inf:
-        return False
-    cycle_s = max(full_s - habits.margin_s, s.step_s) + s.swap_s
-    needed = np.ceil((left_s - flight.spare_s(fleet.energy_j, home_m)) / cycle_s)
-    return (flight.charge(fleet) < 0.5) & (left_s - home_m / s.speed_mps <= needed * cycle_s)
+    full_battery_s = float(flight.spare_s(np.array(flight.battery_j), np.zeros(())))
+    if full_battery_s == np.inf:
+        return np.zeros(to_pad_m.shape, bool)
+    cycle_s = max(full_battery_s - margin_s, s.step_s) + s.swap_s  # a swap and the flight after it
+    swaps_needed = np.ceil((left_s - flight.spare_s(fleet.energy_j, to_pad_m)) / cycle_s)
+    left_at_pad_s = left_s - to_pad_m / s.speed_mps
+    may_land = flight.charge(fleet) < 0.5
+    return may_land & (left_at_pad_s <= swaps_needed * cycle_s)
 
 
 class Patrol(Policy):
     """Knows the users' positions and data, the mean channel and the time limit."""
 
-    def __init__(self, env: Any, habits: Habits) -> None:
+    def __init__(self, env: Any, parameters: PatrolParameters) -> None:
         super().__init__(env)
-        self._habits, self._time_limit = habits, time_limit_of(env)
-        self._surveys: dict[int, tuple[bytes, Sites]] = {}
+        self._parameters = parameters
+        self._time_limit = time_limit_of(env)
+        # For each batch of worlds: its last survey, and the episodes that this was made in.
+        self._surveys: dict[int, Sites] = {}
+        self._surveyed_episodes: dict[int, list[int]] = {}
 
     def _act(self, observation: Any) -> Floats:
         actions = []
@@ -165,15 +232,26 @@ class Patrol(Policy):
         return np.concatenate(actions)
 
     def _targets_m(self, worlds: Worlds, sites: Sites) -> Floats:
-        return targets_m(worlds, sites, self._habits, self._time_limit)
+        return targets_m(worlds, sites, self._parameters, self._time_limit)
 
     def _survey(self, worlds: Worlds) -> Sites:
-        number, episodes = self._batches.index(worlds), worlds.episodes.tobytes()
-        if worlds.state.mobility or self._surveys.get(number, [None])[0] != episodes:
-            self._surveys[number] = episodes, survey(worlds)
-        return self._surveys[number][1]
+        """Where users stand still, one survey lasts for an episode."""
+        batch, episodes = self._batches.index(worlds), worlds.episodes.tolist()
+        users_move = worlds.state.mobility is not None
+        if users_move or self._surveyed_episodes.get(batch) != episodes:
+            self._surveys[batch] = survey(worlds)
+            self._surveyed_episodes[batch] = episodes
+        return self._surveys[batch]
 
 
 def patrol(env: Any, seed: int) -> Policy:
-    """The rule with its tuned habits."""
-    return Patrol(env, Habits())
+    """The rule with its tuned parameters.
+
+    Args:
+        env: The environment to act in.
+        seed: Unused: the rule draws nothing.
+
+    Returns:
+        A policy that assigns UAVs to sites anew at every step.
+    """
+    return Patrol(env, PatrolParameters())

@@ -26,27 +26,67 @@ every step, so a short hold would keep its UAVs in transit. Chosen on the valida
 
 
 def hover(env: Any, seed: int) -> Policy:
-    """The UAVs stay where they start."""
+    """The UAVs stay where they start.
+
+    Args:
+        env: The environment to act in.
+        seed: Unused: the policy draws nothing.
+
+    Returns:
+        A policy whose actions are all zero.
+    """
     return _Hover(env)
 
 
 def hap_only(env: Any, seed: int) -> Policy:
-    """The HAP serves everyone."""
+    """The HAP serves everyone.
+
+    Args:
+        env: The environment to act in.
+        seed: Unused: the policy draws nothing.
+
+    Returns:
+        A policy that hovers, under the association rule ``hap-only``.
+    """
     return _Hover(env, {"association": "hap-only"})
 
 
 def kmeans(env: Any, seed: int) -> Policy:
-    """A UAV over each K-means centroid."""
+    """A UAV over each K-means centroid.
+
+    Args:
+        env: The environment to act in.
+        seed: Unused: the policy draws nothing.
+
+    Returns:
+        A planner that keeps the scenario's association rule.
+    """
     return Planner(env, _over_centroids, seed)
 
 
 def best_snr(env: Any, seed: int) -> Policy:
-    """Algorithm 1."""
+    """Algorithm 1: each UAV in turn takes the U / M best users left, whatever its capacity.
+
+    Args:
+        env: The environment to act in.
+        seed: Unused: the policy draws nothing.
+
+    Returns:
+        The ``kmeans`` planner, under the association rule ``best-snr``.
+    """
     return Planner(env, _over_centroids, seed, {"association": "best-snr"})
 
 
 def random(env: Any, seed: int) -> Policy:
-    """Algorithm 2."""
+    """Algorithm 2: each UAV takes U / M users at random, whatever its capacity.
+
+    Args:
+        env: The environment to act in.
+        seed: Unused: the episode's own seed fixes who is served.
+
+    Returns:
+        The ``kmeans`` planner, under the association rule ``random``.
+    """
     return Planner(env, _over_centroids, seed, {"association": "random"})
 
 
@@ -60,9 +100,22 @@ def exhaustive(
     step_m: float = grid.STEP_M,
     altitude_step_m: float = grid.ALTITUDE_STEP_M,
 ) -> Policy:
-    """Algorithm 3."""
+    """Algorithm 3: each UAV takes the best grid point for its cluster, whatever its capacity.
+
+    Args:
+        env: The environment to act in.
+        seed: Unused: the policy draws nothing.
+        share: The share of each cluster that its UAV serves; by default ``uav_share``.
+        rule: Which users those are: ``best-snr`` or ``random``.
+        range_m: How far the grid reaches from the centroid, in x and in y.
+        step_m: The grid's step in x and y.
+        altitude_step_m: Its step in altitude.
+
+    Returns:
+        A planner, under the association rule ``cluster-best-snr`` or ``cluster-random``.
+    """
     points = grid.Grid(range_m, step_m, altitude_step_m)
-    points.shape(worlds_behind(env)[0].scenario)
+    points.shape(worlds_behind(env)[0].scenario)  # This refuses a grid that is too large.
     settings = grid.cluster_settings(share, rule)
     return Planner(env, partial(_on_grid, points), seed, settings)
 
@@ -75,7 +128,18 @@ def ga(
     generations: int = GENERATIONS,
     range_m: float = RANGE_M,
 ) -> Policy:
-    """Algorithm 4."""
+    """Algorithm 4: the genetic algorithm.
+
+    Args:
+        env: The environment to act in.
+        seed: Fixes the policy's random choices.
+        population: Placements in each generation.
+        generations: Generations after the first.
+        range_m: How far from its centroid a UAV may be, in x and in y.
+
+    Returns:
+        A planner that keeps the scenario's association rule.
+    """
     return _searcher(env, seed, evolve, Budget(population, generations, range_m))
 
 
@@ -87,12 +151,31 @@ def pso(
     generations: int = GENERATIONS,
     range_m: float = RANGE_M,
 ) -> Policy:
-    """A particle swarm with the bounds and budget of ``ga``."""
+    """A particle swarm with the bounds and budget of ``ga``.
+
+    Args:
+        env: The environment to act in.
+        seed: Fixes the policy's random choices.
+        population: The number of particles. Each is a placement.
+        generations: How often the swarm moves.
+        range_m: How far from its centroid a UAV may be, in x and in y.
+
+    Returns:
+        A planner that keeps the scenario's association rule.
+    """
     return _searcher(env, seed, swarm, Budget(population, generations, range_m))
 
 
 def local_search(env: Any, seed: int) -> Policy:
-    """The best small moves, at every step."""
+    """The best small moves, at every step.
+
+    Args:
+        env: The environment to act in.
+        seed: Fixes the policy's random choices.
+
+    Returns:
+        A policy that improves each UAV's goal once a step, and flies towards it.
+    """
     return _LocalSearch(env, seed)
 
 
@@ -100,11 +183,21 @@ def optimum(env: Any, seed: int, *, time_limit_s: float | None = None) -> Policy
     """The placement of ``solve_optimum``, with the optimal association.
 
     Under the fair objective it weights each user by its need, and keeps the scenario's rule.
+
+    Args:
+        env: The environment to act in.
+        seed: Unused: the policy draws nothing.
+        time_limit_s: When the solver stops with the best placement so far. The default is 30.
+
+    Returns:
+        A planner that calls the solver for each plan.
     """
-    options, fair = {}, worlds_behind(env)[0].objective.looks_back
+    options = {}
     if time_limit_s is not None:
         options["time_limit_s"] = check_number("time_limit_s", time_limit_s, 1e-3, 1e9)
-    return Planner(env, partial(_solved, options), seed, {} if fair else {"association": "optimal"})
+    weights_users = worlds_behind(env)[0].objective.looks_back
+    settings = {} if weights_users else {"association": "optimal"}
+    return Planner(env, partial(_solved, options), seed, settings)
 
 
 def _searcher(env: Any, seed: int, search: _Search, budget: Budget) -> Policy:
@@ -116,21 +209,24 @@ def _over_centroids(problem: Problem, present: Floats | None, seed: int) -> Floa
     return at_the_best_altitude(problem, present)
 
 
-def _on_grid(points: grid.Grid, problem: Problem, *_: Any) -> Floats:
+def _on_grid(points: grid.Grid, problem: Problem, present: Floats | None, seed: int) -> Floats:
     return grid.search_clusters(problem, points)
 
 
-def _searched(search: _Search, budget: Budget, *given: Any) -> Floats:
-    return search(*given, budget).uavs
+def _searched(
+    search: _Search, budget: Budget, problem: Problem, present: Floats | None, seed: int
+) -> Floats:
+    return search(problem, present, seed, budget).uavs
 
 
-def _solved(options: dict[str, Any], problem: Problem, *_: Any) -> Floats:
+def _solved(options: dict[str, Any], problem: Problem, present: Floats | None, seed: int) -> Floats:
     return best_positions(problem, **options)
 
 
 class _Hover(Policy):
     def _act(self, observation: Any) -> Floats:
-        return np.zeros((sum(batch.n_worlds for batch in self._batches), self._scenario.n_uavs, 3))
+        n_worlds = sum(worlds.n_worlds for worlds in self._batches)
+        return np.zeros((n_worlds, self._scenario.n_uavs, 3))
 
 
 class _LocalSearch(Navigator):
@@ -143,8 +239,9 @@ class _LocalSearch(Navigator):
     def _chart(self, worlds: Worlds, index: int, course: Course | None) -> Course:
         step, fleet = int(worlds.state.users.steps[index]), worlds.state.fleet
         flying = free_uavs(worlds, index)
-        last_step, _, goals = course or (-1, flying, fleet.positions_m[index].copy())
-        if last_step != step and len(flying):
+        goals = fleet.positions_m[index].copy() if course is None else course.targets
+        is_new_step = course is None or course.step != step
+        if is_new_step and len(flying):
             problem = worlds.problem(index, _HOLD_STEPS, n_uavs=len(flying))
             goals[flying] = improve(problem, goals[flying], self._seed, step)
         return Course(step, flying, goals)

@@ -16,7 +16,7 @@ POPULATION, GENERATIONS, RANGE_M = 200, 20, 300.0
 _SCATTER = 0.05
 """The first generation's standard deviation around its start, as a share of each gene's range."""
 
-_STRAYS = 0.1
+_RANDOM_SHARE = 0.1
 """The share of its UAVs that start anywhere in the bounds: a centroid may be far from anyone."""
 
 
@@ -59,7 +59,8 @@ class Space:
         reach_m = np.array([budget.range_m, budget.range_m, np.inf])
         starts = [centroids]
         if present is not None:
-            starts.append(present[pair_up(centroids, present)[1]])
+            _, order = pair_up(centroids, present)
+            starts.append(present[order])
         self._starts = np.reshape(starts, (len(starts), -1))
         # The bounds stretch to hold the present placement, so that staying is always a choice.
         low = np.maximum(centroids - reach_m, problem.low_m).ravel()
@@ -72,8 +73,10 @@ class Space:
         genes = np.resize(self._starts, (self._size, len(self.low)))
         others = genes[len(self._starts) :]
         others += rng.normal(0, _SCATTER, others.shape) * (self.high - self.low)
-        strays = np.repeat(rng.random((len(others), len(self.low) // 3)) < _STRAYS, 3, axis=1)
-        others[strays] = rng.uniform(self.low, self.high, others.shape)[strays]
+        n_uavs = len(self.low) // 3
+        starts_anywhere = rng.random((len(others), n_uavs)) < _RANDOM_SHARE
+        redrawn = np.repeat(starts_anywhere, 3, axis=1)  # a UAV's x, y and z together
+        others[redrawn] = rng.uniform(self.low, self.high, others.shape)[redrawn]
         return self.clip(genes)
 
     def clip(self, genes: Floats) -> Floats:

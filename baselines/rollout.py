@@ -13,109 +13,148 @@ from hapuav_gym.common import Floats, Ints, check_count, check_memory
 from hapuav_gym.policies import Policy, steer
 from hapuav_gym.simulation import Worlds
 
-from .patrol import Habits, Patrol, Sites, targets_m
+from .patrol import NO_SITE, Patrol, PatrolParameters, Sites, targets_m
 
 _LOOKAHEAD_STEPS = 200
-_STAY_S = (30, 200)
-_WAYS = ("hold", "site", "between", "pad")
-_ODDS = (0.15, 0.5, 0.25, 0.1)
+_STAY_RANGE_S = (30, 200)
+_ORDER_PROBABILITIES = {
+    "hold": 0.15,  # stay over a site that is very near
+    "site": 0.5,  # go to any site
+    "between": 0.25,  # hover between a near site and another, perhaps higher
+    "pad": 0.1,  # go to the nearest pad
+}
 
 
 class Orders(NamedTuple):
-    """For each UAV of one or more worlds."""
+    """What overrules ``patrol`` for each UAV of one or more worlds."""
 
-    points_m: Floats  # (..., M, 3)
-    sites: Ints  # (..., M) the one that the others take it to serve, or -1
+    points_m: Floats  # (..., M, 3) where to fly
+    sites: Ints  # (..., M) the site that the other UAVs take it to serve, or NO_SITE
     until: Ints  # (..., M) the step at which patrol takes over again
 
 
+def _no_orders(n_uavs: int) -> Orders:
+    """Orders that have already run out."""
+    return Orders(
+        points_m=np.zeros((n_uavs, 3)),
+        sites=np.full(n_uavs, NO_SITE),
+        until=np.zeros(n_uavs, np.int64),
+    )
+
+
 def _stacked(orders: list[Orders]) -> Orders:
-    return Orders(*map(np.array, zip(*orders, strict=True)))
+    """The orders of several worlds, along a new first axis."""
+    return Orders(
+        points_m=np.array([each.points_m for each in orders]),
+        sites=np.array([each.sites for each in orders]),
+        until=np.array([each.until for each in orders]),
+    )
 
 
 class Rollout(Patrol):
-    """Every few steps it tries some ``candidates``."""
+    """The rollout algorithm, with ``patrol`` as its base policy."""
 
     def __init__(self, env: Any, seed: int, candidates: int, every: int) -> None:
-        super().__init__(env, Habits())
+        super().__init__(env, PatrolParameters())
         self._seed, self._candidates, self._every = seed, candidates, every
-        self._orders: dict[tuple[int, int], tuple[int, Orders]] = {}
+        # By batch and world: the orders that stand, and the episode that they were given in.
+        self._orders: dict[tuple[int, int], Orders] = {}
+        self._ordered_episodes: dict[tuple[int, int], int] = {}
         s = self._scenario
         check_memory(400 * candidates * s.n_users, f"{candidates:,} candidates", "try fewer")
 
     def _targets_m(self, worlds: Worlds, sites: Sites) -> Floats:
-        found, n_uavs = [], self._scenario.n_uavs
-        for index, episode in enumerate(worlds.episodes.tolist()):
-            name = (self._batches.index(worlds), index)
-            last, orders = self._orders.get(name, (None, None))
-            if orders is None or last != episode:
-                orders = Orders(np.zeros((n_uavs, 3)), *np.zeros((2, n_uavs), np.int64))
-            if not worlds.state.users.steps[index] % self._every:
-                orders = self._improve(worlds, index, sites, orders)
-            self._orders[name] = episode, orders
-            found.append(orders)
-        return self._obeying(worlds, sites, _stacked(found))
+        batch = self._batches.index(worlds)
+        standing = []
+        for world, episode in enumerate(worlds.episodes.tolist()):
+            key = (batch, world)
+            if self._ordered_episodes.get(key) != episode:
+                self._orders[key] = _no_orders(self._scenario.n_uavs)
+                self._ordered_episodes[key] = episode
+            if worlds.state.users.steps[world] % self._every == 0:
+                self._orders[key] = self._improve(worlds, world, sites, self._orders[key])
+            standing.append(self._orders[key])
+        return self._targets_under_m(worlds, sites, _stacked(standing))
 
-    def _obeying(self, worlds: Worlds, sites: Sites, orders: Orders) -> Floats:
+    def _targets_under_m(self, worlds: Worlds, sites: Sites, orders: Orders) -> Floats:
+        """(B, M, 3) the points of the orders that still bind, and ``patrol``'s for the rest."""
         binding = worlds.state.users.steps[:, None] < orders.until
         if not binding.any():
             return super()._targets_m(worlds, sites)
-        fixed = np.where(binding, orders.sites, -1)
-        points_m = targets_m(worlds, sites, self._habits, self._time_limit, fixed)
+        fixed_sites = np.where(binding, orders.sites, NO_SITE)
+        points_m = targets_m(worlds, sites, self._parameters, self._time_limit, fixed_sites)
         return np.where(binding[..., None], orders.points_m, points_m)
 
-    def _improve(self, worlds: Worlds, index: int, sites: Sites, orders: Orders) -> Orders:
-        count, step = self._candidates, int(worlds.state.users.steps[index])
-        free = np.flatnonzero(worlds.obeying()[index])
-        if not (len(free) and sites.counts[index].any()):
+    def _improve(self, worlds: Worlds, world: int, sites: Sites, orders: Orders) -> Orders:
+        """The best of one world's standing orders, and of some that differ for one UAV."""
+        free_uavs = np.flatnonzero(worlds.obeying()[world])
+        if len(free_uavs) == 0 or not sites.counts[world].any():
             return orders
-        copies = worlds.imagined(index, count)
-        sites = Sites(*(each[np.full(count, index)] for each in sites))
-        tried = _stacked([orders] * count)
-        rng = np.random.default_rng([self._seed, int(worlds.state.users.keys[index]), step])
-        for copy, m in enumerate(rng.choice(free, count - 1), 1):
-            point_m, site, steps = self._draw_order(copies, sites, m, rng)
-            tried.points_m[copy, m], tried.sites[copy, m], tried.until[copy, m] = (
-                point_m,
-                site,
-                step + steps,
-            )
+        users, count = worlds.state.users, self._candidates
+        step = int(users.steps[world])
+        rng = np.random.default_rng([self._seed, int(users.keys[world]), step])
+        copies = worlds.imagined(world, count)
+        copied_sites = Sites._make(array[np.full(count, world)] for array in sites)
+
+        candidates = _stacked([orders] * count)  # The first stays as it is.
+        for copy, uav in enumerate(rng.choice(free_uavs, count - 1), start=1):
+            point_m, site, steps = self._draw_order(copies, copied_sites, uav, rng)
+            candidates.points_m[copy, uav] = point_m
+            candidates.sites[copy, uav] = site
+            candidates.until[copy, uav] = step + steps
+
         returns = np.zeros(count)
         for _ in range(int(min(self._time_limit - step, _LOOKAHEAD_STEPS))):
-            points_m = self._obeying(copies, sites, tried)
-            actions = steer(copies, points_m)
-            # As an action reaches the real world, or a near tie could fall the other way there.
-            returns += copies.step(actions.astype(np.float32).astype(np.float64).reshape(count, -1))
-        return Orders(*(each[np.argmax(returns)] for each in tried))
+            actions = steer(copies, self._targets_under_m(copies, copied_sites, candidates))
+            # Round them as real actions are rounded, or a near tie could fall the other way.
+            actions = actions.astype(np.float32).astype(np.float64)
+            returns += copies.step(actions.reshape(count, -1))
+        best = np.argmax(returns)
+        return Orders(candidates.points_m[best], candidates.sites[best], candidates.until[best])
 
     def _draw_order(
-        self, copies: Worlds, sites: Sites, m: int, rng: np.random.Generator
+        self, copies: Worlds, sites: Sites, uav: int, rng: np.random.Generator
     ) -> tuple[Floats, int, int]:
-        """A point, its site, and for how many steps: nearer sites are likelier."""
-        s, uav_m, pads_m = (
-            self._scenario,
-            copies.state.fleet.positions_m[0, m],
-            copies.state.pads.positions_m[0],
-        )
-        points_m, there = sites.points_m[0], sites.counts[0] > 0
-        way, stay_s = rng.choice(_WAYS, p=_ODDS), rng.uniform(*_STAY_S)
+        """A random order for a UAV: a point, its site, and for how many steps it binds."""
+        s = self._scenario
+        # The copies are still alike, so the first stands for all.
+        uav_m = copies.state.fleet.positions_m[0, uav]
+        pads_m = copies.state.pads.positions_m[0]
+        sites_m, has_users = sites.points_m[0], sites.counts[0] > 0
 
-        def draw_site(from_m: Floats, power: float) -> int:
-            odds = there / (np.linalg.norm(points_m[:, :2] - from_m[:2], axis=1) + 300) ** power
-            return int(rng.choice(len(odds), p=odds / odds.sum()))
+        def draw_site(from_m: Floats, exponent: float) -> int:
+            """The greater the exponent, the likelier are near sites."""
+            distances_m = np.linalg.norm(sites_m[:, :2] - from_m[:2], axis=1)
+            weights = has_users / (distances_m + 300) ** exponent
+            return int(rng.choice(len(weights), p=weights / weights.sum()))
 
-        site = draw_site(uav_m, 2 if way == "site" else 8)
-        point_m = points_m[site].copy()
-        if way == "between":
-            point_m += rng.uniform(0, 0.6) * (points_m[draw_site(point_m, 3)] - point_m)
+        kind = rng.choice(list(_ORDER_PROBABILITIES), p=list(_ORDER_PROBABILITIES.values()))
+        stay_s = rng.uniform(*_STAY_RANGE_S)
+        site = draw_site(uav_m, exponent=2 if kind == "site" else 8)
+        point_m = sites_m[site].copy()
+        if kind == "between":
+            share_of_the_way = rng.uniform(0, 0.6)
+            other_m = sites_m[draw_site(point_m, exponent=3)]
+            point_m += share_of_the_way * (other_m - point_m)
             point_m[2] = rng.uniform(point_m[2], s.altitude_max_m)
-        if way == "pad" and len(pads_m):
-            point_m[:2] = pads_m[np.linalg.norm(pads_m - uav_m[:2], axis=1).argmin()]
-            site, stay_s = -1, 0.0
+        elif kind == "pad" and len(pads_m):
+            nearest = np.linalg.norm(pads_m - uav_m[:2], axis=1).argmin()
+            point_m[:2] = pads_m[nearest]
+            site, stay_s = NO_SITE, 0.0
         flight_s = np.linalg.norm(point_m[:2] - uav_m[:2]) / s.speed_mps
         return point_m, site, int(np.ceil((flight_s + stay_s) / s.step_s))
 
 
 def rollout(env: Any, seed: int, *, candidates: int = 32, every: int = 3) -> Policy:
-    """More candidates, or fewer steps between searches, give more for more time."""
+    """``patrol``, improved by simulating ahead. A larger search gives more, and takes longer.
+
+    Args:
+        env: The environment to act in.
+        seed: Fixes the orders that are tried.
+        candidates: How many sets of orders a search tries, the standing one among them.
+        every: The steps from one search to the next.
+
+    Returns:
+        A policy that follows the best orders found, and ``patrol`` where none bind.
+    """
     return Rollout(env, seed, check_count("candidates", candidates, 2), check_count("every", every))

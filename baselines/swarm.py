@@ -11,7 +11,7 @@ from .population import GENERATIONS, POPULATION, RANGE_M, Budget, Evolved, Space
 
 # The standard constriction coefficients.
 _CONSTRICTION = 0.7298
-_PULL = 2.05
+_ACCELERATION = 2.05
 
 
 def pso(
@@ -23,7 +23,19 @@ def pso(
     generations: int = GENERATIONS,
     range_m: float = RANGE_M,
 ) -> Evolved:
-    """A global-best particle swarm with the arguments, start, bounds and budget of ``ga``."""
+    """A global-best particle swarm with the start, bounds and budget of ``ga``.
+
+    Args:
+        users: (U, 3) metres, a file of users, the result of ``read_users``, or an environment.
+        scenario: A preset's name, a TOML path or a ``Scenario``. The default is ``paper``.
+        seed: Fixes shadowing and every random choice.
+        population: The number of particles. Each is a placement.
+        generations: How often the swarm moves.
+        range_m: How far from its centroid a UAV may be, in x and in y.
+
+    Returns:
+        The best placement, with the best and the mean throughput of each generation.
+    """
     budget = Budget(population, generations, range_m)
     return swarm(Problem.of(users, scenario, check_seed(seed)), None, seed, budget)
 
@@ -34,15 +46,17 @@ def swarm(problem: Problem, present: Floats | None, seed: int, budget: Budget) -
     position = space.first_generation(rng)
     velocity = np.zeros_like(position)
     history_mbps = [space.fitness_mbps(position)]
-    best, best_mbps = position.copy(), history_mbps[0].copy()
+    best, best_mbps = position.copy(), history_mbps[0].copy()  # of each particle so far
     for _ in range(budget.generations):
-        own, social = _PULL * rng.random((2, *position.shape))
-        leader = best[np.argmax(best_mbps)]
-        pull = own * (best - position) + social * (leader - position)
+        cognitive, social = _ACCELERATION * rng.random((2, *position.shape))
+        global_best = best[np.argmax(best_mbps)]
+        pull = cognitive * (best - position) + social * (global_best - position)
         moved = space.clip(position + _CONSTRICTION * (velocity + pull))
-        position, velocity = moved, moved - position
+        velocity = moved - position
+        position = moved
         fitness_mbps = space.fitness_mbps(position)
         better = fitness_mbps > best_mbps
-        best[better], best_mbps[better] = position[better], fitness_mbps[better]
+        best[better] = position[better]
+        best_mbps[better] = fitness_mbps[better]
         history_mbps.append(fitness_mbps)
     return space.result(best[np.argmax(best_mbps)], history_mbps)

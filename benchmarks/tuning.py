@@ -4,39 +4,51 @@ import argparse
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from hapuav_agents.scripted import SCRIPTS, Scripted
-from hapuav_baselines.patrol import Habits, Patrol
+from hapuav_baselines.patrol import Patrol, PatrolParameters
 from hapuav_gym.common import VALIDATION_SEED
 from hapuav_gym.envs import Task
 from hapuav_gym.evaluation import play
 
-_LAYOUTS, _HALVINGS = 128, 4
+_LAYOUTS = 128
+_HALVINGS = 4  # of the search's step
+_LEAST_SCALE = 0.8  # A constant near 0 is changed as if it were this large.
 _RULES: dict[str, tuple[Callable[[Any, Any], Any], dict[str, Any]]] = {
     "scripted": (Scripted, SCRIPTS),
-    "patrol": (Patrol, {"HapUavRelief-v0": Habits()}),
+    "patrol": (Patrol, {"HapUavRelief-v0": PatrolParameters()}),
 }
 
 
 def tune(make: Callable[[Any, Any], Any], start: Any, task: Task) -> Any:
-    """Compass search on a named tuple of constants, for the measure that ranks a comparison."""
+    """Compass search on a rule's constants, for the measure that ranks a comparison.
+
+    Args:
+        make: Gives the rule's policy from an environment and the constants.
+        start: A named tuple of the constants to start from.
+        task: The task to score them on.
+
+    Returns:
+        The best constants found, as a tuple of the same type.
+    """
     envs = task.make_vec(_LAYOUTS)
-    steps = slice(None) if task.users_move or task.scenario.battery_wh else -1
+    whole_episode_counts = task.users_move or task.scenario.battery_wh is not None
 
     def score(constants: Any) -> float:
         episodes = play(envs, make(envs, constants), VALIDATION_SEED, task.max_episode_steps)
-        return float(episodes.rewards[steps].mean())
+        rewards = episodes.rewards if whole_episode_counts else episodes.rewards[-1]
+        return float(rewards.mean())
 
     best, best_score = start, score(start)
-    for halving in range(_HALVINGS):
-        for name, first in zip(start._fields, start, strict=True):
-            for stride in np.array([1, -1]) * max(abs(first), 0.8) / 2 ** (halving + 1):
-                while True:
-                    trial = best._replace(**{name: round(float(getattr(best, name) + stride), 3)})
-                    if (found := score(trial)) <= best_score:
+    for halving in range(1, _HALVINGS + 1):
+        for name, first_value in start._asdict().items():
+            step = max(abs(first_value), _LEAST_SCALE) / 2**halving
+            for change in (step, -step):
+                while True:  # Go on in this direction for as long as it helps.
+                    trial = best._replace(**{name: round(getattr(best, name) + change, 3)})
+                    trial_score = score(trial)
+                    if trial_score <= best_score:
                         break
-                    best, best_score = trial, found
+                    best, best_score = trial, trial_score
         print(f"{task.env_id}: {best_score:.3f} Mbit/s with {best}", flush=True)
     return best
 

@@ -52,7 +52,7 @@ def _weighted_sum(layer: Tensor, weights: Tensor) -> Tensor:
 
 def _velocities(offsets: Tensor, climbs: Tensor) -> Tensor:
     """Straight to offsets that are given in steps of flight, and no faster than full speed."""
-    x, y = offsets.split(1, dim=-1)
+    x, y = offsets.chunk(2, dim=-1)
     squares = x.square() + y.square()
     return torch.cat([offsets * squares.clamp(min=1).rsqrt(), climbs], dim=-1)
 

@@ -59,8 +59,8 @@ def crossing_m(cases: list[Case], found: Floats) -> Floats:
     radii_m = np.array([case.radius_m for case in cases[: len(first)]])
     crossings_m = np.full(found.shape[1], np.nan)
     for layout, lead in enumerate((first - second).T):
-        behind = int(np.argmax(lead <= 0))
-        if behind:  # 0 if it never leads, or always does
+        behind = int(np.argmax(lead <= 0))  # 0 if it starts behind, or always leads
+        if behind > 0:
             around = [behind, behind - 1]
             crossings_m[layout] = np.interp(0, lead[around], radii_m[around])
     return crossings_m

@@ -75,12 +75,18 @@ def measure(
     s: Scenario, layouts: dict[Case, int], jobs: int, report: Callable[[float, str], None]
 ) -> Outcomes:
     """Run each case on so many evaluation layouts."""
-    tasks = [(case, layout) for case, count in layouts.items() for layout in range(count)]
-    tasks.sort(key=lambda task: task[1])  # A busy spell then slows every case, not just a few.
+    # Layout by layout, so that a busy spell slows every case, and not just a few.
+    tasks = [
+        (case, layout)
+        for layout in range(max(layouts.values()))
+        for case, count in layouts.items()
+        if layout < count
+    ]
     done: dict[tuple[Case, int], Outcome] = {}
     for index, outcome in run_tasks(partial(run_case, s), tasks, jobs=jobs):
-        done[tasks[index]] = outcome
-        report(len(done) / len(tasks), tasks[index][0].algorithm)
+        case, layout = tasks[index]
+        done[case, layout] = outcome
+        report(len(done) / len(tasks), case.algorithm)
     return {case: [done[case, layout] for layout in range(n)] for case, n in layouts.items()}
 
 
@@ -103,7 +109,8 @@ def run_case(s: Scenario, task: tuple[Case, int]) -> Outcome:
         return Outcome(world.snapshot(0), 0.0)
     _warm_up()
     world = _world(s, layout)
-    problem, began_s = world.problem(0), time.process_time()
+    problem = world.problem(0)
+    began_s = time.process_time()
     placement = _SEARCHES[case.algorithm](problem, seed=layout)
     cpu_s = time.process_time() - began_s
     if case.algorithm == "exhaustive:unpruned":  # Every point costs the same.
@@ -113,8 +120,8 @@ def run_case(s: Scenario, task: tuple[Case, int]) -> Outcome:
 
 def _numbered_as(starts_m: Floats, placement: Placement) -> Placement:
     """The placement with each UAV numbered by the Table 2 position that it is near."""
-    order = pair_up(starts_m, placement.uavs)[1]
-    numbers = np.append(np.argsort(order), -1)
+    _, order = pair_up(starts_m, placement.uavs)
+    numbers = np.append(np.argsort(order), -1)  # The HAP's -1 picks the last, and so stays.
     return replace(placement, uavs=placement.uavs[order], serving=numbers[placement.serving])
 
 

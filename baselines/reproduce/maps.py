@@ -82,10 +82,12 @@ class CapacityMaps(PaperFigure):
     def draw(self, s: Scenario, outcomes: Outcomes) -> tuple[Figure, list[Row]]:
         figure, panels = _four_panels()
         rows: list[Row] = []
-        for column, (case, letters) in enumerate(zip(self.cases(), ("ab", "cd"), strict=True)):
-            placement, name = outcomes[case][0].placement, f"Capacity {case.capacity}"
-            rows += _map(panels[column], letters[0], name, placement, s)
-            _matrix(panels[2 + column], f"({letters[1]}) {name}: association", placement)
+        for column, case in enumerate(self.cases()):
+            map_letter, matrix_letter = ("ab", "cd")[column]
+            placement = outcomes[case][0].placement
+            name = f"Capacity {case.capacity}"
+            rows += _map(panels[column], map_letter, name, placement, s)
+            _matrix(panels[2 + column], f"({matrix_letter}) {name}: association", placement)
         return figure, rows
 
 
@@ -98,12 +100,14 @@ def _four_panels() -> tuple[Figure, list[Axes]]:
 def _map(axes: Axes, panel: str, name: str, placement: Placement, s: Scenario) -> list[Row]:
     draw_placement(axes, placement, s, legend=False)
     axes.set_title(f"({panel}) {name}\n{headline(placement)}", fontsize=10)
-    return _uav_rows(panel, placement) + [
-        {"panel": panel, "kind": "user", "number": user + 1}
-        | dict(zip(_AXES, placement.users[user].tolist(), strict=True))
-        | {"served_by": server_name(serving), "rate_mbps": placement.rates_mbps[user].item()}
-        for user, serving in enumerate(placement.serving.tolist())
-    ]
+    rows = _uav_rows(panel, placement)
+    for user, serving in enumerate(placement.serving.tolist()):
+        row: Row = {"panel": panel, "kind": "user", "number": user + 1}
+        row.update(zip(_AXES, placement.users[user].tolist(), strict=True))
+        row["served_by"] = server_name(serving)
+        row["rate_mbps"] = placement.rates_mbps[user].item()
+        rows.append(row)
+    return rows
 
 
 def _uav_rows(panel: str, placement: Placement) -> list[Row]:

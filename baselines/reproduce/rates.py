@@ -33,7 +33,8 @@ class Rates(PaperFigure):
         return [Case(rule, radius_m) for radius_m in self.radii_m for rule in self.rules]
 
     def draw(self, s: Scenario, outcomes: Outcomes) -> tuple[Figure, list[Row]]:
-        figure, rows = new_figure(9, 3.9), []
+        figure = new_figure(9, 3.9)
+        rows: list[Row] = []
         panels = figure.subplots(1, len(self.radii_m), sharex=True, sharey=True)
         for case in self.cases():
             axes = panels[self.radii_m.index(case.radius_m)]
@@ -52,10 +53,8 @@ class Rates(PaperFigure):
 
     def _scatter(self, axes: Axes, s: Scenario, case: Case, placement: Placement) -> list[Row]:
         servers_m = np.vstack([placement.uavs, s.hap_position_m])[placement.serving]
-        distances_m, rates_mbps = (
-            equations.distance_m(servers_m, placement.users),
-            placement.rates_mbps,
-        )
+        distances_m = equations.distance_m(servers_m, placement.users)
+        rates_mbps = placement.rates_mbps
         rows: list[Row] = []
         for users, style in self._series(case, placement):
             axes.scatter(distances_m[users], rates_mbps[users], s=16, lw=0, alpha=0.8, **style)

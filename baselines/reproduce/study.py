@@ -52,7 +52,10 @@ class Study:
         write_text(folder / "claims.md", as_markdown(*self._tables(findings)))
         write_json(folder / "results.json", self.record(findings))
 
-        tasks = [(n, {case: outcomes[case] for case in p.cases()}) for n, p in figures.items()]
+        tasks = [
+            (number, {case: outcomes[case] for case in figure.cases()})
+            for number, figure in figures.items()
+        ]
         drawn = run_tasks(partial(write_figure, s, folder.absolute()), tasks, jobs=jobs)
         for count, _ in enumerate(drawn, 1):
             report(_MEASURING_SHARE + (1 - _MEASURING_SHARE) * count / len(tasks), "drawing")
@@ -80,8 +83,8 @@ class Study:
             "Calculations (Section 3.3)",
             ["Count", "Paper", "Its formula"],
             [
-                [what, f"{paper:,}", f"{round(formula, 1):,}"]
-                for what, paper, formula in operation_counts(self.scenario)
+                [count.what, f"{count.paper:,}", f"{round(count.formula, 1):,}"]
+                for count in operation_counts(self.scenario)
             ],
         )
         if not findings:
