@@ -9,10 +9,9 @@ import numpy as np
 
 from hapuav_gym import Scenario
 from hapuav_gym.common import Floats32, InputError
-from hapuav_gym.envs import LOCAL_VIEW, worlds_behind
+from hapuav_gym.envs import LOCAL_VIEW, block_size, worlds_behind
 from hapuav_gym.evaluation import check_spaces, declared_settings, factory_of, fitted, of_zip
 from hapuav_gym.policies import Policy, PolicyFactory
-from hapuav_gym.simulation import block_size
 
 from .actor import Actor, load_actor
 from .familiarity import cautions

@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hapuav_gym.common import Floats32
-from hapuav_gym.envs import LOCAL_VIEW
+from hapuav_gym.envs import LOCAL_VIEW, block_size
 from hapuav_gym.policies import Policy
-from hapuav_gym.simulation import block_size
 
 from . import summary
 from .policy import blocks_of, check_local, nearest_id

@@ -8,8 +8,7 @@ from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
 from hapuav_gym.common import Bools, Floats, Floats32
-from hapuav_gym.envs import worlds_behind
-from hapuav_gym.simulation import block_size
+from hapuav_gym.envs import block_size, worlds_behind
 
 from .credit import make_credit
 from .networks import Kind, Network, network_for

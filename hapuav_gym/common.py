@@ -17,5 +17,6 @@ from .files import (
 )
 from .lazy import lazy_names
 from .limits import MAX_COORDINATE_M, MAX_FILE_BYTES, MAX_UAVS, MAX_USERS, check_memory
+from .references import is_reference, load_name, load_reference
 from .seeds import EVALUATION_SEED, VALIDATION_SEED, check_seed
 from .workers import check_workers, run_tasks

@@ -22,3 +22,8 @@ def register_ids() -> None:
             max_episode_steps=steps,
             kwargs={"scenario": scenario},
         )
+
+
+def usual_steps(scenario: object) -> int:
+    """The length of an episode where nobody has set one: that of the preset's id, or else 100."""
+    return next((steps for preset, steps in IDS.values() if preset == scenario), 100)

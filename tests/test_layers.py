@@ -10,12 +10,15 @@ import hapuav_gym
 
 ROOT = Path(__file__).parents[1]
 LAYERS = [
-    ["arrays", "console", "errors", "ids", "lazy", "local_view"],
-    ["assignments", "compiling", "files", "limits", "seeds", "site_view", "terminal", "workers"],
+    ["arrays", "console", "errors", "ids", "lazy"],
+    ["assignments", "compiling", "files", "limits", "seeds", "references", "terminal", "workers"],
     ["common", "kernels", "userdata"],
     ["scenario"],
     ["models"],
     ["simulation"],
+    ["parts"],
+    ["actions", "rewards"],
+    ["observations"],
     ["drawing", "optimum", "scoring"],
     ["envs"],
     ["policies"],

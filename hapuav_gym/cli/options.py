@@ -8,6 +8,7 @@ from typer import Context, Option
 
 from ..assignments import check_options, parse_assignments, split_assignment
 from ..errors import InputError
+from ..references import is_reference, load_reference
 from ..terminal import say
 
 if TYPE_CHECKING:
@@ -17,7 +18,15 @@ if TYPE_CHECKING:
 DEFAULT_ENV = "HapUav-v0"
 _WORLD = "The environment"
 
-Env = Annotated[str, Option("--env", metavar="ID", help="Its id.", rich_help_panel=_WORLD)]
+Env = Annotated[
+    str,
+    Option(
+        "--env",
+        metavar="ID",
+        help="Its id, or mine.py:ID for one that your file registers.",
+        rich_help_panel=_WORLD,
+    ),
+]
 ScenarioName = Annotated[
     str | None,
     Option(
@@ -32,7 +41,7 @@ Settings = Annotated[
     Option(
         "--set",
         metavar="KEY=VALUE",
-        help="Change a setting, such as n_uavs=8. Repeatable.",
+        help="Change a setting, such as n_uavs=8 or reward_fn=mine.py:name. Repeatable.",
         rich_help_panel=_WORLD,
     ),
 ]
@@ -95,7 +104,19 @@ def users_from(file: Path | None, users_options: list[str] | None) -> "Users | N
 
 
 def _with_flag(message: str) -> str:
-    return message + " (put --users-option before each option)" * bool(re.search(r"\w=\w", message))
+    names_an_option = re.search(r"\w=\w", message)
+    return f"{message} (put --users-option before each option)" if names_an_option else message
+
+
+def settings_from(texts: list[str] | None) -> dict[str, Any]:
+    """The settings of ``--set``. A value ``file.py:name`` or ``module:name`` is that code."""
+    settings = parse_assignments(texts or [])
+    for name, value in settings.items():
+        if name in ("scenario", "users"):
+            raise InputError(f"pass {name} as --{name}, not with --set")
+        if name != "buildings" and is_reference(value):  # C:town.shp is a path.
+            settings[name] = load_reference(value)
+    return settings
 
 
 def task_from(
@@ -110,11 +131,9 @@ def task_from(
     from ..envs.task import Task
 
     given = users_from(users, users_options)
-    changes: dict[str, Any] = parse_assignments(settings or []) | (
-        {"buildings": buildings} if buildings else {}
-    )
-    for name in changes.keys() & {"scenario", "users"}:
-        raise InputError(f"pass {name} as --{name}, not with --set")
+    changes = settings_from(settings)
+    if buildings:
+        changes["buildings"] = buildings
     return Task.of(env, scenario=scenario, users=given, **changes)
 
 

@@ -7,10 +7,14 @@ import numpy as np
 from gymnasium import spaces
 from gymnasium.error import ResetNeeded
 
+from ..actions.base import as_rows
 from ..errors import InputError, did_you_mean
+from ..observations import BlockObservation
+from ..simulation.batch import Batch
 from ..simulation.placement import Snapshot
 from ..simulation.problem import Problem
-from . import interface
+from .access import uav_rewards
+from .shares import action_shares, observation_shares, share_of
 from .single import HapUavEnv
 from .task import Task
 
@@ -36,13 +40,23 @@ def parallel_env(
     Args:
         env_id: A registered id.
         reward: ``"team"`` gives everyone the single environment's reward. ``"own"`` gives each UAV
-            the throughput that would be lost without it, less the weight on its own power.
+            the throughput that would be lost without it, less the weight on its own power. If
+            a ``reward_fn`` gives a reward for each UAV, each agent gets its own in either case.
         render_mode: ``"rgb_array"`` or ``"human"``.
         **settings: What ``gym.make`` takes.
+
+    Returns:
+        The environment. Each agent has its UAV's share of the observation and of the action.
     """
     if reward not in _REWARDS:
         raise InputError(f"unknown reward={reward!r}; {did_you_mean(str(reward), _REWARDS)}")
-    return HapUavParallelEnv(Task.of(env_id, **settings), reward == "own", render_mode)
+    task = Task.of(env_id, **settings)
+    if task.is_custom:
+        raise InputError(
+            f"{task.env_id} is a subclass or has wrappers, which are for a single agent; give "
+            "parallel_env one of our ids, with observation=, action= or reward_fn="
+        )
+    return HapUavParallelEnv(task, reward == "own", render_mode)
 
 
 class HapUavParallelEnv(ParallelEnv):  # type: ignore[misc]
@@ -58,15 +72,15 @@ class HapUavParallelEnv(ParallelEnv):  # type: ignore[misc]
         s = task.scenario
         self._env = HapUavEnv(scenario=s, users=task.users, render_mode=render_mode)
         self._horizon, self._own_reward = task.max_episode_steps, own_reward
-        self.render_mode, self._shards = render_mode, self._env._shards
+        self.render_mode, self._cores = render_mode, self._env._cores
         self.possible_agents = [f"uav_{m}" for m in range(s.n_uavs)]
         self.agents: list[str] = []
         self.state_space = self._env.observation_space
-        agents, worlds = self.possible_agents, self._env._worlds
-        self.action_spaces = {agent: interface.action_space(s, one_uav=True) for agent in agents}
-        self.observation_spaces = {
-            agent: interface.observation_space(worlds, one_uav=True) for agent in agents
-        }
+        in_blocks = isinstance(self._env._core.observation, BlockObservation)
+        seen = observation_shares(self.state_space, s.n_uavs, in_blocks)
+        chosen = action_shares(self._env.action_space, s.n_uavs)
+        self.observation_spaces = dict(zip(self.possible_agents, seen, strict=True))
+        self.action_spaces = dict(zip(self.possible_agents, chosen, strict=True))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """SuperSuit makes its worlds by pickling one. So such a copy goes on with the episode, and
@@ -102,11 +116,10 @@ class HapUavParallelEnv(ParallelEnv):  # type: ignore[misc]
         if set(actions) != set(agents):
             raise InputError(f"actions are needed for exactly {agents}, not for {list(actions)}")
         shape = self.action_space(agents[0]).shape or ()
-        joint = [interface.velocities(actions[agent], shape, "continuous")[0] for agent in agents]
-        self._state, reward, _, _, info = self._env.step(np.concatenate(joint))
-        worlds = self._env._worlds
-        rewards = worlds.contributions()[0].tolist() if self._own_reward else [reward] * len(agents)
-        truncated = bool(worlds.state.users.steps[0] >= self._horizon)
+        joint = np.concatenate([as_rows(actions[agent], shape, 1) for agent in agents])
+        self._state, reward, _, _, info = self._env.step(joint.reshape(self._env._action_shape))
+        rewards = self._rewards(reward)
+        truncated = bool(self._env._worlds.state.users.steps[0] >= self._horizon)
         self.agents = [] if truncated else agents
         return (
             self._observations(),
@@ -125,6 +138,10 @@ class HapUavParallelEnv(ParallelEnv):  # type: ignore[misc]
         """A copy of the present state."""
         return self._env.snapshot()
 
+    def batch(self) -> Batch:
+        """The present state as a ``Batch`` of one world."""
+        return self._env.batch()
+
     def render(self) -> Any:
         return self._env.render()
 
@@ -141,7 +158,20 @@ class HapUavParallelEnv(ParallelEnv):  # type: ignore[misc]
         return self._horizon
 
     def _observations(self) -> ByAgent:
-        agents = self.possible_agents
-        if isinstance(self._state, dict):
-            return {agent: self.state() for agent in agents}
-        return dict(zip(agents, np.split(self.state(), len(agents)), strict=True))
+        return {
+            agent: share_of(self._state, self.observation_spaces[agent], uav)
+            for uav, agent in enumerate(self.possible_agents)
+        }
+
+    def _rewards(self, team_reward: float) -> list[float]:
+        by_uav = uav_rewards(self._env)
+        if by_uav is None and self._own_reward:
+            if self._env.scenario.reward_fn is not None:
+                raise InputError(
+                    "reward='own' needs a reward_fn that gives (B, M), one for each UAV; this one "
+                    "gives one for each world"
+                )
+            by_uav = self._env._worlds.contributions()
+        if by_uav is None:
+            return [team_reward] * len(self.possible_agents)
+        return list(by_uav[0].tolist())

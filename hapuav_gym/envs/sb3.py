@@ -7,13 +7,14 @@ from typing import Any
 
 import gymnasium as gym
 import numpy as np
-from gymnasium.vector import AutoresetMode
 from gymnasium.vector.utils import iterate
-from stable_baselines3.common.vec_env import VecEnv
+from stable_baselines3.common.monitor import Monitor
+from stable_baselines3.common.vec_env import DummyVecEnv, VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
 from ..arrays import Bools
-from ..errors import warn
+from ..errors import InputError, check_count, warn
+from ..ids import IDS
 from ..simulation.placement import Snapshot
 from .interface import INFO_KEYS
 from .single import HapUavEnv
@@ -34,22 +35,34 @@ def make_sb3_vec_env(
     """Many worlds that step in compiled code, for Stable-Baselines3.
 
     Args:
-        env_id: A registered id.
+        env_id: A registered id. The worlds of a subclass or a wrapped id step one by one.
         num_envs: The number of worlds.
         threads: How many threads share them.
         seed: World i starts with ``seed + i``. A model's own seed replaces it.
         render_mode: ``"rgb_array"`` or None.
         **settings: What ``gym.make`` takes.
+
+    Returns:
+        A ``VecEnv`` that reports its episodes as SB3's ``Monitor`` does.
     """
     task = Task.of(env_id, **settings)
     warn(task.cautions)
-    envs = task.make_vec(
-        num_envs, threads=threads, render_mode=render_mode, autoreset_mode=AutoresetMode.DISABLED
-    )
-    adapter = Sb3VecEnv(envs, task)
+    envs = of_task(task, num_envs, threads=threads, render_mode=render_mode)
     if seed is not None:
-        adapter.seed(seed)
-    return adapter
+        envs.seed(seed)
+    return envs
+
+
+def of_task(task: Task, num_envs: int, threads: int = 1, render_mode: str | None = None) -> VecEnv:
+    """The worlds of a task. It leaves the task's cautions to the caller."""
+    if not task.is_custom:
+        options = {"threads": threads, "render_mode": render_mode}
+        return Sb3VecEnv(task.make_vec(num_envs, autoreset_mode="Disabled", **options), task)
+    if threads != 1:
+        raise InputError(f"{task.env_id} is a subclass or has wrappers, so it takes no threads")
+    return DummyVecEnv(
+        [lambda: Monitor(task.make(render_mode))] * check_count("num_envs", num_envs)
+    )
 
 
 def _split(info: dict[str, Any]) -> list[dict[str, Any]]:
@@ -98,7 +111,8 @@ class Sb3VecEnv(VecEnv):
     def __init__(self, envs: HapUavVectorEnv, task: Task) -> None:
         self.envs, arguments = envs, task.arguments()
         steps = arguments.pop("max_episode_steps")
-        spec = replace(gym.spec(task.env_id), max_episode_steps=steps, kwargs=arguments)
+        known = gym.registry.get(task.env_id) or gym.spec(next(iter(IDS)))  # A worker lacks some.
+        spec = replace(known, max_episode_steps=steps, kwargs=arguments)
         self._worlds = [_World(self, index, spec) for index in range(envs.num_envs)]
         self._returns, self._began_s = np.zeros(envs.num_envs), time.time()
         super().__init__(envs.num_envs, envs.single_observation_space, envs.single_action_space)

@@ -6,15 +6,18 @@ from typing import TYPE_CHECKING, Any
 import gymnasium as gym
 import numpy as np
 
+from ..actions.base import as_rows
 from ..errors import check_count, warn
-from ..ids import IDS
+from ..ids import usual_steps
+from ..observations import take
 from ..scenario import Scenario, ScenarioLike
+from ..simulation.batch import Batch
 from ..simulation.cautions import cautions
 from ..simulation.placement import Snapshot
 from ..simulation.problem import Problem, episode_keys
-from ..simulation.views import View
 from ..simulation.worlds import Worlds
 from . import interface
+from .core import make_cores
 from .specs import KeepsSpec
 
 if TYPE_CHECKING:
@@ -33,6 +36,8 @@ class HapUavEnv(KeepsSpec, gym.Env[Any, Any]):
 
     Reward: the total throughput in Mbit/s after the move and the association, or with
     ``objective="fair"`` the step's share of the fair throughput; less any weight on power.
+
+    ``observation=``, ``action=`` and ``reward_fn=`` also take parts of your own.
 
     Ending: never terminates; ``gym.make`` adds the time limit.
 
@@ -65,21 +70,17 @@ class HapUavEnv(KeepsSpec, gym.Env[Any, Any]):
             settings = dict(config) | settings
             scenario, users = settings.pop("scenario", scenario), settings.pop("users", users)
             render_mode = settings.pop("render_mode", render_mode)
-            usual = next((steps for preset, steps in IDS.values() if preset == scenario), 100)
-            self._horizon = check_count(
-                "max_episode_steps", settings.pop("max_episode_steps", usual)
-            )
+            steps = settings.pop("max_episode_steps", usual_steps(scenario))
+            self._horizon = check_count("max_episode_steps", steps)
         s, given = interface.configure(scenario, users, settings)
         warn(cautions(s, given))
         interface.check_render_mode(render_mode, self.metadata["render_modes"])
         self.render_mode = render_mode
-        self._worlds = Worlds(s, 1, given)
-        self._shards, self._view = [self._worlds], View(self._worlds)
-        self.action_space = interface.action_space(s)
-        self.observation_space = interface.observation_space(self._worlds)
-        self._action_shape, self._action_kind = self.action_space.shape or (), s.action
-        self._raw = s.observation == "raw"
-        self._batch_shape = (1, self._view.block_size * s.n_uavs)
+        self._cores = make_cores(s, given, [1])
+        self._core, self._worlds = self._cores[0], self._cores[0].worlds
+        self.action_space = self._core.action.single_space
+        self.observation_space = self._core.observation.single_space
+        self._action_shape = self.action_space.shape or ()
         self._viewer: Viewer | None = None
         if render_mode is not None:
             from . import viewer
@@ -96,14 +97,14 @@ class HapUavEnv(KeepsSpec, gym.Env[Any, Any]):
     ) -> tuple[Any, dict[str, Any]]:
         """Start an episode. ``options`` may give its ``users`` (U, 3) and ``uavs`` (M, 3)."""
         super().reset(seed=seed)
-        self._worlds.reset(episode_keys([self.np_random]), options)
+        self._core.reset(episode_keys([self.np_random]), options)
         return self._report()
 
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
         """Fly for one step."""
         worlds = self._started()
-        velocities = interface.velocities(action, self._action_shape, self._action_kind)
-        reward = worlds.step(velocities).item()
+        core = self._core
+        reward = core.step(core.action.checked(as_rows(action, self._action_shape, 1))).item()
         observation, info = self._report()
         ended = self._horizon is not None and bool(worlds.state.users.steps[0] >= self._horizon)
         return observation, reward, False, ended, info
@@ -111,6 +112,10 @@ class HapUavEnv(KeepsSpec, gym.Env[Any, Any]):
     def snapshot(self) -> Snapshot:
         """A copy of the present state."""
         return self._started().snapshot(0)
+
+    def batch(self) -> Batch:
+        """The present state as a ``Batch`` of one world, as parts of your own see it."""
+        return Batch([self._started()])
 
     def render(self) -> Any:
         """The present state as an RGB array, or in a window in ``human`` mode."""
@@ -150,8 +155,4 @@ class HapUavEnv(KeepsSpec, gym.Env[Any, Any]):
                 self._viewer.show()
         state = worlds.state
         info = interface.as_info(state.service.totals.tolist()[0], state.fleet.total_power_w.item())
-        if self._raw:
-            return {name: v[0] for name, v in interface.raw_observation(worlds).items()}, info
-        blocks = np.empty(self._batch_shape, np.float32)
-        self._view.write(blocks)
-        return blocks[0], info
+        return take(self._core.observe(), 0), info

@@ -15,20 +15,20 @@ from ..scenario import Scenario, to_record
 from ..userdata import Users, users_as_dict
 
 
-def registered(env_id: str) -> tuple[str, dict[str, Any]]:
-    """The name and the arguments of one of our ids, or of one on our entry point."""
+def registered(env_id: str) -> EnvSpec:
+    """The spec of an id, which may start with the name of its module."""
     name = str(env_id).rpartition(":")[2]
-    spec = gym.registry.get(name)
-    entry = spec and spec.entry_point
+    if name not in gym.registry:
+        raise InputError(f"unknown environment {env_id!r}; {among(name, IDS)}")
+    return gym.registry[name]
+
+
+def is_plain(spec: EnvSpec) -> bool:
+    """Whether it is our own class without wrappers, under any name and settings."""
+    entry = spec.entry_point
     if isinstance(entry, type):
         entry = f"{entry.__module__}:{entry.__qualname__}"
-    if spec is None or entry != ENTRY_POINT:
-        problem = "unknown environment" if spec is None else "another package's environment"
-        raise InputError(f"{problem} {env_id!r}; {among(name, IDS)}")
-    if spec.additional_wrappers:
-        raise InputError(f"{name} is registered with wrappers; give those to evaluate's wrappers=")
-    arguments = {key: value for key, value in spec.kwargs.items() if key != "render_mode"}
-    return name, {"max_episode_steps": spec.max_episode_steps, **arguments}
+    return entry == ENTRY_POINT and not spec.additional_wrappers
 
 
 def _plain(value: Any) -> Any:
@@ -40,13 +40,9 @@ def _plain(value: Any) -> Any:
         return {name: _plain(each) for name, each in value.items()}
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
-    return (
-        os.fspath(value)
-        if isinstance(value, os.PathLike)
-        else value.value
-        if isinstance(value, Enum)
-        else value
-    )
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.value if isinstance(value, Enum) else value
 
 
 class _Spec(EnvSpec):

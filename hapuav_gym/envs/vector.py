@@ -10,16 +10,19 @@ from gymnasium.utils import seeding
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space, iterate
 
+from ..actions.base import as_rows
 from ..arrays import Bools
 from ..errors import InputError, check_count, warn
 from ..models.geometry import even_shares
+from ..observations import new_buffer, take
 from ..scenario import Scenario, ScenarioLike
+from ..simulation.batch import Batch
 from ..simulation.cautions import cautions
 from ..simulation.placement import Snapshot
 from ..simulation.problem import Problem, episode_keys
-from ..simulation.views import View
 from ..simulation.worlds import Worlds
 from . import interface
+from .core import Core, make_cores
 from .specs import KeepsSpec
 from .threads import Threads
 
@@ -71,16 +74,15 @@ class HapUavVectorEnv(KeepsSpec, VectorEnv[Any, Any, Any]):
         self.autoreset_mode = AutoresetMode(autoreset_mode)
         self.metadata = {**self.metadata, "autoreset_mode": self.autoreset_mode}
         self.render_mode = render_mode
-        sizes = even_shares(
-            self.num_envs, min(check_count("threads", threads), self.num_envs)
-        ).tolist()
+        n_threads = min(check_count("threads", threads), self.num_envs)
+        sizes = even_shares(self.num_envs, n_threads).tolist()
         ends = np.cumsum(sizes).tolist()
-        self._shards = [Worlds(s, size, given) for size in sizes]
+        self._cores = make_cores(s, given, sizes)
+        self._shards = [core.worlds for core in self._cores]
         self._spans = [slice(end - size, end) for size, end in zip(sizes, ends, strict=True)]
         self._members = [(shard, i) for shard in self._shards for i in range(shard.n_worlds)]
-        self._views = [View(shard) for shard in self._shards]
-        self.single_action_space = interface.action_space(s)
-        self.single_observation_space = interface.observation_space(self._shards[0])
+        self.single_action_space = self._cores[0].action.single_space
+        self.single_observation_space = self._cores[0].observation.single_space
         self.action_space = batch_space(self.single_action_space, self.num_envs)
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
         self._threads = Threads(len(sizes))
@@ -116,14 +118,15 @@ class HapUavVectorEnv(KeepsSpec, VectorEnv[Any, Any, Any]):
 
     def step(self, actions: Any) -> tuple[Any, Any, Any, Any, Info]:
         """Fly for one step in every world."""
-        kind, ended = self._started().scenario.action, self._ended
-        checked = interface.velocities(actions, self.action_space.shape or (), kind)
+        self._started()
+        rows = as_rows(actions, self.action_space.shape or (), self.num_envs)
+        checked, ended = self._cores[0].action.checked(rows), self._ended
         if ended is not None and self.autoreset_mode is AutoresetMode.DISABLED:
             raise gym.error.ResetNeeded("an episode has ended; call reset()")
         rewards = np.zeros(self.num_envs)
 
-        def play(shard: Worlds, span: slice) -> None:
-            rewards[span] = shard.step(checked[span])
+        def play(core: Core, span: slice) -> None:
+            rewards[span] = core.step(checked[span])
 
         if ended is None or not ended.all():
             observation, info = self._advance(play)
@@ -147,6 +150,11 @@ class HapUavVectorEnv(KeepsSpec, VectorEnv[Any, Any, Any]):
         self._started()
         shard, index = self._members[world]
         return shard.snapshot(index)
+
+    def batch(self) -> Batch:
+        """The present state of all worlds, as parts of your own see it."""
+        self._started()
+        return Batch(self._shards)
 
     def render(self) -> tuple[Any, ...] | None:
         """An RGB array for each world."""
@@ -202,31 +210,29 @@ class HapUavVectorEnv(KeepsSpec, VectorEnv[Any, Any, Any]):
             self._rngs[i] if kept[i] else seeding.np_random(each)[0] for i, each in enumerate(seeds)
         ]
 
-    def _restarting(self, mask: Bools, options: dict[str, Any]) -> Callable[[Worlds, slice], None]:
+    def _restarting(self, mask: Bools, options: dict[str, Any]) -> Callable[[Core, slice], None]:
         """The change that starts new episodes in some worlds."""
         keys, whole = np.zeros(self.num_envs, np.uint64), mask.all()
         keys[mask] = episode_keys(list(compress(self._rngs, mask)))
 
-        def restart(shard: Worlds, span: slice) -> None:
+        def restart(core: Core, span: slice) -> None:
             if len(only := np.flatnonzero(mask[span])):
-                shard.reset(keys[span][only], options, None if whole else only)
+                core.reset(keys[span][only], options, None if whole else only)
                 self._steps[span][only] = 0
 
         return restart
 
-    def _advance(self, change: Callable[[Worlds, slice], None]) -> tuple[Any, Info]:
+    def _advance(self, change: Callable[[Core, slice], None]) -> tuple[Any, Info]:
         """Change every shard of worlds on its thread, and report on the result."""
-        blocks = self.scenario.observation != "raw"
-        observation: Any = np.empty(self.observation_space.shape or 0, np.float32)
+        observation = new_buffer(self.single_observation_space, self.num_envs)
         totals, power_w = np.empty((4, self.num_envs)), np.empty(self.num_envs)
 
         def job(index: int) -> None:
-            shard, span = self._shards[index], self._spans[index]
-            change(shard, span)
-            totals[:, span] = shard.state.service.totals.T
-            power_w[span] = shard.state.fleet.total_power_w
-            if blocks:
-                self._views[index].write(observation[span])
+            core, span = self._cores[index], self._spans[index]
+            change(core, span)
+            totals[:, span] = core.worlds.state.service.totals.T
+            power_w[span] = core.worlds.state.fleet.total_power_w
+            core.observation.write(take(observation, span))
 
         self._threads.run(job)
         if self._ended is not None:  # Some may have started anew.
@@ -234,9 +240,6 @@ class HapUavVectorEnv(KeepsSpec, VectorEnv[Any, Any, Any]):
             self._ended = still if still.any() else None
         for viewer in self._viewers:
             viewer.follow()
-        if not blocks:
-            parts = [interface.raw_observation(shard) for shard in self._shards]
-            observation = {name: np.concatenate([p[name] for p in parts]) for name in parts[0]}
         return observation, interface.as_info(totals, power_w, np.int64)
 
     def _with_masks(self, info: Info, mask: Bools | bool = True) -> Info:

@@ -14,8 +14,7 @@ from gymnasium import spaces
 
 from ..envs.access import worlds_behind
 from ..errors import InputError
-from ..local_view import LOCAL_VIEW
-from ..simulation.views import block_size
+from ..observations import LOCAL_VIEW, block_size
 from ..simulation.worlds import Worlds
 from .sb3_models import Sb3Network, of_algorithm
 
@@ -49,7 +48,7 @@ def declared_settings(model: Any, env: Any) -> dict[str, Any]:
             (count * LOCAL_VIEW.size,): "local",
             (count * block_size(worlds, "sites"),): "sites",
         }
-        other = "local" if s.observation == "raw" else s.observation
+        other = "local" if s.observation == "raw" else str(s.observation)
         kind = "raw" if isinstance(space, spaces.Dict) else kinds.get(space.shape, other)
         if kind != s.observation and _shapes(space) != _shapes(env.observation_space):
             declared.setdefault("observation", kind)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, Keys
+from ..arrays import Bools, Floats, Floats32, Ints, Keys
 from ..compiling import inline, kernel, part
 from . import noise
 from .simd import LOG2_PER_DB, elevation_deg, exp2, least, log2, power
@@ -95,6 +95,15 @@ def tr38811_loss_db(
                 out[u] = table[2, column] * shadow_draws[world, u]
             else:
                 out[u] = clutter_db + table[3, column] * shadow_draws[world, u]
+
+
+@kernel
+def weigh_need(loss_db: Floats, need: Floats32) -> None:
+    """A user's weight on the map: 1 in free space, and up to 4 in the HAP's shadow."""
+    for world in range(len(need)):
+        loss, out = loss_db[world], need[world]
+        for u in range(len(out)):
+            out[u] = min(exp2(LOG2_PER_DB / 2 * loss[u]), 4.0)
 
 
 @kernel

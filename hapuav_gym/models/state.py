@@ -169,6 +169,7 @@ class State(NamedTuple):
     service: Service
     sites: SiteState
     area_m: Floats  # (B,) the half-width
+    task_reward: Floats  # (B,) of the last step; 0 after a reset
 
 
 def _members(part: Any) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """What a policy is, and how one is found by name."""
 
 from .base import Policy, PolicyFactory
+from .functions import as_factory
 from .planner import Course, Navigator, Planner, free_uavs, steer
 from .registry import find_policy, make_policy
 
@@ -10,6 +11,7 @@ __all__ = [
     "Planner",
     "Policy",
     "PolicyFactory",
+    "as_factory",
     "find_policy",
     "free_uavs",
     "make_policy",

@@ -27,12 +27,7 @@ class Course(NamedTuple):
 
 def steer(worlds: Worlds, targets: Floats, rows: slice = slice(None)) -> Floats:
     """The actions that fly to (B, M, 3) targets as fast as allowed, and stop there."""
-    s, uavs = worlds.scenario, worlds.state.fleet.positions_m[rows]
-    if not (offsets_m := worlds.ways_m(targets, rows) - uavs).any():
-        return offsets_m
-    actions = offsets_m / (s.speed_mps, s.speed_mps, s.climb_mps) / s.step_s
-    actions[..., :2] /= np.maximum(np.linalg.norm(actions[..., :2], axis=-1, keepdims=True), 1)
-    return np.clip(actions, -1, 1)
+    return worlds.towards(targets, rows)
 
 
 class Navigator(Policy):

@@ -6,6 +6,7 @@ An entry in ``hapuav_gym.policies`` is ``factory(env, seed, *, options...) -> po
 
 import inspect
 import os
+from collections.abc import Callable
 from functools import cache, partial
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
@@ -13,8 +14,10 @@ from typing import Any
 
 from ..assignments import check_options, parse_assignments, split_list
 from ..errors import InputError, among, check_count, warn
+from ..references import is_reference, load_name
 from ..seeds import check_seed
 from .base import Policy, PolicyFactory
+from .functions import as_factory
 from .planner import Planner
 
 
@@ -52,7 +55,10 @@ def _replanning(factory: PolicyFactory, steps: int, env: Any, seed: int) -> Poli
 
 
 def find_policy(source: str | os.PathLike[str], /, **options: Any) -> list[PolicyFactory]:
-    """The factories of a name such as ``ga:generations=100`` (one), or of a path (one a seed)."""
+    """The factories of a name such as ``ga:generations=100``, of ``file.py:name``, or of a path.
+
+    A run's folder has one for each seed, and all else has one.
+    """
     name, _, written = str(source).partition(":")
     if is_name(source):
         factory = _entries("policies")[name].load()
@@ -62,6 +68,8 @@ def find_policy(source: str | os.PathLike[str], /, **options: Any) -> list[Polic
             return [partial(_replanning, find_policy(name, **options)[0], steps)]
         check_options(factory, options, f"the policy {name!r}")
         return [partial(factory, **options)]
+    if is_reference(source) and not os.path.exists(source):
+        return [_own_factory(load_name(str(source)), options)]
     if not str(source) or not os.path.exists(source):
         raise InputError(
             f"{str(source)!r} is neither a policy nor a run's folder; {among(name, policy_names())}"
@@ -71,16 +79,30 @@ def find_policy(source: str | os.PathLike[str], /, **options: Any) -> list[Polic
     return list(_entries("loaders")["run"].load()(Path(source)))
 
 
-def make_policy(name: str | os.PathLike[str], env: Any, seed: int = 0, **options: Any) -> Policy:
-    """A baseline, the shipped agent or a trained one, ready to act in ``env``.
+def _own_factory(policy: Any, options: dict[str, Any]) -> PolicyFactory:
+    if options:
+        raise InputError(f"a policy of your own takes no options, but got {', '.join(options)}")
+    if hasattr(policy, "predict") and not isinstance(policy, type):
+        return lambda env, seed: policy
+    return as_factory(policy)
+
+
+def make_policy(
+    name: str | os.PathLike[str] | Callable[..., Any], env: Any, seed: int = 0, **options: Any
+) -> Policy:
+    """A baseline, the shipped agent, a trained one or your own rule, ready to act in ``env``.
 
     Args:
-        name: A policy's name, or the path of a run's folder or of an agent's file.
+        name: A policy's name; the path of a run's folder or of an agent's file; a function of a
+            ``Batch`` that gives (B, M, 3) velocities; or ``"file.py:name"`` for such a function.
         env: Any form of environment. A planner reads the users' positions from it.
         seed: Fixes a planner's random choices.
         **options: The policy's own, such as ``generations=100`` for ``ga``.
+
+    Returns:
+        An object whose ``predict(observation)`` gives ``(action, None)``, as an SB3 model's does.
     """
-    factories = find_policy(name, **options)
+    factories = [_own_factory(name, options)] if callable(name) else find_policy(name, **options)
     if len(factories) > 1:
         raise InputError(f"{name} holds {len(factories)} seeds; name the folder of one of them")
     policy = factories[0](env, check_seed(seed))

@@ -1,6 +1,15 @@
 """Frozen, validated settings."""
 
+from .groups.agent import PART_SETTINGS, is_own_part
 from .settings import Scenario
 from .storage import ScenarioLike, load_scenario, save_scenario, to_record
 
-__all__ = ["Scenario", "ScenarioLike", "load_scenario", "save_scenario", "to_record"]
+__all__ = [
+    "PART_SETTINGS",
+    "Scenario",
+    "ScenarioLike",
+    "is_own_part",
+    "load_scenario",
+    "save_scenario",
+    "to_record",
+]

@@ -5,7 +5,7 @@ from typing import Any, Literal, Self, get_args, get_origin
 from pydantic import ValidationError, model_validator
 
 from ..errors import InputError, UnknownSetting, among, did_you_mean
-from .groups.agent import AgentSettings
+from .groups.agent import AgentSettings, NamesCode
 from .groups.bands import AssociationSettings, BandSettings
 from .groups.base import Settings
 from .groups.channels import STANDARD_CHANNELS, ChannelSettings, PaperSettings, StandardSettings
@@ -142,6 +142,8 @@ def _explain(error: ValidationError, settings: dict[str, Any]) -> str:
         return f"impossible settings: {reason}"
     name = str(first["loc"][0])
     given = " ".join(f"{name}={settings[name]!r}".split())
+    if isinstance(first.get("ctx", {}).get("error"), NamesCode):
+        return f"{given} {reason}"
     if (choices := _choices(name)) and (len(choices) > 1 or isinstance(settings[name], str)):
         return f"invalid setting {given}; {among(str(settings[name]), choices)}"
     if first["type"] == "missing":

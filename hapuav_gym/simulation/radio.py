@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Bools, Floats
-from ..kernels import channel, maps, service
+from ..kernels import channel, service
 from ..kernels.greedy import HAP
 from ..models.association import apply_rule
 from ..models.bands import allocate
@@ -44,7 +44,7 @@ class Radio:
         s, snr = self.scenario, users.direct_snr
         self.channel.write_direct(users)
         if lossy := self.channel.write_loss(users):
-            maps.weigh_need(users.loss_db, users.need)
+            channel.weigh_need(users.loss_db, users.need)
         if lossy or self.direct_fades:
             channel.attenuate_direct(users.loss_db, users.keys, users.steps, self._steady[0], snr)
         if users.tracked:

@@ -1,6 +1,8 @@
 """A batch of worlds that share a scenario and step together."""
 
 import copy
+import weakref
+from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
@@ -29,6 +31,13 @@ IDLE, DOWN = -1, -2
 _OPTIONS = ("users", "uavs")
 
 
+class Held:
+    """Worlds as they were at one moment. ``Worlds.hold`` gives one."""
+
+    def __init__(self, worlds: "Worlds") -> None:
+        self.worlds = worlds
+
+
 class Worlds:
     """B worlds: the models of one scenario, and the state that they change."""
 
@@ -36,7 +45,9 @@ class Worlds:
 
     def __init__(self, s: Scenario, n_worlds: int, users: Users | None = None) -> None:
         self.scenario, self.n_worlds = s, n_worlds
-        self.started = False
+        self.started, self.given_users = False, users
+        self.listeners: list[Callable[[Worlds], None]] = []  # called after each step
+        self._held: weakref.ref[Held] | None = None
         self.episodes = np.zeros(n_worlds, np.int64)  # counts resets, so that a policy can notice
         self.population = self._in_play = make_population(s, users)
         self.radio, self.objective = Radio(s), make_objective(s)
@@ -44,6 +55,30 @@ class Worlds:
         city, frame = (self.district.city, self.district.frame) if self.district else (None, None)
         self._pads = Pads(s, frame if users is None else users._frame)
         self.flight = make_flight(s, self._pads, users, city)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Nobody holds a copy, or listens to it."""
+        return {**vars(self), "listeners": [], "_held": None}
+
+    def hold(self) -> Held:
+        """These worlds as they are now, however they go on.
+
+        That costs nothing, unless the result is still in use when they change.
+        """
+        held = None if self._held is None else self._held()
+        if held is None:
+            held = Held(self)
+            self._held = weakref.ref(held)
+        return held
+
+    def _leave_a_copy(self) -> None:
+        """Before a change, for whoever still holds the present moment."""
+        held = None if self._held is None else self._held()
+        self._held = None
+        if held is not None:
+            held.worlds = copy.copy(self)
+            arrays = rows(self.state._replace(mobility=None), np.arange(self.n_worlds))
+            held.worlds.state = arrays._replace(mobility=self.state.mobility)
 
     def reset(
         self, keys: Keys, options: dict[str, Any] | None = None, only: Ints | None = None
@@ -61,6 +96,7 @@ class Worlds:
         if only is not None and not (population is self._in_play is self.population):
             raise InputError("worlds whose users come from reset's options must all reset together")
         state = self._begin(population, keys, options.get("uavs"))
+        self._leave_a_copy()
         if only is None:
             self.state, self._in_play, self.started = state, population, True
         else:
@@ -80,14 +116,28 @@ class Worlds:
         uavs = self._first_uavs(uavs, layout, pads_m, users)
         if layout.present is not None:
             users.tracked, users.present = True, layout.present
-        (fleet, pads), service = self.flight.start(uavs, pads_m), Service.new(len(keys), s.n_users)
+        fleet, pads = self.flight.start(uavs, pads_m)
+        service = Service.new(len(keys), s.n_users)
         self.radio.update_direct(users)
         self.radio.serve(users, fleet.positions_m, fleet.in_service, service)
         shape = (len(keys), self.population.n_sites)
-        groups = (layout.labels.copy(), np.zeros((*shape, 2)), np.zeros(shape, np.int64))
-        sites = SiteState(not population.in_crowds, np.full(len(keys), -1), *groups)
-        mobility = population.mobility(layout, keys)
-        return State(users, mobility, fleet, pads, service, sites, layout.area_m)
+        sites = SiteState(
+            regroup=not population.in_crowds,
+            seen=np.full(len(keys), -1),
+            labels=layout.labels.copy(),
+            centres_m=np.zeros((*shape, 2)),
+            sizes=np.zeros(shape, np.int64),
+        )
+        return State(
+            users=users,
+            mobility=population.mobility(layout, keys),
+            fleet=fleet,
+            pads=pads,
+            service=service,
+            sites=sites,
+            area_m=layout.area_m,
+            task_reward=np.zeros(len(keys)),
+        )
 
     def _first_uavs(self, given: Any, layout: Layout, pads_m: Floats, users: UserState) -> Floats:
         s = self.scenario
@@ -98,12 +148,16 @@ class Worlds:
         if users.city is None:
             return uavs
         legal = users.city.legal(users.heights_m, uavs, s.altitude_max_m, layout.area_m)
-        for m in np.nonzero(np.abs(legal - uavs) > 1e-6)[1][: given is not None]:
+        moved = np.flatnonzero((np.abs(legal - uavs) > 1e-6).any(axis=(0, 2)))
+        if given is not None and moved.size:
+            m = moved[0]
             raise InputError(f"uavs[{m}] = {uavs[0, m].tolist()} is not 5 m clear of a roof")
         return legal
 
     def step(self, actions: Floats) -> Floats:
         """Users move, UAVs fly by finite (B, 3·M) actions, and users associate. Gives rewards."""
+        if self._held is not None:
+            self._leave_a_copy()
         state, radio = self.state, self.radio
         users, mobility, fleet, service = state.users, state.mobility, state.fleet, state.service
         next_step(users.steps, users.earlier_mbit, service.rates_mbps, self.scenario.step_s)
@@ -113,20 +167,39 @@ class Worlds:
             users.missed += ~users.present
         if mobility is not None or radio.direct_fades:
             radio.update_direct(users)
-        before = radio.is_slow_and_steady and mobility is None and _stations(fleet)
+        may_keep_service = radio.is_slow_and_steady and mobility is None
+        stations_before = _stations(fleet) if may_keep_service else b""
         self.flight.advance(state, actions)
-        if not before or before != _stations(fleet):
+        if not may_keep_service or _stations(fleet) != stations_before:
             radio.serve(users, fleet.positions_m, fleet.in_service, service)
-        return self.objective.reward(self.objective.value_mbps(users, service), fleet.total_power_w)
+        value_mbps = self.objective.value_mbps(users, service)
+        reward = state.task_reward[...] = self.objective.reward(value_mbps, fleet.total_power_w)
+        for listener in self.listeners:
+            listener(self)
+        return reward
 
     def sites(self) -> SiteState:
         """The crowds or clusters as they are now."""
         users, sites = self.state.users, self.state.sites
-        if self.state.mobility is not None:
-            follow_groups(users.positions_m, users.present, users.steps, *sites)
-        elif -1 in sites.seen.tolist():
-            follow_groups(users.positions_m, users.present, 0 * users.steps, *sites)
+        users_move = self.state.mobility is not None
+        if users_move or -1 in sites.seen.tolist():
+            moments = users.steps if users_move else np.zeros_like(users.steps)
+            groups = (sites.regroup, sites.seen, sites.labels, sites.centres_m, sites.sizes)
+            follow_groups(users.positions_m, users.present, moments, *groups)
         return sites
+
+    def present_s(self, worlds: int | slice = slice(None)) -> Floats:
+        """(B, U) for how long each user has been there."""
+        users = self.state.users
+        return np.asarray((users.steps[worlds, None] - users.missed[worlds]) * self.scenario.step_s)
+
+    def relay_mbps(self) -> Floats:
+        """(B, M, U) the rate of every relayed link in the last step."""
+        users, fleet = self.state.users, self.state.fleet
+        snr = self.radio.relay_snr(users, slice(None), fleet.positions_m, fleet.in_service)
+        return np.asarray(
+            users.relay_mhz[:, None, None] * np.log2(1 + snr) * users.present[:, None]
+        )
 
     def data_mbit(self, worlds: int | slice = slice(None)) -> Floats:
         """(B, U) what each user has had in this episode."""
@@ -134,7 +207,17 @@ class Worlds:
         lasted_s = self.scenario.step_s * (users.steps[worlds, None] > 0)
         return np.asarray(users.earlier_mbit[worlds] + rates_mbps * lasted_s)
 
-    def ways_m(self, targets_m: Floats, worlds: slice = slice(None)) -> Floats:
+    def towards(self, targets_m: Floats, worlds: slice = slice(None)) -> Floats:
+        """The (B, M, 3) actions that fly to these targets as fast as allowed, and stop there."""
+        s = self.scenario
+        offsets_m = self._ways_m(targets_m, worlds) - self.state.fleet.positions_m[worlds]
+        if not offsets_m.any():
+            return offsets_m
+        actions = offsets_m / (s.speed_mps, s.speed_mps, s.climb_mps) / s.step_s
+        actions[..., :2] /= np.maximum(np.linalg.norm(actions[..., :2], axis=-1, keepdims=True), 1)
+        return np.clip(actions, -1, 1)
+
+    def _ways_m(self, targets_m: Floats, worlds: slice) -> Floats:
         """(B, M, 3) the points to fly towards now, to get over or round any buildings to these."""
         users, ceiling_m = self.state.users, self.scenario.altitude_max_m
         if users.city is None:
@@ -150,7 +233,8 @@ class Worlds:
 
     def duties(self) -> Ints:
         """(B, M) the site that gained most from each UAV in the last step, ``IDLE`` or ``DOWN``."""
-        (users, _, fleet, _, (serving, rates_mbps, _), *_), sites = self.state, self.sites()
+        users, fleet, sites = self.state.users, self.state.fleet, self.sites()
+        serving, rates_mbps = self.state.service.serving, self.state.service.rates_mbps
         added_mbps = np.zeros((*fleet.in_service.shape, sites.sizes.shape[1]))
         relayed = worlds, _ = np.nonzero(serving >= 0)
         places = (worlds, serving[relayed], sites.labels[relayed])
@@ -178,17 +262,17 @@ class Worlds:
 
     def snapshot(self, world: int) -> Snapshot:
         """A copy of one world's state."""
-        users, _, fleet, pads, service, _, _ = self.state
-        steps, step_s = int(users.steps[world]), self.scenario.step_s
+        state = self.state
+        users, fleet, pads, service = state.users, state.fleet, state.pads, state.service
         return Snapshot(
             users=users.positions_m[world].T.copy(),
             uavs=fleet.positions_m[world].copy(),
             serving=service.serving[world].copy(),
             rates_mbps=service.rates_mbps[world].copy(),
             hap_only_mbps=float(service.totals[world, HAP_ONLY]),
-            time_s=steps * step_s,
+            time_s=int(users.steps[world]) * self.scenario.step_s,
             present=users.present[world].copy(),
-            present_s=(steps - users.missed[world]) * step_s,
+            present_s=self.present_s(world),
             data_mbit=self.data_mbit(world),
             in_service=fleet.in_service[world].copy(),
             charge=self.flight.charge(fleet)[world],
@@ -212,8 +296,8 @@ class Worlds:
             buildings=users.skyline(world),
         )
         if self.objective.looks_back:
-            _, _, _, centres_m, sizes = self.sites()
-            sites_m = centres_m[world, sizes[world] > 0]
+            sites = self.sites()
+            sites_m = sites.centres_m[world, sites.sizes[world] > 0]
             moment = moment._replace(sites_m=sites_m, hold_steps=hold_steps)
         return Problem(s, moment)
 
@@ -235,10 +319,10 @@ class Worlds:
         self.sites()
         other, picks = copy.copy(self), np.full(copies, world)
         other.n_worlds, other.episodes = copies, self.episodes[picks]
-        other.state = users, *_ = rows(self.state._replace(mobility=None), picks)
+        other.state = rows(self.state._replace(mobility=None), picks)
         other.state.sites.seen[:] = 0
         other.radio = self._steady_radio(self.scenario.interference)
-        other.radio.update_direct(users)
+        other.radio.update_direct(other.state.users)
         return other
 
 

@@ -11,13 +11,15 @@ from numpy.typing import NDArray
 
 from ..arrays import Bools, Floats, Floats32, Ints
 from ..compiling import inline, kernel
-from ..local_view import LOCAL_VIEW as VIEW
-from .greedy import HAP
-from .selection import Indices, Selection, select
-from .simd import LOG2_PER_DB, exp2
+from ..kernels.greedy import HAP
+from ..kernels.selection import Indices, Selection, select
 
-MAP_CELLS, MAP_CELL_M, MAP_HALF_COUNT = VIEW.map_cells, VIEW.map_cell_m, VIEW.map_half_count
-RINGS_FROM_M, SECTORS, RADAR_HALF_COUNT = VIEW.rings_from_m, VIEW.sectors, VIEW.radar_half_count
+MAP_CELLS = 15  # along each side
+MAP_CELL_M = 20.0
+MAP_HALF_COUNT = 2.0  # this many users stand as one half
+RINGS_FROM_M = (140.0, 250.0, 450.0, 800.0)
+SECTORS = 8
+RADAR_HALF_COUNT = 10.0
 MAP_SIZE, RADAR_SIZE = MAP_CELLS**2, len(RINGS_FROM_M) * SECTORS
 
 _f32, _u32, _u64 = np.float32, np.uint32, np.uint64
@@ -52,15 +54,6 @@ def new_canvas(n_users: int) -> Canvas:
     return Canvas(
         x, y, serving, lonely_x, lonely_y, serving.copy(), x.copy(), x.copy(), grid, counts
     )
-
-
-@kernel
-def weigh_need(loss_db: Floats, need: Floats32) -> None:
-    """A user's weight on the map: 1 in free space, and up to 4 in the HAP's shadow."""
-    for world in range(len(need)):
-        loss, out = loss_db[world], need[world]
-        for u in range(len(out)):
-            out[u] = min(exp2(LOG2_PER_DB / 2 * loss[u]), 4.0)
 
 
 @inline

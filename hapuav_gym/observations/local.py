@@ -1,16 +1,88 @@
-"""What each UAV sees: the default observation. docs/environments.md describes a block."""
+"""``observation="local"``: what is near each UAV. docs/environments.md describes a block."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Bools, Floats, Floats32, Ints
-from ..compiling import inline, kernel, part
-from ..local_view import LOCAL_VIEW as VIEW
+from ..compiling import compile_ahead, inline, kernel, part
+from ..kernels.greedy import HAP
+from ..kernels.selection import Selection, new_selection, select
+from ..models.state import State
+from ..simulation.worlds import Worlds
 from . import maps
-from .greedy import HAP
-from .selection import Selection, new_selection, select
+from .base import BlockObservation
+
+
+class LocalView(NamedTuple):
+    """Where each part of a block starts, and the scales that its values are given in."""
+
+    altitude: int = 0
+    load: int = 1
+    gain: int = 2
+    charge: int = 3
+    capacity: int = 4
+    pull: int = 5  # x and y
+    hap: int = 7  # x and y
+    neighbours: int = 9
+    map: int = 25
+    radar: int = 250
+    size: int = 282
+
+    n_neighbours: int = 4
+    neighbour_values: int = 4  # x, y, closeness and load
+    neighbour_scale_m: float = 200.0
+    half_capacity: float = 20.0
+    map_cells: int = maps.MAP_CELLS
+    map_cell_m: float = maps.MAP_CELL_M
+    map_half_count: float = maps.MAP_HALF_COUNT
+    rings_from_m: tuple[float, ...] = maps.RINGS_FROM_M
+    sectors: int = maps.SECTORS
+    radar_half_count: float = maps.RADAR_HALF_COUNT
+
+
+LOCAL_VIEW = VIEW = LocalView()
+
+_SERVED, _GAIN_MBPS, _PULL_X, _PULL_Y = range(4)  # what is summed over each UAV's users
+
+
+class LocalObservation(BlockObservation):
+    """A UAV's own state, its nearest neighbours, a map of the users near it, and a radar."""
+
+    def __init__(self, worlds: Worlds) -> None:
+        super().__init__(worlds)
+        compile_ahead(observe, observe_nothing)
+        self._state: State | None = None
+        self._inputs: Any = ()
+
+    @staticmethod
+    def block_size(worlds: Worlds) -> int:
+        return VIEW.size
+
+    def write(self, out: Floats32) -> None:
+        if self.worlds.state is not self._state:
+            self._state = self.worlds.state
+            self._inputs = self._gather(self._state)
+        observe(*self._inputs, out)  # type: ignore[call-arg]
+
+    def _gather(self, state: State) -> tuple[Any, ...]:
+        """The kernel's inputs, once an episode. Steps change these arrays in place."""
+        s, users, fleet, service = self.worlds.scenario, state.users, state.fleet, state.service
+        scales = Scales(
+            altitude_min_m=s.altitude_min_m,
+            altitude_max_m=s.altitude_max_m,
+            capacity=float(s.uav_capacity),
+            battery_j=self.worlds.flight.battery_j,
+            hap_x_m=s.hap_position_m[0],
+            hap_y_m=s.hap_position_m[1],
+        )
+        return (
+            *(users.positions_m, users.need, users.direct_mbps, users.relay_mhz),
+            *(fleet.positions_m, fleet.energy_j, fleet.in_service),
+            *(service.serving, service.rates_mbps),
+            tuple(scales),
+        )
 
 
 class Scales(NamedTuple):
@@ -49,16 +121,16 @@ def _sum_served(
     for u in range(len(serving)):
         work.selection.flags[u] = serving[u] > np.int32(HAP)
     for m in range(len(sums)):
-        sums[m, 0] = sums[m, 1] = sums[m, 2] = sums[m, 3] = 0
+        sums[m, _SERVED] = sums[m, _GAIN_MBPS] = sums[m, _PULL_X] = sums[m, _PULL_Y] = 0
     for i in range(select(work.selection)):
         u = work.selection.indices[i]
         server = np.uint32(serving[u])
         dx, dy = users[0, u] - uavs[server, 0], users[1, u] - uavs[server, 1]
         inverse = 1 / (dx * dx + dy * dy + (users[2, u] - uavs[server, 2]) ** 2)
-        sums[server, 0] += 1
-        sums[server, 1] += rates_mbps[u] - direct_mbps[u]
-        sums[server, 2] += dx * inverse
-        sums[server, 3] += dy * inverse
+        sums[server, _SERVED] += 1
+        sums[server, _GAIN_MBPS] += rates_mbps[u] - direct_mbps[u]
+        sums[server, _PULL_X] += dx * inverse
+        sums[server, _PULL_Y] += dy * inverse
 
 
 @inline
@@ -67,11 +139,12 @@ def _describe(
 ) -> None:
     span_m = scales.altitude_max_m - scales.altitude_min_m
     block[VIEW.altitude] = (uav[2] - scales.altitude_min_m) / span_m if span_m else 0.0
-    block[VIEW.load] = min(sums[0] / scales.capacity, 1.0)
-    block[VIEW.gain] = sums[1] / (abs(sums[1]) + 4 * band_mhz * scales.capacity)
+    block[VIEW.load] = min(sums[_SERVED] / scales.capacity, 1.0)
+    block[VIEW.gain] = sums[_GAIN_MBPS] / (abs(sums[_GAIN_MBPS]) + 4 * band_mhz * scales.capacity)
     block[VIEW.charge] = energy_j / scales.battery_j if energy_j < math.inf else 1.0
     block[VIEW.capacity] = scales.capacity / (scales.capacity + VIEW.half_capacity)
-    block[VIEW.pull], block[VIEW.pull + 1], _ = squash(sums[2], sums[3], 0.005 * scales.capacity)
+    pull_x, pull_y, _ = squash(sums[_PULL_X], sums[_PULL_Y], 0.005 * scales.capacity)
+    block[VIEW.pull], block[VIEW.pull + 1] = pull_x, pull_y
     to_hap_x, to_hap_y = scales.hap_x_m - uav[0], scales.hap_y_m - uav[1]
     block[VIEW.hap], block[VIEW.hap + 1], _ = squash(to_hap_x, to_hap_y, 1e3)
 

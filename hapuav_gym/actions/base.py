@@ -1,0 +1,84 @@
+"""The public base class of actions, and that of the built-in ones."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+
+from ..arrays import Floats, Ints
+from ..errors import InputError
+from ..kernels.flight import all_finite
+from ..parts import Part
+from ..scenario import Scenario
+from ..simulation.batch import Batch
+from ..simulation.worlds import Worlds
+
+
+class Action(Part, ABC):
+    """An action with a space or a memory of its own. Pass an object as ``action=``.
+
+    A plain function ``(batch, actions)`` does where the agent gives three numbers from -1 to 1 for
+    each UAV. It gets them as (B, M, 3).
+    """
+
+    def space(self, scenario: Scenario) -> spaces.Space[Any]:
+        """What the agent chooses from in one world. By default, three numbers for each UAV.
+
+        Args:
+            scenario: The environment's settings.
+
+        Returns:
+            A ``Box``, ``Discrete``, ``MultiDiscrete`` or ``MultiBinary``. PettingZoo shares its
+            first axis out among the UAVs.
+        """
+        return spaces.Box(-1.0, 1.0, (scenario.n_uavs, 3), np.float32)
+
+    @abstractmethod
+    def __call__(self, batch: Batch, actions: Any) -> Any:
+        """Turn the agent's actions into velocities.
+
+        Args:
+            batch: The B worlds before the move.
+            actions: (B, ...) a member of the space for each world.
+
+        Returns:
+            (B, M, 3) velocities along x, y and z, as shares of full speed from -1 to 1.
+        """
+
+
+class BuiltInAction(Action):
+    """An action that is made for one batch of worlds and reads them directly, which is faster."""
+
+    def __init__(self, worlds: Worlds) -> None:
+        self.worlds = worlds
+        self.single_space = self.space(worlds.scenario)
+
+    def __call__(self, batch: Batch, actions: Any) -> Floats:
+        rows = np.reshape(actions, (batch.n_worlds, -1))
+        return self.velocities(self.checked(rows)).reshape(batch.n_worlds, -1, 3)
+
+    def restart(self, only: Ints | None) -> None:
+        """Episodes have just started, in all worlds or ``only`` in some."""
+
+    @abstractmethod
+    def checked(self, rows: Floats) -> Any:
+        """Finite (B, N) numbers as members of the space. Refuses those that are none."""
+
+    @abstractmethod
+    def velocities(self, actions: Any) -> Floats:
+        """(B, 3·M) shares of full speed, for checked actions."""
+
+
+def as_rows(actions: Any, shape: tuple[int, ...], n_worlds: int) -> Floats:
+    """An agent's actions, which must be finite and have this shape, as a new row for each world."""
+    try:
+        values = np.array(actions, np.float64, order="C")
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the action should be numbers of shape {shape}: {error}") from None
+    if values.shape != shape:
+        raise InputError(f"the action has shape {values.shape}, not {shape}")
+    rows = values.reshape(n_worlds, -1)
+    if not all_finite(rows):
+        raise InputError("the action holds NaN or infinity")
+    return rows
