@@ -10,10 +10,11 @@ from .phases import phases
 from .places import city_solver, rays, traces
 from .solvers import solvers
 from .startup import startup
-from .steps import against_mobile_env, against_pendulum
+from .steps import against_mobile_env, against_pendulum, own_parts
 
 PARTS = {
     "steps": against_pendulum,
+    "own-parts": own_parts,
     "mobile-env": against_mobile_env,
     "phases": phases,
     "growth": growth,

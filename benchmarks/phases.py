@@ -11,12 +11,12 @@ from .steps import WORLDS
 from .timing import episodes, print_table
 
 _PHASES = {
-    "Observation": ("views.py", "write"),
+    "Observation": ("observations", "write"),
     "Relayed links and association": ("radio.py", "serve"),
     "Direct links": ("radio.py", "update_direct"),
     "Users' movement": ("mobility.py", "advance"),
     "Flight": ("flight.py", "advance"),
-    "Reward": ("objective.py", "value_mbps"),
+    "Reward": ("objectives", "value_mbps"),
     "New layouts": ("layouts.py", "draw_layout"),
 }
 
@@ -26,12 +26,15 @@ def _microseconds(env_id: str) -> list[float]:
     play()
     steps = sum(profile.runcall(play) for _ in range(5))
     calls = pstats.Stats(profile).stats  # type: ignore[attr-defined]
-    spent_s = [
-        sum(
-            row[3] for (path, _, name), row in calls.items() if path.endswith(file) and name == call
-        )
-        for file, call in _PHASES.values()
-    ]
+
+    def longest_s(place: str, function: str) -> float:
+        """Of the functions of this name there, the outermost: one may call another."""
+        named = [
+            row for (path, _, name), row in calls.items() if name == function and place in path
+        ]
+        return max((cumulative_s for _, _, _, cumulative_s, _ in named), default=0.0)
+
+    spent_s = [longest_s(*phase) for phase in _PHASES.values()]
     rest_s = sum(row[2] for row in calls.values()) - sum(spent_s)
     return [1e6 * seconds / steps for seconds in (*spent_s, rest_s)]
 

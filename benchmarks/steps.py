@@ -6,8 +6,11 @@ from importlib import import_module
 from importlib.metadata import version
 from importlib.util import find_spec
 from statistics import median
+from typing import Any
 
 import gymnasium as gym
+
+from hapuav_gym import Batch
 
 from .numpy_env import NumpyEnv, check_against_the_real_one
 from .timing import Work, episodes, print_table, race, ratio
@@ -47,6 +50,22 @@ def against_pendulum() -> None:
     gain = ratio(rates.pop("two"), rates.pop("one"))
     _report("Steps", rates)
     print(f"\nA second thread speeds pure hashing up by {gain} on this machine.")
+
+
+def own_parts() -> None:
+    """The speed with a reward or an observation of one line of NumPy."""
+
+    def efficiency(batch: Batch) -> Any:
+        return batch.rates_mbps.sum(axis=1) / (1 + batch.power_w.sum(axis=1))
+
+    for env_id in ("HapUav-v0", "HapUavRelief-v0"):
+        envs = {
+            "the built-in parts": gym.make_vec(env_id, WORLDS),
+            "an own reward": gym.make_vec(env_id, WORLDS, reward_fn=efficiency),
+            "an own observation": gym.make_vec(env_id, WORLDS, observation=lambda b: b.uavs / 2000),
+        }
+        rates = race({name: episodes(env) for name, env in envs.items()}, rounds=15)
+        _report(f"Own parts on `{env_id}`, {WORLDS} worlds", rates)
 
 
 def against_mobile_env() -> None:

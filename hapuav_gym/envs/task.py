@@ -61,6 +61,13 @@ class Task:
             bare = env.unwrapped
         if not isinstance(bare, HapUavEnv):
             raise _foreign(custom.spec)
+        asked = {k: v for k, v in custom.arguments.items() if k in Scenario.model_fields}
+        for name, value in bare.scenario.replace(**asked):
+            if value != getattr(bare.scenario, name):
+                raise InputError(
+                    f"{custom.spec.id} ignores {name}={value!r}; let its class pass **kwargs on "
+                    "to HapUavEnv"
+                )
         return cls(custom.spec.id, bare.scenario, bare._worlds.given_users, steps, custom)
 
     @classmethod
@@ -150,14 +157,7 @@ class Task:
             changes["users"] = wanted.users
         if not changes:
             return self
-        task = self._of_custom(self.custom.replace(**changes))
-        for name in changes.keys() - {"users"}:
-            if task._flat()[name] != changes[name]:
-                raise InputError(
-                    f"{self.env_id} ignores {name}={changes[name]!r}; let its class pass **kwargs "
-                    "on to HapUavEnv"
-                )
-        return task
+        return self._of_custom(self.custom.replace(**changes))
 
     def _flat(self) -> dict[str, Any]:
         return {**dict(self.scenario), "max_episode_steps": self.max_episode_steps}
