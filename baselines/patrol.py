@@ -14,7 +14,7 @@ import numpy as np
 from hapuav_gym.common import Bools, Floats, Ints
 from hapuav_gym.compiling import kernel, part
 from hapuav_gym.envs import time_limit_of
-from hapuav_gym.policies import Policy, steer
+from hapuav_gym.policies import Policy
 from hapuav_gym.simulation import Worlds
 
 NO_SITE = -1
@@ -228,7 +228,7 @@ class Patrol(Policy):
             if not worlds.started:
                 raise gym.error.ResetNeeded("reset the policy's environment first")
             points_m = self._targets_m(worlds, self._survey(worlds))
-            actions.append(steer(worlds, points_m))
+            actions.append(worlds.towards(points_m))
         return np.concatenate(actions)
 
     def _targets_m(self, worlds: Worlds, sites: Sites) -> Floats:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hapuav_gym.common import Floats, Ints, check_count, check_memory
-from hapuav_gym.policies import Policy, steer
+from hapuav_gym.policies import Policy
 from hapuav_gym.simulation import Worlds
 
 from .patrol import NO_SITE, Patrol, PatrolParameters, Sites, targets_m
@@ -105,7 +105,7 @@ class Rollout(Patrol):
 
         returns = np.zeros(count)
         for _ in range(int(min(self._time_limit - step, _LOOKAHEAD_STEPS))):
-            actions = steer(copies, self._targets_under_m(copies, copied_sites, candidates))
+            actions = copies.towards(self._targets_under_m(copies, copied_sites, candidates))
             # Round them as real actions are rounded, or a near tie could fall the other way.
             actions = actions.astype(np.float32).astype(np.float64)
             returns += copies.step(actions.reshape(count, -1))

@@ -10,20 +10,23 @@ import gymnasium as gym
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..envs.access import worlds_behind
-from ..envs.task import Task
+from ..envs import Task, is_own_part, worlds_behind
 from ..errors import Caution, InputError
 from ..evaluation import check_spaces, declared_settings, factory_of, fitted, measure, play
-from ..policies import Planner, find_policy
-from ..policies.registry import policy_cautions
+from ..policies import Planner, Policy, as_factory, find_policy
+from ..policies.registry import is_name, policy_cautions
 from ..simulation.placement import Snapshot
+from ..simulation.worlds import Worlds
+
+_USUAL_PARTS = {"observation": "local", "action": "continuous"}
 
 
-class Needs(NamedTuple):
-    """What a policy asks of a task."""
+class Settled(NamedTuple):
+    """The task that a policy plays."""
 
-    settings: dict[str, Any]  # that it must run under, such as its association rule
-    cautions: list[str]  # why it may do badly there
+    task: Task
+    settings: dict[str, Any]  # that it declares, such as its association rule
+    cautions: list[str]  # what it leaves unused, and why it may do badly
 
 
 class Flight(NamedTuple):
@@ -41,6 +44,7 @@ class Pilot:
 
     name: str
     factory: Callable[[Any, int], Any]
+    source: Any = None  # the text or path by which it was found
 
     @classmethod
     def of(cls, policy: Any) -> Self:
@@ -51,22 +55,28 @@ class Pilot:
                 raise InputError(
                     f"{policy} holds {len(factories)} seeds; name the folder of one of them"
                 )
-            return cls(str(policy), factories[0])
+            return cls(str(policy), factories[0], policy)
         name = getattr(policy, "__name__", type(policy).__name__)
         if hasattr(policy, "predict") and not isinstance(policy, type):
             return cls(name, factory_of(policy))
         if callable(policy):
-            return cls(name, policy)
+            return cls(name, as_factory(policy))
         raise InputError(
             f"the policy should be a name, a path, an object with predict or a function, not {name}"
         )
 
-    def needs(self, task: Task, seed: int) -> Needs:
-        """Make the policy once, to learn what it declares."""
-        with task.make() as env:
+    def settle(self, task: Task, seed: int) -> Settled:
+        """Make the policy once, to learn which of the task's parts and rules it plays under."""
+        own = _plain(task) if is_name(self.source) else task
+        with own.make() as env:
             model = self._make(env, seed)
             settings = declared_settings(model, env)
-        return Needs(settings, policy_cautions(self.name, model))
+        if isinstance(model, Policy) and getattr(model, "action_space", None) is None:
+            own = _plain(own)  # It gives velocities, from the state or a built-in observation.
+        settings.pop("reward_fn", None)
+        own = own.replace(**settings)
+        cautions = policy_cautions(self.source, model)
+        return Settled(own, settings, cautions + _left_out(task, own, self.name))
 
     def place(self, task: Task, seed: int) -> Floats:
         """(M, 3) a planner's targets, however far away, or where another policy's episode ends."""
@@ -86,7 +96,8 @@ class Pilot:
             sites = env.worlds.sites()
         sites_m = np.where(sites.sizes[0, :, None] > 0, sites.centres_m[0], np.nan)
         measures = {key: float(values[0]) for key, values in measure(episode).items()}
-        return Flight(env.states, np.array(env.duties), sites_m, measures)
+        steps = task.max_episode_steps  # A wrapper that repeats an action may run past the end.
+        return Flight(env.states[: steps + 1], np.array(env.duties[:steps]), sites_m, measures)
 
     def _make(self, env: Any, seed: int) -> Any:
         with warnings.catch_warnings(action="ignore", category=Caution):
@@ -98,21 +109,58 @@ class Pilot:
         return model
 
 
+def settle_solver(task: Task) -> Settled:
+    """The solver places UAVs in the plain environment, under the optimal association."""
+    settings = {"association": "optimal"}
+    own = _plain(task).replace(**settings)
+    return Settled(own, settings, _left_out(task, own, "optimum"))
+
+
+def _plain(task: Task) -> Task:
+    """The same world without a user's wrappers, subclass and parts."""
+    s = task.scenario
+    usual = {part: name for part, name in _USUAL_PARTS.items() if is_own_part(getattr(s, part))}
+    if s.action == "discrete":  # A plan is not held to the seven moves.
+        usual["action"] = "continuous"
+    return task.bare().replace(reward_fn=None, **usual)
+
+
+def _left_out(asked: Task, played: Task, name: str) -> list[str]:
+    """A caution for each thing of the user's own that has no bearing on the plan."""
+    cautions = []
+    for part in _USUAL_PARTS:
+        given = getattr(asked.scenario, part)
+        if is_own_part(given) and not is_own_part(getattr(played.scenario, part)):
+            cautions.append(f"Your {part} has no part in this plan: {name} does not use it.")
+    if asked.scenario.reward_fn is not None:
+        cautions.append(
+            "reward_fn has no part in this plan: it is for training, and a plan goes by the "
+            "task's own objective."
+        )
+    if asked.is_custom and not played.is_custom:
+        cautions.append(
+            f"This plan has the settings of {asked.env_id}, but leaves out its own code: {name} "
+            "plans in the plain environment."
+        )
+    return cautions
+
+
 class _Recorder(gym.Wrapper[Any, Any, Any, Any]):
-    """Keeps the state at the start of an episode and after each step."""
+    """Keeps the state at the start of an episode and after each step of the simulator."""
 
     def __init__(self, env: gym.Env[Any, Any]) -> None:
         super().__init__(env)
         (self.worlds,) = worlds_behind(env)
+        self.states: list[Snapshot] = []
+        self.duties: list[Ints] = []
 
     def reset(self, **arguments: Any) -> Any:
         result = self.env.reset(**arguments)
-        self.states = [self.worlds.snapshot(0)]
-        self.duties: list[Ints] = []
+        self.states.append(self.worlds.snapshot(0))
+        self.worlds.listeners.append(self._record_step)
         return result
 
-    def step(self, action: Any) -> Any:
-        result = self.env.step(action)
-        self.states.append(self.worlds.snapshot(0))
-        self.duties.append(self.worlds.duties()[0])
-        return result
+    def _record_step(self, worlds: Worlds) -> None:
+        if worlds is self.worlds:  # and not a copy in which a policy tries things out
+            self.states.append(worlds.snapshot(0))
+            self.duties.append(worlds.duties()[0])

@@ -25,7 +25,7 @@ from .site import start_of
 
 FORMAT_VERSION = 1
 
-_STEADY = {"mobility": "static", "hap_fading": "none", "uav_fading": "none", "action": "continuous"}
+_STEADY = {"mobility": "static", "hap_fading": "none", "uav_fading": "none"}
 
 
 def needs_schedule(task: Task) -> bool:
@@ -142,10 +142,9 @@ def best_schedule(
     task = _from_one_start(task, users)
     steady, schedules = task.replace(**_STEADY), []
     for pilot in pilots:
-        needs = pilot.needs(steady, seed)
-        own = steady.replace(**needs.settings)
-        flight = pilot.fly(own, seed)
-        schedules.append(Schedule(own, users, pilot.name, seed, flight, notes=needs.cautions))
+        settled = pilot.settle(steady, seed)
+        flight = pilot.fly(settled.task, seed)
+        schedules.append(Schedule(settled.task, users, pilot.name, seed, flight, settled.cautions))
     choose = max if steady.score.better == "higher" else min
     best = choose(schedules, key=lambda schedule: schedule.score)
 
@@ -172,6 +171,8 @@ def _why_no_bound(task: Task) -> str | None:
     s = task.scenario
     if task.objective.bound is None:
         return f"the objective {s.objective} has none"
+    if task.is_custom:
+        return f"the code of {task.env_id} may change what is possible"
     if ignores_capacity(s.association):
         return f"the rule {s.association} ignores uav_capacity"
     return why_no_fair_bound(s, task.users_move)

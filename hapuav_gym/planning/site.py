@@ -18,7 +18,7 @@ from ..simulation.placement import Placement
 from ..simulation.problem import Problem, episode_keys
 from ..simulation.worlds import Worlds
 from ..userdata import Users, as_users
-from .pilot import Needs, Pilot
+from .pilot import Pilot, settle_solver
 from .request import Wording
 
 _STEADY = {
@@ -26,7 +26,6 @@ _STEADY = {
     "hap_fading": "none",
     "uav_fading": "none",
     "battery_wh": None,
-    "action": "continuous",
 }
 
 
@@ -63,12 +62,9 @@ class Site:
         self.solving_s = 0.0  # spent in the solver so far
         self.notes = _notes(task, users, time_s, seed, wording)
         steady = task.replace(users=self.users, trace_start_s=None, **_STEADY)
-        needs = (
-            Needs({"association": "optimal"}, []) if pilot is None else pilot.needs(steady, seed)
-        )
-        self.task = steady.replace(**needs.settings)
-        self.scenario = self.task.scenario
-        cautions = needs.cautions + task.replace(**needs.settings).cautions
+        settled = settle_solver(steady) if pilot is None else pilot.settle(steady, seed)
+        self.task, self.scenario = settled.task, settled.task.scenario
+        cautions = settled.cautions + task.bare().replace(**settled.settings).cautions
         warn(cautions)
         self.notes += cautions
         with warnings.catch_warnings(action="ignore", category=Caution):

@@ -2,7 +2,7 @@
 
 from .base import Policy, PolicyFactory
 from .functions import as_factory
-from .planner import Course, Navigator, Planner, free_uavs, steer
+from .planner import Course, Navigator, Planner, free_uavs
 from .registry import find_policy, make_policy
 
 __all__ = [
@@ -15,5 +15,4 @@ __all__ = [
     "find_policy",
     "free_uavs",
     "make_policy",
-    "steer",
 ]

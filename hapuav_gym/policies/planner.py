@@ -25,11 +25,6 @@ class Course(NamedTuple):
     targets: Floats  # (M, 3)
 
 
-def steer(worlds: Worlds, targets: Floats, rows: slice = slice(None)) -> Floats:
-    """The actions that fly to (B, M, 3) targets as fast as allowed, and stop there."""
-    return worlds.towards(targets, rows)
-
-
 class Navigator(Policy):
     """Keeps a course for each world through an episode, and flies it."""
 
@@ -71,7 +66,7 @@ class Navigator(Policy):
         actions = []
         for number, (worlds, index) in enumerate(self._members):
             targets_m = self._course(number).targets
-            actions.append(steer(worlds, targets_m[None], slice(index, index + 1)))
+            actions.append(worlds.towards(targets_m[None], slice(index, index + 1)))
         return np.array(actions)
 
 
