@@ -11,11 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from hapuav_gym import Results, evaluate
-from hapuav_gym.reports.leaderboard import cell, marked
+from hapuav_gym.reports.leaderboard import cell, marked, wins_cell
 from hapuav_gym.reports.tables import Table, as_markdown
 from hapuav_gym.scoring.measures import MEASURES
+from hapuav_gym.scoring.ranking import leading_measures
 from hapuav_gym.scoring.records import Record
-from hapuav_gym.scoring.summary import Row, leading_measures
+from hapuav_gym.scoring.summary import Row
 
 from .boards import BOARDS, Board
 from .entrants import Entrant
@@ -67,10 +68,9 @@ def _table(name: str, board: Board) -> str:
     header = [*(each.title for each in shown), f"Against {board.against}", "Wins (%)", "ms a step"]
     cells = []
     for row in rows:
-        wins = row[ranked.variant("win_rate")]
         measured = [cell(row, each.key, each.decimals) for each in shown]
-        paired = cell(row, ranked.variant("difference"), sign="+")
-        won = "" if wins is None else f"{100 * wins:.0f}"
+        paired = cell(row, ranked.variant("difference"), ranked.decimals, "+")
+        won = wins_cell(row, ranked)
         cells.append([marked(row), *measured, paired, won, _decision_ms(name, board, row)])
     return as_markdown([Table("", ["Policy", *header], cells)], []).partition("\n\n")[2]
 

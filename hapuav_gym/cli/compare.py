@@ -1,23 +1,18 @@
 """``hapuav compare``."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Context, Option
 
 from ..assignments import parse_value, split_assignment, split_list
 from ..console import quoted
 from ..errors import InputError
+from ..references import is_reference, load_reference
 from ..terminal import print_json, progress, say
 from . import options
 
-if TYPE_CHECKING:
-    from ..evaluation.preparation import Comparison
-
-_FOR_STANDING_USERS = "ppo scripted ga exhaustive kmeans best-snr random hover hap-only"
-_FOR_MOVING_USERS = "ppo scripted ga local-search kmeans hover hap-only"
-_FOR_RELIEF = "ppo patrol ga kmeans scripted hover hap-only"
-_LONG, _MOST_JOBS = 100, 4  # pieces, from which more processes pay for their start
+_LONG, _MOST_JOBS = 100, 4  # jobs, from which more processes pay for their start
 
 
 def compare(
@@ -25,8 +20,8 @@ def compare(
     policies: Annotated[
         list[str] | None,
         Argument(
-            help="Names such as ga or ga:generations=100, runs' folders and agents' files. "
-            "Default: ppo and the main baselines.",
+            help="Names such as ga or ga:generations=100, runs' folders, agents' files and "
+            "file.py:name. Default: ppo and the main baselines.",
             show_default=False,
         ),
     ] = None,
@@ -46,6 +41,18 @@ def compare(
         list[str] | None,
         Option(metavar="KEY=A,B,C", help="Compare at each of these values of one setting."),
     ] = None,
+    measure: Annotated[
+        list[str] | None,
+        Option(
+            metavar="FILE.py:NAME",
+            help="A measure of your own, or a built-in reward's name. NAME= in front renames it. "
+            "Repeatable.",
+        ),
+    ] = None,
+    rank_by: Annotated[
+        str | None,
+        Option(metavar="NAME", help="The measure that ranks. Default: the task's score."),
+    ] = None,
     no_optimum: Annotated[
         bool, Option("--no-optimum", help='Skip the bounds and the "% of optimum".')
     ] = False,
@@ -61,7 +68,11 @@ def compare(
     scheduler: options.Scheduler = None,
     out: options.Out = None,
     resume: Annotated[
-        Path | None, Option(metavar="FOLDER", help="Complete an interrupted comparison.")
+        Path | None,
+        Option(
+            metavar="FOLDER",
+            help="Complete an interrupted comparison. Name any code of your own again.",
+        ),
     ] = None,
     json: options.Json = False,
 ) -> None:
@@ -70,37 +81,44 @@ def compare(
     Example: hapuav compare ppo ga kmeans --episodes 20 --sweep cluster_radius_m=60,100,200
     """
     from ..evaluation.comparing import begin, complete
-    from ..evaluation.preparation import prepare
     from ..evaluation.progress import UsersFile
+    from ..evaluation.resolve import resolve
     from ..evaluation.results import stored_form
     from ..workers import check_workers, free_cores
+    from .compare_resume import as_it_began
 
     check_workers(jobs, scheduler)
+    measures, swept = _parse_measures(measure or []), _parse_sweep(sweep)
     if resume is not None:
-        options.refuse_others_on_resume(context)
-        comparison, folder = _as_it_began(resume), resume
+        options.refuse_others_on_resume(context, "policies", "env", "settings", "measure", "sweep")
+        own_id = env if options.was_given(context, "env") else None
+        changes = options.settings_from(settings)
+        comparison = as_it_began(resume, policies or [], own_id, changes, measures, swept)
+        folder = resume
     else:
         task = options.task_from(env, scenario, settings, users, users_options, buildings)
-        usual = _FOR_MOVING_USERS if task.users_move else _FOR_STANDING_USERS
-        comparison = prepare(
-            policies or (_FOR_RELIEF if task.scenario.objective == "fair" else usual).split(),
+        comparison = resolve(
+            policies or task.objective.baselines(task.conditions),
             task,
             episodes=episodes,
             seed=seed,
             against=against,
-            sweep=_parse_sweep(sweep),
+            sweep=swept,
             optimum=not no_optimum,
+            measures=measures,
+            rank_by=rank_by,
         )
         how = users_options or []
         source = UsersFile(path=str(users.absolute()), options=how) if users else None
         folder = begin(comparison, out, source)
-    if not (scheduler or options.was_given(context, "jobs")) and len(comparison.pieces) >= _LONG:
+    if not (scheduler or options.was_given(context, "jobs")) and len(comparison.jobs) >= _LONG:
         jobs = min(free_cores(), _MOST_JOBS)
     try:
         with progress(f"Comparing into {folder}") as report:
             results = complete(comparison, folder, jobs=jobs, scheduler=scheduler, report=report)
     except (KeyboardInterrupt, OSError):
-        say(f"stopped; to go on: hapuav compare --resume {quoted(folder)}")
+        words = ["--resume", str(folder), *_naming_code(policies, env, settings, measure, sweep)]
+        say(f"stopped; to go on: hapuav compare {' '.join(map(quoted, words))}")
         raise
     if json:
         print_json(stored_form(results) | {"folder": str(folder)})
@@ -109,38 +127,54 @@ def compare(
         say(f"Report: {folder / 'report.html'}")
 
 
-def _parse_sweep(texts: list[str] | None) -> dict[str, list[object]] | None:
+def _parse_sweep(texts: list[str] | None) -> dict[str, list[Any]] | None:
     if not texts:
         return None
     if len(texts) > 1:
         raise InputError("--sweep takes one setting; fix the others with --set")
     name, values = split_assignment(texts[0])
-    return {name: [parse_value(value) for value in split_list(values)]}
+    parsed = [parse_value(value) for value in split_list(values)]
+    return {name: [load_reference(v) if _is_code(name, v) else v for v in parsed]}
 
 
-def _as_it_began(folder: Path) -> "Comparison":
-    from ..envs.task import Task
-    from ..evaluation.preparation import prepare
-    from ..evaluation.progress import Progress
+def _is_code(setting: str, value: Any) -> bool:
+    return setting != "buildings" and is_reference(value)  # C:town.shp is a path.
 
-    plan = Progress(folder).plan()
-    record, source, stored = plan.record, plan.users_file, plan.record.task
-    values = [case.value for case in record.cases]
-    has_functions = any(str(v).startswith("<") for v in (*stored["scenario"].values(), *values))
-    if has_functions or None in plan.addresses.values() or (stored["given_users"] and not source):
-        raise InputError(f"{folder} needs objects from Python; call evaluate with resume=True")
-    users = None
-    if source is not None:
-        users = options.users_from(Path(source.path), source.options)
-        if users is None or len(users) != stored["given_users"]:
-            raise InputError(f"cannot resume {folder}: the users in {source.path} have changed")
-    return prepare(
-        plan.addresses,
-        Task.from_record(stored, users),
-        episodes=record.episodes,
-        seed=record.seed,
-        against=record.against,
-        sweep={record.sweep: values} if record.sweep else None,
-        optimum=record.optimum,
-        began=record,
-    )
+
+def _parse_measures(texts: list[str]) -> dict[str, str]:
+    """By name, the reference or the built-in reward."""
+    measures = {}
+    for text in texts:
+        name, has_name, source = text.partition("=")
+        if not has_name:
+            name, source = text.rpartition(":")[2], text
+        if name in measures:
+            raise InputError(
+                f"two measures are called {name!r}; rename one, as in --measure other={source}"
+            )
+        measures[name] = source
+    return measures
+
+
+def _naming_code(
+    policies: list[str] | None,
+    env: str,
+    settings: list[str] | None,
+    measures: list[str] | None,
+    sweep: list[str] | None,
+) -> list[str]:
+    """The arguments that name the user's own code, which ``--resume`` needs again."""
+    from ..evaluation.sources import runs_code
+
+    words = [policy for policy in policies or [] if runs_code(policy)]
+    if ":" in env:
+        words += ["--env", env]
+    for flag, texts in (("--set", settings), ("--sweep", sweep)):
+        for text in texts or []:
+            name, values = split_assignment(text)
+            if any(_is_code(name, value) for value in split_list(values)):
+                words += [flag, text]
+    for text in measures or []:
+        if ":" in text:
+            words += ["--measure", text]
+    return words

@@ -1,28 +1,32 @@
 """The bound that a task's results are measured against."""
 
-from typing import Literal
+from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ..envs.task import Task
+from ..models.objectives import Bound
 from ..optimum import prove_fair_bound, solve_optimum, why_no_bound, why_no_fair_bound
 from ..scoring.records import BOUNDS
 from ..seeds import EVALUATION_SEED
 from ..simulation.problem import episode_keys
 from ..simulation.worlds import Worlds
-from .episodes import Values
+from .players import Values
 
 
-def bound_key(task: Task) -> Literal["upper_bound_mbps", "fair_bound_mbps"]:
-    """The bound on the episode's fair throughput, or else that on the last step's throughput."""
-    return "fair_bound_mbps" if task.scenario.objective == "fair" else "upper_bound_mbps"
+def bound_key(task: Task) -> Bound:
+    """The key under which ``with_percents`` takes the task's bounds, if it has any."""
+    return task.objective.bound or "upper_bound_mbps"
 
 
 def why_unbounded(task: Task) -> str | None:
     """Why the task has no such bound, or None if it has."""
-    s = task.scenario
-    return why_no_fair_bound(s, task.users_move) if s.objective == "fair" else why_no_bound(s)
+    if task.objective.bound is None:
+        return f"none is proved for objective={task.scenario.objective!r}"
+    if task.objective.bound == "fair_bound_mbps":
+        return why_no_fair_bound(task.scenario, task.users_move)
+    return why_no_bound(task.scenario)
 
 
 def has_one_bound(task: Task) -> bool:
@@ -42,12 +46,16 @@ def prove_bounds(
             worlds.reset(episode_keys([np.random.default_rng(first_seed + layout)]))
             for _ in range(task.max_episode_steps if task.users_move else 0):
                 worlds.step(np.zeros((1, 3 * s.n_uavs)))
-            if s.objective == "fair":
-                proofs.append(prove_fair_bound(worlds.problem(0), task.max_episode_steps)[:])
-            elif worlds.state.users.present.any():
-                best = solve_optimum(worlds.problem(0), **effort)  # type: ignore[arg-type]
-                assert best.upper_bound_mbps is not None, "only tasks with a bound come here"
-                proofs.append((best.upper_bound_mbps, best.throughput_mbps))
-            else:
-                proofs.append((0.0, 0.0))
+            proofs.append(_prove(task, worlds, effort))
     return dict(zip(BOUNDS, np.transpose(proofs).tolist(), strict=True))
+
+
+def _prove(task: Task, worlds: Worlds, effort: dict[str, Any]) -> tuple[float, float]:
+    if task.objective.bound == "fair_bound_mbps":
+        bound_mbps, reached_mbps = prove_fair_bound(worlds.problem(0), task.max_episode_steps)
+        return bound_mbps, reached_mbps
+    if not worlds.state.users.present.any():
+        return 0.0, 0.0
+    best = solve_optimum(worlds.problem(0), **effort)
+    assert best.upper_bound_mbps is not None, "only tasks with a bound come here"
+    return best.upper_bound_mbps, best.throughput_mbps

@@ -1,4 +1,4 @@
-"""``evaluate``: a comparison from its arguments to its results and files."""
+"""``evaluate``, in three stages: resolve the arguments, run the jobs, summarise the record."""
 
 import os
 from collections.abc import Callable, Iterable, Mapping
@@ -11,11 +11,11 @@ from ..envs.task import Task
 from ..errors import InputError
 from ..files import new_folder
 from ..workers import check_workers
-from .episodes import Values
-from .preparation import Comparison, prepare
+from .jobs import Comparison
 from .progress import Progress, UsersFile
+from .resolve import resolve
 from .results import Results, write_results
-from .running import run_pieces
+from .run import run
 
 
 def evaluate(
@@ -26,6 +26,8 @@ def evaluate(
     seed: int = 0,
     against: str | None = None,
     sweep: Mapping[str, Iterable[Any]] | None = None,
+    measures: Mapping[str, Any] | None = None,
+    rank_by: str | None = None,
     optimum: bool = True,
     jobs: int = 1,
     scheduler: str | None = None,
@@ -40,13 +42,19 @@ def evaluate(
     Args:
         policies: A list of policies, or a mapping from labels to policies or to lists of them,
             which are pooled as seeds. A policy is a name such as ``"ga:generations=100"``, the path
-            of a run or an agent, an object with SB3's ``predict``, or a function ``(env, seed)``
-            that makes one.
-        env_id: The environment.
+            of a run or an agent, an object with SB3's ``predict``, a function ``(env, seed)`` that
+            makes one, a function of a ``Batch`` that gives velocities, or ``"file.py:name"``.
+        env_id: The environment: one of ours, or your registered subclass or wrapped id.
         episodes: The number of layouts.
         seed: Fixes the policies' random choices. The layouts are the same for every seed.
         against: The baseline of the paired differences. Default: ``ga``, or else the first policy.
         sweep: One setting and its values, such as ``{"cluster_radius_m": [60, 100, 200]}``.
+        measures: Your own, by name. Each is a function of a ``Batch``, a ``Reward`` or a built-in
+            reward's name. It is averaged over the episode's steps and higher is better, unless it
+            has the attribute ``aggregate`` (``"sum"``, ``"last"``) or ``better`` (``"lower"``).
+            Its attribute ``unit`` is shown with it.
+        rank_by: The name of one of those, or the key of a built-in measure. Default: the task's
+            score.
         optimum: Whether to prove a bound for each layout, for the "% of optimum".
         jobs: The number of processes that share the work.
         scheduler: The address of a Dask scheduler to send the work to.
@@ -55,12 +63,20 @@ def evaluate(
         wrappers: For some labels, a function that wraps the environment as in that model's
             training. Results stay those of the bare environment.
         progress: Whether to show on stderr how far the work has come.
-        **make_kwargs: What ``gym.make`` takes: ``scenario``, ``users`` and any setting.
+        **make_kwargs: What ``gym.make`` takes: ``scenario``, ``users`` and any setting. An own
+            ``observation`` or ``action`` is for your models; baselines keep theirs. A ``reward_fn``
+            is measured for every policy, as ``own_reward``.
+
+    Returns:
+        The results, whose rows are ranked from the best policy down.
+
+    Raises:
+        InputError: An argument is wrong, or a policy or a measure fails its trial step.
     """
     if resume and out is None:
         raise InputError("resume=True needs out, the folder of the interrupted comparison")
     check_workers(jobs, scheduler)
-    comparison = prepare(
+    comparison = resolve(
         policies,
         Task.of(env_id, **make_kwargs),
         episodes=episodes,
@@ -68,10 +84,14 @@ def evaluate(
         against=against,
         sweep=sweep,
         optimum=optimum,
+        measures=measures,
+        rank_by=rank_by,
         wrappers=wrappers,
         began=Progress(Path(out)).plan().record if resume and out is not None else None,
     )
-    folder = None if out is None else Path(out) if resume else begin(comparison, Path(out))
+    folder = None
+    if out is not None:
+        folder = Path(out) if resume else begin(comparison, Path(out))
     with terminal.progress("Evaluating") if progress else nullcontext(lambda *_: None) as report:
         return complete(comparison, folder, jobs=jobs, scheduler=scheduler, report=report)
 
@@ -91,20 +111,12 @@ def complete(
     scheduler: str | None,
     report: Callable[[float, str], None],
 ) -> Results:
-    """Run what the folder's progress lacks, keeping each piece, and write the results there."""
-    finished: dict[str, Values] = {}
-
-    def keep(key: str, values: Values) -> None:
-        if folder is not None:
-            progress.keep(key, values)
-        report(len(finished) / len(comparison.pieces), "")
-
+    """Run what the folder's progress lacks, and write the results there."""
     if folder is None:
-        return Results(run_pieces(comparison, finished, keep, jobs=jobs, scheduler=scheduler))
+        return Results(run(comparison, None, jobs=jobs, scheduler=scheduler, report=report))
     progress = Progress(folder)
     with progress.held():
-        finished |= progress.finished(comparison)
-        results = Results(run_pieces(comparison, finished, keep, jobs=jobs, scheduler=scheduler))
+        results = Results(run(comparison, progress, jobs=jobs, scheduler=scheduler, report=report))
         write_results(results, folder)
     progress.remove()
     return results

@@ -1,61 +1,33 @@
-"""The pieces of work that a worker does: a few episodes of one policy."""
+"""Playing episodes, and recording in the simulator what happens in them."""
 
+import inspect
 import time
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
-import gymnasium as gym
 import numpy as np
-from threadpoolctl import threadpool_limits
 
+from ..arrays import Floats
 from ..envs.access import worlds_behind
-from ..envs.interface import INFO_KEYS
-from ..envs.task import Task
+from ..envs.interface import INFO_KEYS, as_info
 from ..errors import InputError
-from ..scoring.measures import Episodes, measure
-from ..seeds import EVALUATION_SEED
-from .contenders import Factory, Wrapper, blaming
-from .models import accepted, check_spaces, fitted
+from ..rewards import RewardRunner
+from ..scoring.measures import OWN_REWARD, Episodes, OverSteps, read_each_step
+from ..simulation.placement import Snapshot
+from ..simulation.worlds import Worlds
 
-TIMELINE = "timeline"
-
-Values = dict[str, list[float]]
-"""A value for each layout, by measure."""
-
-_warm: set[str] = set()
+_MOST_ACTIONS_A_STEP = 1000  # A wrapper may gather several actions into one step.
 
 
-def make_env(task: Task, wrapper: Wrapper | None) -> Any:
-    """A policy's wrapper changes what it sees and does, but not what is measured."""
-    env = task.make() if wrapper is None else wrapper(_Witness(task.make()))
-    if not isinstance(env, gym.Env):
-        raise InputError(f"its wrapper should return an environment, not {env!r}")
-    return env
+def accepted(predict: Callable[..., Any], arguments: dict[str, Any]) -> dict[str, Any]:
+    """Those of the arguments that a ``predict`` takes."""
+    taken = inspect.signature(predict).parameters
+    takes_all = any(each.kind is each.VAR_KEYWORD for each in taken.values())
+    return {name: value for name, value in arguments.items() if takes_all or name in taken}
 
 
-class _Witness(gym.Wrapper[Any, Any, Any, Any]):
-    """Keeps the true reward and info of each step, whatever wrappers make of them."""
-
-    def reset(self, **arguments: Any) -> Any:
-        self.witnessed: list[tuple[Any, dict[str, Any]]] = []
-        return self.env.reset(**arguments)
-
-    def step(self, action: Any) -> Any:
-        result = self.env.step(action)
-        self.witnessed.append((result[1], dict(result[4])))
-        return result
-
-
-def make_model(factory: Factory, env: Any, seed: int) -> Any:
-    """The factory's policy, if it is one."""
-    model = factory(env, seed)
-    if not callable(getattr(model, "predict", None)):
-        raise InputError(f"its function should return an object with predict, not {model!r}")
-    return model
-
-
-def _actor(model: Any) -> Callable[[Any], Any]:
+def actor_of(model: Any) -> Callable[[Any], Any]:
     """One episode's map from observation to action. It passes what ``predict`` takes of SB3's
     arguments."""
     arguments = {"state": None, "episode_start": np.ones(1, bool), "deterministic": True}
@@ -65,77 +37,110 @@ def _actor(model: Any) -> Callable[[Any], Any]:
         answer = model.predict(observation, **{name: arguments[name] for name in names})
         if not isinstance(answer, tuple) or len(answer) != 2:
             raise InputError("its predict should return (action, state), as SB3's does")
-        arguments.update(state=answer[1], episode_start=later)
-        return answer[0]
+        action, state = answer
+        arguments.update(state=state, episode_start=later)
+        return action
 
     return act
 
 
-def play(env: Any, model: Any, seed: int, steps: int) -> Episodes:
-    """An episode in a single environment, or one in each world of a vector one."""
-    act, observation = _actor(model), env.reset(seed=seed)[0]
-    played: list[tuple[Any, dict[str, Any]]] = []
-    deciding_s = 0.0
-    witness = (
-        env.get_wrapper_attr("witnessed")
-        if isinstance(env, gym.Wrapper) and env.has_wrapper_attr("witnessed")
-        else None
-    )
-    while len(witness or played) < steps:  # A wrapper may repeat an action.
-        started_s = time.perf_counter()
-        action = act(observation)
-        deciding_s += time.perf_counter() - started_s
-        observation, reward, _, _, info = env.step(action)
-        played.append((reward, info))
-    rewards, infos = zip(*(witness or played)[:steps], strict=True)
-    ends = [worlds.snapshot(i) for worlds in worlds_behind(env) for i in range(worlds.n_worlds)]
-    info = {key: np.reshape([each[key] for each in infos], (steps, -1)) for key in INFO_KEYS}
-    decision_ms = np.full(len(ends), 1e3 * deciding_s / steps / len(ends))
-    return Episodes(info, np.reshape(rewards, (steps, -1)), ends, decision_ms)
+class _Recorder:
+    """Listens to one batch of worlds. So no wrapper can change what is measured."""
+
+    def __init__(self, worlds: Worlds, steps: int, measures: Mapping[str, OverSteps]) -> None:
+        self._worlds, self._steps = worlds, steps
+        self._measures = read_each_step(worlds.scenario) | dict(measures)
+        self._runners = {
+            key: [RewardRunner(read, worlds, _role(key)) for read in how.reads]
+            for key, how in self._measures.items()
+        }
+        self._readings: dict[RewardRunner, list[Floats]] = {}
+        self.rewards: list[Floats] = []
+        self.infos: list[dict[str, Floats]] = []
+        self.ends: list[Snapshot] = []  # empty until the last step
+        self._has_started = False
+
+    def start(self) -> None:
+        """Set up the measures' memory, unless a wrapper's ``reset`` took steps and so has."""
+        if self._has_started:
+            return
+        self._has_started = True
+        for runners in self._runners.values():
+            for runner in runners:
+                runner.reset()
+                self._readings[runner] = []
+
+    def __call__(self, worlds: Worlds) -> None:
+        if worlds is not self._worlds or self.ends:
+            return
+        self.start()
+        state = worlds.state
+        totals, power_w = state.service.totals.T.copy(), state.fleet.total_power_w.copy()
+        self.infos.append(as_info(totals, power_w, np.asarray))
+        self.rewards.append(state.task_reward.copy())
+        for runner, readings in self._readings.items():
+            readings.append(runner.totals().copy())
+        if len(self.rewards) == self._steps:
+            self.ends = [worlds.snapshot(world) for world in range(worlds.n_worlds)]
+
+    def over_steps(self) -> dict[str, Floats]:
+        """(B,) each measure that was read after each step."""
+        return {
+            key: how.combine(*(np.array(self._readings[runner]) for runner in self._runners[key]))
+            for key, how in self._measures.items()
+        }
 
 
-@dataclass(frozen=True)
-class Player:
-    """One seed of a policy, in the task that it runs under."""
+def _role(key: str) -> str:
+    return "the reward_fn" if key == OWN_REWARD else f"the measure {key!r}, which is"
 
-    label: str
-    factory: Factory
-    task: Task
-    seed: int
-    token: str  # unique, so that a process knows whether it has warmed this player up
-    wrapper: Wrapper | None = None
 
-    def _make(self, env: Any, seed: int) -> Any:
-        return fitted(make_model(self.factory, env, seed), env)
+@contextmanager
+def listening(worlds: Worlds, listener: Callable[[Worlds], None]) -> Iterator[None]:
+    """Have the listener called after each step of the worlds."""
+    worlds.listeners.append(listener)
+    try:
+        yield
+    finally:
+        worlds.listeners.remove(listener)
 
-    def try_out(self) -> list[float]:
-        """Take one step, which does the imports and the compiling, and return its action."""
-        with blaming(self.label), make_env(self.task, self.wrapper) as env:
-            model = self._make(env, self.seed)
-            check_spaces(model, env)
-            action = _actor(model)(env.reset(seed=0)[0])
-            env.step(action)
-        _warm.add(self.token)
-        return [float(value) for value in np.ravel(action)]
 
-    def play(self, layouts: range) -> Values:
-        """An episode on each of these layouts, on one thread so that machines agree."""
-        if self.token not in _warm:
-            self.try_out()
-        found, steps = [], self.task.max_episode_steps
-        with blaming(self.label), make_env(self.task, self.wrapper) as env, threadpool_limits(1):
-            for layout in layouts:
-                model = self._make(env, (self.seed + layout) % 2**32)
-                found.append(measure(play(env, model, EVALUATION_SEED + layout, steps)))
-        return {key: [float(values[key][0]) for values in found] for key in found[0]}
+def play(
+    env: Any, model: Any, seed: int, steps: int, measures: Mapping[str, OverSteps] | None = None
+) -> Episodes:
+    """An episode in a single environment, or one in each world of a vector one.
 
-    def timeline(self, layouts: range) -> Values:
-        """Each UAV's duty at each step of one layout's episode, in a row."""
-        duties = []
-        with blaming(self.label), make_env(self.task, self.wrapper) as env, threadpool_limits(1):
-            act, (worlds,) = _actor(self._make(env, self.seed)), worlds_behind(env)
-            observation, _ = env.reset(seed=EVALUATION_SEED + layouts.start)
-            for _ in range(self.task.max_episode_steps):
-                observation = env.step(act(observation))[0]
-                duties += worlds.duties()[0].tolist()
-        return {TIMELINE: duties}
+    ``steps`` counts the simulator's, as a wrapper may repeat an action. ``measures`` are the
+    user's own.
+    """
+    batches = worlds_behind(env)
+    recorders = [_Recorder(worlds, steps, measures or {}) for worlds in batches]
+    act, deciding_s = actor_of(model), 0.0
+    with ExitStack() as stack:
+        for worlds, recorder in zip(batches, recorders, strict=True):
+            stack.enter_context(listening(worlds, recorder))
+        observation, _ = env.reset(seed=seed)
+        for recorder in recorders:
+            recorder.start()
+        for _ in range(steps * _MOST_ACTIONS_A_STEP):
+            if all(recorder.ends for recorder in recorders):
+                return _episodes(batches[0], recorders, deciding_s)
+            started_s = time.perf_counter()
+            action = act(observation)
+            deciding_s += time.perf_counter() - started_s
+            observation, *_ = env.step(action)
+    raise InputError("the environment's step does not step the simulator; check its wrappers")
+
+
+def _episodes(worlds: Worlds, recorders: list[_Recorder], deciding_s: float) -> Episodes:
+    """What the recorders hold, with their worlds side by side."""
+    info = {
+        key: np.hstack([[info[key] for info in recorder.infos] for recorder in recorders])
+        for key in INFO_KEYS
+    }
+    rewards = np.hstack([recorder.rewards for recorder in recorders])
+    ends = [end for recorder in recorders for end in recorder.ends]
+    decision_ms = np.full(len(ends), 1e3 * deciding_s / rewards.size)
+    read = [recorder.over_steps() for recorder in recorders]
+    over_steps = {key: np.concatenate([each[key] for each in read]) for key in read[0]}
+    return Episodes(worlds.scenario, info, rewards, ends, decision_ms, over_steps)

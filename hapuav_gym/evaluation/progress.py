@@ -11,18 +11,13 @@ from pydantic import BaseModel
 
 from ..errors import InputError
 from ..files import held, read_model, write_json
-from ..scoring.records import (
-    BOUNDS,
-    FIRST_MEASURES,
-    FORMAT_VERSION,
-    Record,
-    settings_of,
-)
-from .episodes import TIMELINE, Values
-from .preparation import Comparison, Piece
+from ..scoring.measures import OWN_REWARD
+from ..scoring.records import FIRST_MEASURES, FORMAT_VERSION, Record, settings_of
+from .jobs import Comparison, Job
+from .players import Values
 
 _FOLDER, _PLAN = "progress", "plan.json"
-_SAME_ACTION = 1e-5
+_SAME_ACTION, _SAME_VALUE = 1e-5, 1e-6
 
 
 class UsersFile(BaseModel):
@@ -35,20 +30,21 @@ class UsersFile(BaseModel):
 class Plan(BaseModel):
     """A comparison as it began."""
 
-    format_version: int = FORMAT_VERSION
+    format_version: int  # that of the record
     record: Record
     addresses: dict[str, list[str] | None]
     first_actions: dict[str, list[float]]
+    first_values: dict[str, list[float]] = {}
     users_file: UsersFile | None
 
 
 class _Finished(BaseModel):
-    format_version: int = FORMAT_VERSION
+    format_version: int = 1
     values: Values
 
 
 class Progress:
-    """A plan and one file for each finished piece, each written atomically."""
+    """A plan and one file for each finished job, each written atomically."""
 
     def __init__(self, folder: Path) -> None:
         self._folder, self._home = folder, folder / _FOLDER
@@ -56,9 +52,11 @@ class Progress:
     def begin(self, comparison: Comparison, users_file: UsersFile | None) -> None:
         """Store the plan."""
         plan = Plan(
+            format_version=comparison.record.format_version,
             record=comparison.record,
             addresses=comparison.addresses,
             first_actions=comparison.first_actions,
+            first_values=comparison.first_values,
             users_file=users_file,
         )
         self._home.mkdir()
@@ -75,7 +73,7 @@ class Progress:
         return read_model(Plan, self._home / _PLAN, FORMAT_VERSION)
 
     def finished(self, comparison: Comparison) -> dict[str, Values]:
-        """The values of the finished pieces, by key, if this is the comparison that began."""
+        """The values of the finished jobs, by key, if this is the comparison that began."""
         plan = self.plan()
         if change := _change(plan, comparison):
             raise InputError(f"cannot resume {self._folder}: {change}; start a new comparison")
@@ -83,13 +81,13 @@ class Progress:
             if (before := plan.record.versions.get(name)) != version:
                 warnings.warn(f"this began with {name} {before}, not {version}", stacklevel=2)
         finished = {}
-        for piece in comparison.pieces:
-            if (path := self._home / f"{piece.key}.json").exists():
-                finished[piece.key] = _read_values(path, piece)
+        for job in comparison.jobs:
+            if (path := self._home / f"{job.key}.json").exists():
+                finished[job.key] = _read_values(path, job, comparison.record)
         return finished
 
     def keep(self, key: str, values: Values) -> None:
-        """Store a finished piece."""
+        """Store a finished job."""
         write_json(self._home / f"{key}.json", _Finished(values=values).model_dump())
 
     def remove(self) -> None:
@@ -98,12 +96,16 @@ class Progress:
         shutil.rmtree(self._home)
 
 
-def _read_values(path: Path, piece: Piece) -> Values:
+def _read_values(path: Path, job: Job, record: Record) -> Values:
     values = read_model(_Finished, path, FORMAT_VERSION).values
-    if piece.is_timeline and values.get(TIMELINE):
-        return values
-    names = BOUNDS if piece.player is None else FIRST_MEASURES
-    if any(len(values.get(name, [])) != len(piece.layouts) for name in {*names, *values}):
+    if job.kind == "timeline":
+        is_whole = all(values.get(key) for key in job.gives)
+    else:
+        # An earlier release stored fewer of the built-in measures.
+        always = {*FIRST_MEASURES, OWN_REWARD, record.rank_by, *(m.name for m in record.measures)}
+        needed = [key for key in job.gives if job.kind == "bounds" or key in always]
+        is_whole = all(len(values.get(key, [])) == len(job.layouts) for key in {*needed, *values})
+    if not is_whole:
         raise InputError(f"{path} lacks some values; delete it, and its work is done again")
     return values
 
@@ -113,9 +115,12 @@ def _change(plan: Plan, comparison: Comparison) -> str | None:
     if _outline(old) != _outline(new):
         name = next(name for name, value in _outline(old).items() if value != _outline(new)[name])
         return f"it began with other {name}"
+    if old.rank_by != new.rank_by:
+        return f"it began with rank_by={old.rank_by!r}"
     for before, now in zip(old.cases, new.cases, strict=True):
         was_set, is_set = settings_of(before.task), settings_of(now.task)
-        for name, value in was_set.items():  # a later release may have more settings
+        # A later release may have more settings. Before ``reward_fn`` was one, there was none.
+        for name, value in ({"reward_fn": None} | was_set).items():
             if is_set.get(name) != value:
                 return f"it began with {name}={value!r}"
         if before.users_sha256 != now.users_sha256:
@@ -133,6 +138,10 @@ def _change(plan: Plan, comparison: Comparison) -> str | None:
                 return f"{was.label!r} declares other settings"
             if len(first) != len(again) or not np.allclose(first, again, 0, _SAME_ACTION):
                 return f"{was.label!r} acts differently, so its weights or its code have changed"
+    for name, first in plan.first_values.items():
+        again = comparison.first_values.get(name, [])
+        if len(first) != len(again) or not np.allclose(first, again, _SAME_VALUE, 0):
+            return f"{name!r} gives other values, so its code has changed"
     return None
 
 
@@ -141,5 +150,6 @@ def _outline(record: Record) -> dict[str, Any]:
         "episodes": record.episodes,
         "seeds": record.seed,
         "policies": [entry.label for entry in record.cases[0].entries],
+        "measures": {own.name: (own.better, own.aggregate, own.unit) for own in record.measures},
         "values to sweep": [case.value for case in record.cases],
     }

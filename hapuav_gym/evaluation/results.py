@@ -1,4 +1,4 @@
-"""The outcome of a comparison, to print, to read as rows, to save and to load."""
+"""The third stage: the outcome of a comparison, to print, to read as rows, to save and to load."""
 
 import os
 from functools import cached_property
@@ -20,28 +20,47 @@ _RESULTS = "results.json"
 
 
 class Results:
-    """What ``evaluate`` returns. ``print`` shows its tables."""
+    """What ``evaluate`` returns. ``print`` shows its tables, and a notebook its plot too.
+
+    It holds every episode's values and no code, so it loads without the policies, parts and
+    measures that made it.
+    """
 
     def __init__(self, _record: Record, /) -> None:
         self._record = _record
 
     @property
     def rows(self) -> list[dict[str, Any]]:
-        """A dict for each policy, the best first; in a sweep, for each value and policy."""
+        """A dict for each policy, the best first; in a sweep, for each value and policy.
+
+        Each measure has its mean under its key, and a 95 % interval under ``<key>_low`` and
+        ``<key>_high``. A value that does not exist is None.
+        """
         return [dict(row) for rows in self._summary for row in rows]
 
     @property
     def episodes(self) -> list[dict[str, Any]]:
-        """A dict for each episode that was played."""
+        """A dict for each episode that was played, with its policy, seed, layout and values."""
         return episode_rows(self._record)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write JSON, CSV, Markdown, LaTeX, the plot and an HTML report to a new folder."""
+        """Write JSON, CSV, Markdown, LaTeX, the plot and an HTML report to a new folder.
+
+        Args:
+            folder: A folder that is empty, or does not exist yet.
+        """
         write_results(self, new_folder(Path(folder), "compare"))
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
-        """The results in a comparison's folder, or in its ``results.json``."""
+        """Read stored results, of this release or an earlier one.
+
+        Args:
+            path: A comparison's folder, or its ``results.json``.
+
+        Returns:
+            The results, with their rows worked out anew from the episodes' values.
+        """
         path = Path(path) / _RESULTS if Path(path).is_dir() else Path(path)
         record = read_model(Record, path, FORMAT_VERSION)
         if not record.is_complete():

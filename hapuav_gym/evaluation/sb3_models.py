@@ -3,6 +3,7 @@
 import inspect
 import pickle
 import re
+import sys
 import zipfile
 from collections.abc import Iterator
 from copy import deepcopy
@@ -13,6 +14,7 @@ import gymnasium as gym
 import numpy as np
 from gymnasium.wrappers import NormalizeObservation
 
+from ..envs import PART_SETTINGS, worlds_behind
 from ..errors import InputError
 
 _PICKLES = ("vecnormalize.pkl", "vec_normalize.pkl")
@@ -94,8 +96,23 @@ def _normalising(env: Any) -> Any:
     return env if isinstance(env, NormalizeObservation) else None
 
 
+def is_algorithm(model: Any) -> bool:
+    """Whether it is a model of SB3's. This does not import SB3."""
+    module = sys.modules.get("stable_baselines3.common.base_class")
+    return module is not None and isinstance(model, module.BaseAlgorithm)
+
+
+def parts_of_training(algorithm: Any) -> dict[str, Any]:
+    """The observation, action and reward of its environment, if that runs in this process."""
+    try:
+        scenario = worlds_behind(algorithm.env)[0].scenario
+    except InputError:
+        return {}
+    return {part: getattr(scenario, part) for part in PART_SETTINGS}
+
+
 def of_algorithm(algorithm: Any) -> Sb3Network:
-    """A model in memory, with the statistics of its own environment."""
+    """A model in memory, with the parts and the statistics of its own environment."""
     normaliser, cautions = _scale_of(algorithm.get_vec_normalize_env()), []
     singles = vars(algorithm.env.unwrapped).get("envs") if algorithm.env else None
     wrapper = _normalising(singles[0]) if isinstance(singles, list) else None
@@ -107,7 +124,7 @@ def of_algorithm(algorithm: Any) -> Sb3Network:
         normaliser = _Scale(wrapper)
         cautions = ["its observations are scaled by the statistics of its NormalizeObservation."]
     network = Sb3Network(algorithm.policy, normaliser, algorithm._last_obs, cautions)
-    network.settings = getattr(algorithm, "settings", None)
+    network.settings = parts_of_training(algorithm) | (getattr(algorithm, "settings", None) or {})
     return network
 
 
@@ -149,7 +166,8 @@ def of_zip(path: Path) -> Sb3Network:
             raise InputError(
                 f"{file} should hold the statistics of {path.name}, but is damaged"
             ) from error
-        cautions = [f"its observations are scaled by the statistics in {file}."] * bool(normaliser)
+        if normaliser is not None:
+            cautions = [f"its observations are scaled by the statistics in {file}."]
     return Sb3Network(policy, normaliser, data.get("_last_obs"), cautions)
 
 

@@ -1,5 +1,6 @@
 """The plots of a comparison."""
 
+import math
 import textwrap
 from typing import Any, Literal, NamedTuple
 
@@ -13,9 +14,10 @@ from ..arrays import Floats
 from ..drawing.style import Styles, new_figure, plain, policy_styles, tidy
 from ..errors import one_line
 from ..scoring.measures import Measure
+from ..scoring.ranking import leading_measures, main_measures
 from ..scoring.records import Record
-from ..scoring.summary import Row, leading_measures
-from .leaderboard import by_policy, headline, marked, show_value, shown_measures
+from ..scoring.summary import Row
+from .leaderboard import by_policy, cell, headline, marked, show_value, shown_measures
 from .tables import fold
 
 _LABEL_WIDTH, _LABEL_LINES = 34, 2
@@ -47,28 +49,40 @@ class _Panel(NamedTuple):
     key: str
     title: str
     view: Literal["plain", "gap", "difference"] = "plain"
+    decimals: int = 2
 
 
 def draw_comparison(record: Record, summary: list[list[Row]]) -> Figure:
     """The ranking, on scales that tell the leaders apart however far behind the last one is."""
-    ranked, *others = leading_measures(record)
+    ranked, *others = main_measures(record)
     rows = [row for rows in summary for row in rows]
 
     def known(panels: list[_Panel]) -> list[_Panel]:
         return [panel for panel in panels if any(row[panel.key] is not None for row in rows)]
 
-    gaps = known([_Panel(m.key, _gap_title(m), "gap") for m in others if m.is_derived])
-    against = ranked.title + "\n" + _label(f"minus {record.against}")
-    differences = known([_Panel(ranked.variant("difference"), against, "difference")])
-    overview = [_Panel(ranked.key, ranked.title)] if record.sweep or not gaps else []
-    figure = _draw(record, summary, overview + gaps + differences)
-    if not overview:
-        values = figure.axes[-1].secondary_yaxis("right")
-        values.set_ticks(range(len(rows)), [f"{row[ranked.key]:.2f}" for row in rows])
-        values.set_ylabel(ranked.title)
-        values.spines["right"].set_visible(False)
-        values.tick_params(length=0)
+    shares = [m for m in leading_measures(record) if m.is_share_of_bound]
+    gaps = known([_Panel(m.key, _gap_title(m), "gap") for m in shares])
+    title = _label(ranked.title) + "\n" + _label(f"minus {record.against}")
+    if ranked.better == "lower":
+        title += "\nlower is better"
+    key = ranked.variant("difference")
+    differences = known([_Panel(key, title, "difference", ranked.decimals)])
+    if record.sweep or others or not gaps:
+        beside = known([_plain_panel(measure) for measure in others])
+        return _draw(record, summary, [_plain_panel(ranked), *beside, *gaps, *differences])
+    figure = _draw(record, summary, gaps + differences)
+    values = figure.axes[-1].secondary_yaxis("right")
+    scores = [cell(row, ranked.key, ranked.decimals).partition(" ±")[0] for row in rows]
+    values.set_ticks(range(len(rows)), scores)
+    values.set_ylabel(_label(ranked.title))
+    values.spines["right"].set_visible(False)
+    values.tick_params(length=0)
     return figure
+
+
+def _plain_panel(measure: Measure) -> _Panel:
+    title = f"{_label(measure.title)}\n{measure.better} is better"
+    return _Panel(measure.key, title, decimals=measure.decimals)
 
 
 def _gap_title(share: Measure) -> str:
@@ -78,15 +92,14 @@ def _gap_title(share: Measure) -> str:
 def draw_measures(record: Record, summary: list[list[Row]]) -> Figure:
     """A panel for every measure."""
     measures = shown_measures(record, [row for rows in summary for row in rows])
-    panels = [_Panel(m.key, f"{m.title}\n{m.better} is better") for m in measures]
-    return _draw(record, summary, panels)
+    return _draw(record, summary, [_plain_panel(measure) for measure in measures])
 
 
 def _draw(record: Record, summary: list[list[Row]], panels: list[_Panel]) -> Figure:
     """A ranking with its intervals in each panel, or a line for each policy along a sweep."""
     policies, across = by_policy(summary), min(len(panels), 3)
     styles = policy_styles([rows[0]["policy"] for rows in policies])
-    down = -(-len(panels) // across)
+    down = math.ceil(len(panels) / across)
     height_in = 3.4 if record.sweep else 1 + 0.36 * max(len(policies), 3)
     figure = new_figure(2 + 3.6 * across, 0.6 + height_in * down)
     panes = figure.subplots(down, across, sharey=not record.sweep, squeeze=False).ravel()
@@ -109,8 +122,10 @@ def _draw(record: Record, summary: list[list[Row]], panels: list[_Panel]) -> Fig
         figure.legend(panes[0].containers, labels, **place)
     marks = {marked(row).removeprefix(row["policy"]) for rows in summary for row in rows}
     key = ", ".join(f"{mark} {meaning}" for mark, meaning in _MARKS.items() if f" {mark}" in marks)
-    title = headline(record) + ", with 95 % intervals" * (record.episodes > 1)
-    figure.suptitle(title + f"\n{key}" * bool(key), fontsize=11)
+    title = plain(headline(record))
+    if record.episodes > 1:
+        title += ", with 95 % intervals"
+    figure.suptitle(f"{title}\n{key}" if key else title, fontsize=11)
     return figure
 
 
@@ -130,7 +145,8 @@ def _spread_near_zero(axis: Axis, values: Floats, errors: Floats) -> None:
 def _label(text: str) -> str:
     parts = fold(one_line(text), _LABEL_WIDTH).split("\n")
     lines = [line for part in parts for line in textwrap.wrap(part, _LABEL_WIDTH)]
-    return "\n".join(map(plain, lines[:_LABEL_LINES])) + "…" * (len(lines) > _LABEL_LINES)
+    label = "\n".join(map(plain, lines[:_LABEL_LINES]))
+    return f"{label}…" if len(lines) > _LABEL_LINES else label
 
 
 def _series(rows: list[Row], panel: _Panel) -> tuple[Floats, Floats]:
@@ -143,8 +159,9 @@ def _ranking(axes: Axes, rows: list[Row], panel: _Panel, styles: Styles) -> None
     for y, (row, value, error) in enumerate(zip(rows, *_series(rows, panel), strict=True)):
         axes.errorbar(value, y, xerr=error, capsize=3, **styles[row["policy"]])
         if np.isfinite(value):
-            axes.annotate(f"{value:z.2f}", (value, y), (0, 6), **_VALUE_STYLE)
+            axes.annotate(f"{value:z.{panel.decimals}f}", (value, y), (0, 6), **_VALUE_STYLE)
     axes.margins(x=0.1)
+    axes.locator_params(axis="x", nbins=5)  # so that long numbers do not touch
     axes.set_yticks(range(len(rows)), [_label(marked(row)) for row in rows])
     axes.set_ylim(len(rows) - 0.5, -0.7)
 

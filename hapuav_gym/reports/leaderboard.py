@@ -3,15 +3,16 @@
 import json
 import math
 import textwrap
-from collections.abc import Iterator
 from typing import Any
 
-from ..scoring.measures import MEASURES, Measure
-from ..scoring.records import Case, Record
-from ..scoring.summary import Row, leading_measures
+from ..scoring.measures import Measure
+from ..scoring.ranking import leading_measures, main_measures, measures_of
+from ..scoring.records import Record, TaskRecord
+from ..scoring.summary import Row
 from .tables import Table
 
 _VALUES_A_TABLE = 4
+_DIFFERENCES_A_TABLE = 2
 _MOST_DECIMALS = 4
 
 
@@ -24,13 +25,14 @@ def show_value(value: Any) -> str:
 
 def marked(row: Row) -> str:
     """The label, with a star if the policy ignores the capacity, or a dagger for another task."""
-    mark = " *" if row["ignores_capacity"] else " †" * row["changes_task"]
-    return f"{row['policy']}{mark}"
+    if row["ignores_capacity"]:
+        return f"{row['policy']} *"
+    return f"{row['policy']} †" if row["changes_task"] else str(row["policy"])
 
 
 def counted(count: int, noun: str) -> str:
     """Such as ``1 layout`` and ``2 layouts``."""
-    return f"{count} {noun}" + "s" * (count != 1)
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def headline(record: Record) -> str:
@@ -65,20 +67,34 @@ def _ratio_cell(row: Row, name: str) -> str:
 
 def shown_measures(record: Record, rows: list[Row]) -> list[Measure]:
     """Those that any of the rows has a value of, the leading ones first."""
-    leading = leading_measures(record)
-    others = [m for m in MEASURES.values() if m.better and not (m.only_leading or m in leading)]
+    leading, table = leading_measures(record), measures_of(record)
+    others = [m for m in table.values() if m.better and not (m.only_leading or m in leading)]
     return [m for m in leading + others if any(row[m.key] is not None for row in rows)]
 
 
 def _heading(measure: Measure) -> str:
-    return textwrap.fill(measure.label, 12) + f"\n{measure.unit}" * bool(measure.unit)
+    name = textwrap.fill(measure.label, 12)
+    return f"{name}\n{measure.unit}" if measure.unit else name
 
 
-def case_tables(record: Record, case: Case, rows: list[Row], *, iqm: bool) -> list[Table]:
+def _direction(measure: Measure) -> str:
+    """For a title, where it is not the usual one."""
+    return " (lower is better)" if measure.better == "lower" else ""
+
+
+def _shared_out(measures: list[Measure], most: int) -> list[list[Measure]]:
+    """As few groups as can be, of about equal size."""
+    if not measures:
+        return []
+    size = math.ceil(len(measures) / math.ceil(len(measures) / most))
+    return [measures[first : first + size] for first in range(0, len(measures), size)]
+
+
+def case_tables(record: Record, case: TaskRecord, rows: list[Row], *, iqm: bool) -> list[Table]:
     """Every measure of one case. ``iqm`` adds the table of interquartile means."""
     where = f" at {record.sweep}={show_value(case.value)}" if record.sweep else ""
-    measures = shown_measures(record, rows)
-    leading = [measure for measure in measures if measure in leading_measures(record)]
+    measures, of_record = shown_measures(record, rows), leading_measures(record)
+    leading = [measure for measure in measures if measure in of_record]
     paired = [measure for measure in leading if measure.paired]
 
     def table(title: str, part: list[Measure], *texts: str, kind: str = "") -> Table:
@@ -89,27 +105,41 @@ def case_tables(record: Record, case: Case, rows: list[Row], *, iqm: bool) -> li
         ]
         return Table(title, ["policy", *texts, *map(_heading, part)], cells, 1 + len(texts))
 
-    title = f"{headline(record)}{where}, ranked by {leading[0].label}"
+    ranked = of_record[0]
+    title = f"{headline(record)}{where}, ranked by {ranked.label}{_direction(ranked)}"
     first_ones = leading[: _VALUES_A_TABLE - 1]  # The rule takes the last place.
-    tables, others = [table(title, first_ones, "rule")], measures[len(first_ones) :]
-    size = math.ceil(len(others) / math.ceil(len(others) / _VALUES_A_TABLE))
-    for first in range(0, len(others), size):
-        tables.append(table(f"Other measures{where}", others[first : first + size]))
+    tables = [table(title, first_ones, "rule")]
+    for part in _shared_out(measures[len(first_ones) :], _VALUES_A_TABLE):
+        tables.append(table(f"Other measures{where}", part))
     if iqm:
         title = f"Interquartile mean over seeds and layouts{where}"
-        tables.append(table(title, paired, "seeds", kind="iqm"))
-    if rivals := [row for row in rows if row["final_win_rate"] is not None]:
-        header = [text for measure in paired for text in (_heading(measure), "wins\n%")]
-        cells = [[marked(r), *_leads(r, paired), _ratio_cell(r, "decision_ratio")] for r in rivals]
+        for part in _shared_out(paired, _VALUES_A_TABLE - 1):
+            tables.append(table(title, part, "seeds", kind="iqm"))
+    if rivals := [row for row in rows if record.against not in (None, row["policy"])]:
         title = f"Paired difference from {record.against}{where}"
-        tables.append(Table(title, ["policy", *header, "decision time\nratio"], cells))
+        parts = _shared_out(paired, _DIFFERENCES_A_TABLE)
+        tables += [_differences(title, rivals, part, timed=part is parts[-1]) for part in parts]
     return tables
 
 
-def _leads(row: Row, measures: list[Measure]) -> Iterator[str]:
+def _differences(title: str, rows: list[Row], measures: list[Measure], *, timed: bool) -> Table:
+    header, lines = ["policy"], [[marked(row)] for row in rows]
     for measure in measures:
-        yield cell(row, measure.variant("difference"), measure.decimals, "+")
-        yield f"{100 * row[measure.variant('win_rate')]:.0f}"
+        header += [_heading(measure), "wins\n%"]
+        for row, line in zip(rows, lines, strict=True):
+            line.append(cell(row, measure.variant("difference"), measure.decimals, "+"))
+            line.append(wins_cell(row, measure))
+    if timed:
+        header.append("decision time\nratio")
+        for row, line in zip(rows, lines, strict=True):
+            line.append(_ratio_cell(row, "decision_ratio"))
+    return Table(title, header, lines)
+
+
+def wins_cell(row: Row, measure: Measure) -> str:
+    """A row's win rate in percent."""
+    wins = row[measure.variant("win_rate")]
+    return "" if wins is None else f"{100 * wins:.0f}"
 
 
 def by_policy(summary: list[list[Row]]) -> list[list[Row]]:
@@ -124,21 +154,34 @@ def by_policy(summary: list[list[Row]]) -> list[list[Row]]:
 
 def sweep_tables(record: Record, summary: list[list[Row]]) -> list[Table]:
     """The main measures, with a column for each value of the sweep."""
-    ranked, policies = leading_measures(record)[0], by_policy(summary)
+    main, policies = main_measures(record), by_policy(summary)
+    shares = [m for m in leading_measures(record) if m.is_derived and m not in main]
     values = [show_value(case.value) for case in record.cases]
-    measures = [
-        (f"{headline(record)}: {ranked.label} in {ranked.unit}", ranked.key, ""),
-        *((m.title, m.key, "") for m in leading_measures(record) if m.is_derived),
-        (f"Paired difference from {record.against} in Mbit/s", ranked.variant("difference"), "+"),
-    ]
-    tables = []
-    for title, name, sign in measures:
-        shown = [rows for rows in policies if any(row[name] is not None for row in rows)]
-        for first in range(0, len(values) if shown else 0, _VALUES_A_TABLE):
+
+    def tables_of(title: str, key: str, decimals: int, sign: str = "") -> list[Table]:
+        shown = [rows for rows in policies if any(row[key] is not None for row in rows)]
+        if not shown:
+            return []
+        tables = []
+        for first in range(0, len(values), _VALUES_A_TABLE):
             part = slice(first, first + _VALUES_A_TABLE)
             cells = [
-                [max(map(marked, rows)), *(cell(row, name, sign=sign) for row in rows[part])]
+                [max(map(marked, rows)), *(cell(row, key, decimals, sign) for row in rows[part])]
                 for rows in shown
             ]
             tables.append(Table(f"{title}, by {record.sweep}", ["policy", *values[part]], cells))
+        return tables
+
+    def unit(measure: Measure) -> str:
+        return (f" in {measure.unit}" if measure.unit else "") + _direction(measure)
+
+    ranked, *others = main
+    title = f"{headline(record)}: {ranked.label}{unit(ranked)}"
+    tables = tables_of(title, ranked.key, ranked.decimals)
+    for measure in others + shares:
+        tables += tables_of(measure.title + _direction(measure), measure.key, measure.decimals)
+    for measure in main:
+        which = f": {measure.label}" if others else ""
+        title = f"Paired difference from {record.against}{which}{unit(measure)}"
+        tables += tables_of(title, measure.variant("difference"), measure.decimals, "+")
     return tables

@@ -70,6 +70,8 @@ def _settings_tables(record: Record) -> list[Table]:
     run = {name: value for name, value in record.task.items() if name != "scenario"}
     run |= {"episodes": record.episodes, "seed": record.seed, "against": record.against}
     run |= {name: value for name, value in scenario.items() if value != defaults.get(name)}
+    if record.rank_by:
+        run["rank_by"] = record.rank_by
     if record.sweep:
         run[record.sweep] = ", ".join(show_value(case.value) for case in record.cases)
         scenario[record.sweep] = run[record.sweep]
@@ -82,9 +84,12 @@ def _settings_tables(record: Record) -> list[Table]:
         ]
         for entry in record.cases[0].entries
     ]
+    measures = [[m.name, m.source, m.aggregate, m.better, m.unit] for m in record.measures]
+    header = ["measure", "source", "over the steps", "better", "unit"]
     return [
         pairs("The comparison, and the settings that differ from the paper preset", run),
         Table("Policies", ["policy", "source", "own settings", "weights' digest"], policies, 4),
+        *([Table("Own measures", header, measures, len(header))] if measures else []),
         pairs("Package versions", dict(record.versions)),
         pairs("Scenario", scenario),
     ]

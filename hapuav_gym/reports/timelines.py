@@ -1,6 +1,7 @@
 """Which UAV served which crowd, and when it swapped."""
 
 import itertools
+import math
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,7 @@ def draw_timelines(record: Record, rows: list[Row]) -> Figure:
         (entry,) = (entry for entry in case.entries if entry.label == row["policy"])
         step_s = (settings_of(case.task) | entry.settings)["step_s"]
         strips[marked(row)] = np.array(entry.timeline), step_s
-    where = f", at {record.sweep}={show_value(case.value)}" * bool(record.sweep)
+    where = f", at {record.sweep}={show_value(case.value)}" if record.sweep else ""
     return draw_duties(strips, f"Which crowd gained most from each UAV, on the first layout{where}")
 
 
@@ -71,7 +72,7 @@ def _strip(axes: Axes, duties: Ints, step_s: float) -> None:
                 axes.text(
                     start_s + length_s / 2, m, str(duty), ha="center", va="center_baseline", size=7
                 )
-    named = range(0, n_uavs, -(-n_uavs // _MOST_NUMBERED_UAVS))
+    named = range(0, n_uavs, math.ceil(n_uavs / _MOST_NUMBERED_UAVS))
     axes.set_yticks(named, [f"UAV {m}" for m in named], fontsize=8)
     axes.set(xlim=(0, steps * step_s), ylim=(n_uavs - 0.5, -0.5))
     axes.spines[["top", "right", "left"]].set_visible(False)

@@ -1,21 +1,41 @@
 """The one table of measures. Rows, tables, files, plots and TensorBoard all read it."""
 
+import math
 from collections.abc import Callable, Mapping
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats
+from ..scenario import Scenario
 from ..simulation.placement import Snapshot
+
+OWN_REWARD = "own_reward"
 
 
 class Episodes(NamedTuple):
-    """What happened in B episodes of T steps."""
+    """What happened in B episodes of T steps, as the simulator has it."""
 
+    scenario: Scenario
     info: dict[str, Floats]  # (T, B) for each key of the environment's info
-    rewards: Floats  # (T, B)
+    rewards: Floats  # (T, B) the task's, whatever ``reward_fn`` is
     ends: list[Snapshot]  # each world's last snapshot
     decision_ms: Floats  # (B,) the policy's mean time for a step
+    over_steps: dict[str, Floats]  # (B,) each measure that was read step by step
+
+
+class OverSteps(NamedTuple):
+    """A measure that is read after each step."""
+
+    reads: tuple[Any, ...]  # each as a reward is given: a function of a Batch, a Reward or a name
+    combine: Callable[..., Floats]  # (B,) from a (T, B) array for each of ``reads``
+
+
+AGGREGATES: dict[str, Callable[[Floats], Floats]] = {
+    "mean": lambda steps: steps.mean(axis=0),
+    "sum": lambda steps: steps.sum(axis=0),
+    "last": lambda steps: steps[-1],
+}
 
 
 class Percent(NamedTuple):
@@ -32,27 +52,36 @@ class Measure(NamedTuple):
     key: str
     label: str
     unit: str
-    how: Callable[[Episodes], Floats] | Percent
+    how: Callable[[Episodes], Floats] | OverSteps | Percent | None  # None: the user's code
     better: Literal["higher", "lower"] | None = "higher"  # None: stored, and not shown
     decimals: int = 2
     paired: bool = False  # also gets an interquartile mean, a paired difference and a win rate
     curve: str | None = ""  # its name in training, if not the key; None leaves it out there
     only_leading: bool = False  # shown only where it leads, as it repeats another elsewhere
+    applies: Callable[[Scenario], bool] = lambda scenario: True  # elsewhere it has no value
 
     @property
     def title(self) -> str:
         """For an axis."""
-        return self.label[0].upper() + self.label[1:] + f" ({self.unit})" * bool(self.unit)
+        name = self.label[0].upper() + self.label[1:]
+        return f"{name} ({self.unit})" if self.unit else name
 
     @property
     def is_derived(self) -> bool:
         """Whether it follows from others, and so is not stored."""
         return isinstance(self.how, Percent)
 
+    @property
+    def is_share_of_bound(self) -> bool:
+        """Whether it is a percentage of a proved bound."""
+        return isinstance(self.how, Percent) and self.how.whole not in MEASURES
+
     def variant(self, kind: str) -> str:
         """The key of its ``iqm``, ``difference`` or ``win_rate``."""
         stem = self.key.removesuffix("_mbps")
-        return f"{stem}_{kind}" + self.key[len(stem) :] * (kind != "win_rate")
+        if kind == "win_rate" or stem == self.key:
+            return f"{stem}_{kind}"
+        return f"{stem}_{kind}_mbps"
 
 
 def _last(name: str) -> Callable[[Episodes], Floats]:
@@ -72,8 +101,11 @@ def _fair_mbps(episodes: Episodes) -> Floats:
 
 
 def _worst_tenth_mbps(episodes: Episodes) -> Floats:
-    ranked = (np.sort(end.mean_rates_mbps) for end in episodes.ends)
-    return np.array([each[: -(-len(each) // 10)].mean() if len(each) else 0.0 for each in ranked])
+    means_mbps = []
+    for end in episodes.ends:
+        worst_mbps = np.sort(end.mean_rates_mbps)[: math.ceil(len(end.mean_rates_mbps) / 10)]
+        means_mbps.append(worst_mbps.mean() if len(worst_mbps) else 0.0)
+    return np.array(means_mbps)
 
 
 # fmt: off
@@ -84,6 +116,8 @@ _TABLE = (
             paired=True),
     Measure("mean_reward", "mean reward", "Mbit/s", lambda episodes: episodes.rewards.mean(axis=0),
             paired=True, only_leading=True),
+    Measure(OWN_REWARD, "own reward", "", None, paired=True, only_leading=True,
+            applies=lambda scenario: scenario.reward_fn is not None),
     Measure("fair_mbps", "fair throughput", "Mbit/s", _fair_mbps, paired=True, only_leading=True),
     Measure("bound_percent", "share of the bound", "%", Percent("fair_mbps", "fair_bound_mbps"),
             only_leading=True),
@@ -105,18 +139,33 @@ _TABLE = (
 MEASURES = {measure.key: measure for measure in _TABLE}
 
 
+def stored_measures(scenario: Scenario) -> list[Measure]:
+    """Those that an episode in this scenario gives by itself."""
+    return [each for each in MEASURES.values() if each.applies(scenario) and not each.is_derived]
+
+
+def read_each_step(scenario: Scenario) -> dict[str, OverSteps]:
+    """By key, what is to be read after each step in this scenario."""
+    found = {m.key: m.how for m in stored_measures(scenario) if isinstance(m.how, OverSteps)}
+    if scenario.reward_fn is not None:
+        found[OWN_REWARD] = OverSteps((scenario.reward_fn,), AGGREGATES["mean"])
+    return found
+
+
 def measure(episodes: Episodes) -> dict[str, Floats]:
     """(B,) each measure that episodes give by themselves. These are the ones that are stored."""
-    return {key: m.how(episodes) for key, m in MEASURES.items() if callable(m.how)}
+    table = stored_measures(episodes.scenario)
+    return {m.key: m.how(episodes) for m in table if callable(m.how)} | episodes.over_steps
 
 
 def with_percents(values: Mapping[str, Floats]) -> dict[str, Floats]:
-    """Every measure that these values and bounds give, in the table's order."""
+    """Every built-in measure that these values and bounds give, in the table's order."""
     found: dict[str, Floats] = {}
-    for key, how in ((m.key, m.how) for m in MEASURES.values()):
-        if not isinstance(how, Percent):
-            found |= {key: values[key]} if key in values else {}
-        elif how.part in values and how.whole in values:
+    for key, each in MEASURES.items():
+        how = each.how
+        if key in values:
+            found[key] = values[key]
+        elif isinstance(how, Percent) and how.part in values and how.whole in values:
             # Where nobody is present, nothing of nothing counts as the whole.
             part, whole = np.broadcast_arrays(values[how.part], values[how.whole])
             if whole.any() and not part[whole == 0].any():

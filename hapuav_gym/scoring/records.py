@@ -5,7 +5,11 @@ from typing import Any, Literal, Self
 
 from pydantic import BaseModel, Field, FiniteFloat, model_validator
 
-FORMAT_VERSION = 1
+from ..models.objectives import Bound
+
+FORMAT_VERSION = 2
+"""The newest. It adds own measures, ``rank_by`` and objectives without a bound. A comparison that
+has none of them is stored as version 1, which earlier releases open too."""
 
 FIRST_MEASURES = (
     "final_mbps",
@@ -21,7 +25,17 @@ BOUNDS = ("upper_bounds_mbps", "best_found_mbps")
 """Of one layout: the solver's bound, and the throughput of its own placement."""
 
 
-class Entry(BaseModel):
+class MeasureRecord(BaseModel):
+    """A user's own measure, without its code."""
+
+    name: str = Field(min_length=1)
+    source: str  # a built-in reward's name, or "<module.name>"
+    better: Literal["higher", "lower"]
+    aggregate: Literal["mean", "sum", "last"]
+    unit: str
+
+
+class PolicyRecord(BaseModel):
     """One policy, with all its seeds, in one case."""
 
     label: str
@@ -31,10 +45,11 @@ class Entry(BaseModel):
     rule: str
     ignores_capacity: bool
     episodes: dict[str, list[list[FiniteFloat]]] = {}  # by measure, seed and layout
+    is_bare: bool = False  # it played without the subclass or wrappers of a user's id
     timeline: list[list[int]] = []  # of the first layout, by step and UAV: see ``Worlds.duties``
 
 
-class Case(BaseModel):
+class TaskRecord(BaseModel):
     """The policies in one scenario: the only one, or one value of a sweep."""
 
     value: Any
@@ -42,17 +57,17 @@ class Case(BaseModel):
     users_sha256: str | None
     buildings_sha256: str | None = None
     users_move: bool
-    bounded: Literal["upper_bound_mbps", "fair_bound_mbps"] = "upper_bound_mbps"  # which bound
+    bounded: Bound | None = "upper_bound_mbps"  # the objective's kind of bound
     no_bound: str | None  # why there is none
     upper_bounds_mbps: list[FiniteFloat] = []  # by layout
     best_found_mbps: list[FiniteFloat] = []
-    entries: list[Entry] = Field(min_length=1)
+    entries: list[PolicyRecord] = Field(min_length=1)
 
 
 class Record(BaseModel):
     """A comparison. Its lists of values are empty until it has run."""
 
-    format_version: int = FORMAT_VERSION
+    format_version: int = 1
     episodes: int = Field(ge=1)
     seed: int
     against: str | None
@@ -60,8 +75,10 @@ class Record(BaseModel):
     optimum: bool
     task: dict[str, Any]
     versions: dict[str, str]
-    cases: list[Case] = Field(min_length=1)
+    cases: list[TaskRecord] = Field(min_length=1)
     cautions: list[str] = []
+    measures: list[MeasureRecord] = []
+    rank_by: str | None = None  # None: the task's score
 
     @model_validator(mode="after")
     def _check_labels(self) -> Self:
@@ -70,14 +87,25 @@ class Record(BaseModel):
                 raise ValueError(f"{self.against!r} is not among the policies")
         return self
 
+    @property
+    def entries(self) -> list[PolicyRecord]:
+        """Those of every case."""
+        return [entry for case in self.cases for entry in case.entries]
+
+    def oldest_format(self) -> int:
+        """The lowest version of the format that can hold this comparison."""
+        lacks_a_bound = any(case.bounded is None for case in self.cases)
+        return 2 if self.measures or self.rank_by or lacks_a_bound else 1
+
     def is_complete(self) -> bool:
         """Whether every seed and every bound has a value for every layout."""
         series: list[Iterable[float]] = []
+        own_names = [each.name for each in self.measures]
         for case in self.cases:
             if case.no_bound is None:
                 series += [case.upper_bounds_mbps, case.best_found_mbps]
             for entry in case.entries:
-                for measure in {*FIRST_MEASURES, *entry.episodes}:
+                for measure in {*FIRST_MEASURES, *own_names, *entry.episodes}:
                     seeds = entry.episodes.get(measure, [])
                     if len(seeds) != len(entry.sources):
                         return False

@@ -14,7 +14,7 @@ from scipy.special import stdtrit
 
 from ..arrays import Floats
 
-_TIE_MBPS = 1e-9
+_TIE = 1e-9
 
 
 class Estimate(NamedTuple):
@@ -83,7 +83,11 @@ def ratio(values: Floats, others: Floats) -> Estimate:
     return Estimate(*map(math.exp, (logarithms.value, logarithms.low, logarithms.high)))
 
 
-def win_rate(values_mbps: Floats, others_mbps: Floats) -> float:
+def win_rate(values: Floats, others: Floats, better: str | None = "higher") -> float:
     """The share of wins over all layouts and pairs of seeds. A tie is half a win."""
-    lead_mbps = values_mbps[:, None] - others_mbps
-    return float(np.where(abs(lead_mbps) <= _TIE_MBPS, 0.5, lead_mbps > 0).mean())
+    lead = values[:, None] - others
+    if better == "lower":
+        lead = -lead
+    size = max(np.abs(values).max(), np.abs(others).max())
+    is_tie = np.abs(lead) <= _TIE * min(size, 1)
+    return float(np.where(is_tie, 0.5, lead > 0).mean())

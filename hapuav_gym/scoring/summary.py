@@ -1,98 +1,93 @@
 """A comparison as plain rows: one a policy, or one an episode."""
 
-from typing import Any
+import math
+from typing import Any, get_args
 
 import numpy as np
 
-from .measures import MEASURES, Measure, with_percents
-from .records import Case, Entry, Record
+from ..arrays import Floats
+from ..models.objectives import Bound
+from .measures import Measure, with_percents
+from .ranking import leading_measures, measures_of
+from .records import PolicyRecord, Record, TaskRecord
 from .statistics import Estimate, estimate, interquartile_mean, ratio, win_rate
 
 Row = dict[str, Any]
 
-_OF_THE_POLICY = frozenset(("observation", "replan_steps"))
-_COVERED_BY_THE_BOUND = _OF_THE_POLICY | {
-    "association",
-    "uav_share",
-    "start",
-    "start_altitudes_m",
-    "action",
-}
+OTHER_KEYS = (
+    *("policy", "rule", "action", "ignores_capacity", "changes_task", "seeds", "episodes"),
+    *("decision_ratio", "decision_ratio_low", "decision_ratio_high", "seed_index", "layout"),
+    *get_args(Bound),
+)
+"""The keys of rows that belong to no measure."""
+
+# A task fixes the world and its score. How a policy sees, acts and is rewarded is its own affair.
+_OF_THE_POLICY = frozenset(("observation", "action", "reward_fn", "replan_steps"))
+_COVERED_BY_THE_BOUND = _OF_THE_POLICY | {"association", "uav_share", "start", "start_altitudes_m"}
 
 
-def leading_measures(record: Record) -> list[Measure]:
-    """Those that tell the story of a comparison. The first one ranks it.
-
-    The last step's throughput does so only if UAVs settle for good. Where users move, it even
-    falls on the step at which a planner's plan is stalest.
-    """
-    scenarios = [case.task["scenario"] for case in record.cases]
-    fair = [s.get("objective") == "fair" for s in scenarios]
-    weighted = any(s["energy_weight_mbps_per_w"] for s in scenarios)
-    if all(fair) and not weighted:
-        keys = "fair_mbps bound_percent mean_mbps worst_tenth_mbps"
-    elif any(fair):
-        keys = "mean_reward fair_mbps bound_percent energy_wh"
-    elif weighted or any(s["battery_wh"] for s in scenarios):
-        keys = "mean_reward mean_mbps energy_wh"
-    elif any(case.users_move for case in record.cases) or any(map(_fades, scenarios)):
-        keys = "mean_mbps energy_wh decision_ms"
-    else:
-        keys = "final_mbps mean_mbps optimum_percent"
-    stored = record.cases[0].entries[0].episodes  # An earlier release stored fewer.
-    return [m for m in map(MEASURES.__getitem__, keys.split()) if m.key in stored or m.is_derived]
-
-
-def _fades(scenario: dict[str, Any]) -> bool:
-    return {scenario["hap_fading"], scenario["uav_fading"]} != {"none"}
-
-
-def own_task(entry: Entry) -> dict[str, Any]:
+def own_task(entry: PolicyRecord) -> dict[str, Any]:
     """The settings that it declares and that give it another task than the case's."""
     return {name: value for name, value in entry.settings.items() if name not in _OF_THE_POLICY}
 
 
-def changes_the_problem(entry: Entry) -> bool:
+def changes_the_problem(entry: PolicyRecord) -> bool:
     """Whether it declares settings under which the case's bound need not hold."""
     return not entry.settings.keys() <= _COVERED_BY_THE_BOUND
 
 
+def keys_of(measure: Measure) -> set[str]:
+    """Every key that a measure can take in a row."""
+    estimates = (measure.key, measure.variant("iqm"), measure.variant("difference"))
+    keys = {key + ending for key in estimates for ending in ("", "_low", "_high")}
+    return keys | {measure.variant("win_rate")}
+
+
 def summarise(record: Record) -> list[list[Row]]:
     """For each case a row for each policy, the best first."""
-    rank = leading_measures(record)[0].key
+    measures, ranked = list(measures_of(record).values()), leading_measures(record)[0]
+
+    def place(row: Row) -> float:
+        if row[ranked.key] is None:
+            return math.inf
+        return float(row[ranked.key] if ranked.better == "lower" else -row[ranked.key])
+
     return [
-        sorted((_row(record, case, entry) for entry in case.entries), key=lambda row: -row[rank])
+        sorted((_row(record, case, entry, measures) for entry in case.entries), key=place)
         for case in record.cases
     ]
 
 
 def episode_rows(record: Record) -> list[Row]:
-    """A row for each case, policy, seed and layout."""
-    return [
-        {
-            **_names(record, case, entry),
-            "seed_index": seed,
-            "layout": layout,
-            **{key: values[seed][layout] for key, values in entry.episodes.items()},
-            **dict.fromkeys(("upper_bound_mbps", "fair_bound_mbps")),
-            case.bounded: None if case.no_bound else case.upper_bounds_mbps[layout],
-        }
-        for case in record.cases
-        for entry in case.entries
-        for seed in range(len(entry.sources))
-        for layout in range(record.episodes)
-    ]
+    """A row for each case, policy, seed and layout. All have the same keys."""
+    measured = [key for entry in record.entries for key in entry.episodes]
+    empty = dict.fromkeys([*measured, *get_args(Bound)])
+    rows = []
+    for case in record.cases:
+        for entry in case.entries:
+            for seed, layout in np.ndindex(len(entry.sources), record.episodes):
+                row = _names(record, case, entry) | {"seed_index": seed, "layout": layout} | empty
+                row |= {key: values[seed][layout] for key, values in entry.episodes.items()}
+                if case.bounded and not case.no_bound:
+                    row[case.bounded] = case.upper_bounds_mbps[layout]
+                rows.append(row)
+    return rows
 
 
-def _names(record: Record, case: Case, entry: Entry) -> Row:
+def _names(record: Record, case: TaskRecord, entry: PolicyRecord) -> Row:
     return {"policy": entry.label} | ({record.sweep: case.value} if record.sweep else {})
 
 
-def _row(record: Record, case: Case, entry: Entry) -> Row:
+def _values(case: TaskRecord, entry: PolicyRecord) -> dict[str, Floats]:
+    """(seeds, layouts) every measure that the policy has a value of."""
     stored = {key: np.array(values) for key, values in entry.episodes.items()}
-    if not (case.no_bound or entry.ignores_capacity or changes_the_problem(entry)):
+    escapes_the_bound = entry.ignores_capacity or changes_the_problem(entry)
+    if case.bounded and not case.no_bound and not escapes_the_bound:
         stored[case.bounded] = np.array(case.upper_bounds_mbps)
-    values = with_percents(stored)
+    return stored | with_percents(stored)
+
+
+def _row(record: Record, case: TaskRecord, entry: PolicyRecord, measures: list[Measure]) -> Row:
     row = _names(record, case, entry) | {
         "rule": entry.rule,
         "action": (case.task["scenario"] | entry.settings).get("action", "continuous"),
@@ -101,23 +96,32 @@ def _row(record: Record, case: Case, entry: Entry) -> Row:
         "seeds": len(entry.sources),
         "episodes": record.episodes,
     }
-
-    def put(name: str, found: Estimate | None) -> None:
-        row.update(zip((name, f"{name}_low", f"{name}_high"), found or [None] * 3, strict=True))
-
-    rival = next((e for e in case.entries if e.label == record.against and e is not entry), None)
-    for key, measure in MEASURES.items():
-        own = values.get(key)
-        put(key, None if own is None else estimate(own))
+    values = _values(case, entry)
+    rivals = [each for each in case.entries if each.label == record.against and each is not entry]
+    rival_values = _values(case, rivals[0]) if rivals else {}
+    for measure in measures:
+        own = values.get(measure.key)
+        row |= _columns(measure.key, None if own is None else estimate(own))
         if measure.paired:
-            put(measure.variant("iqm"), None if own is None else estimate(own, interquartile_mean))
-            lead, wins = None, None
-            if own is not None and rival is not None and key in rival.episodes:
-                other = np.array(rival.episodes[key])
-                lead, wins = estimate(own, minus=other), win_rate(own, other)
-            put(measure.variant("difference"), lead)
-            row[measure.variant("win_rate")] = wins
-    others_ms = np.array(rival.episodes["decision_ms"] if rival else 0.0)
-    timed = values["decision_ms"].all() and others_ms.all()
-    put("decision_ratio", ratio(values["decision_ms"], others_ms) if timed else None)
-    return row
+            row |= _paired_columns(measure, own, rival_values.get(measure.key))
+    own_ms, rival_ms = values["decision_ms"], rival_values.get("decision_ms", np.zeros(1))
+    both_timed = own_ms.all() and rival_ms.all()
+    return row | _columns("decision_ratio", ratio(own_ms, rival_ms) if both_timed else None)
+
+
+def _paired_columns(measure: Measure, own: Floats | None, rival: Floats | None) -> Row:
+    iqm, difference, wins = None, None, None
+    if own is not None:
+        iqm = estimate(own, interquartile_mean)
+    if own is not None and rival is not None:
+        difference, wins = estimate(own, minus=rival), win_rate(own, rival, measure.better)
+    return {
+        **_columns(measure.variant("iqm"), iqm),
+        **_columns(measure.variant("difference"), difference),
+        measure.variant("win_rate"): wins,
+    }
+
+
+def _columns(key: str, found: Estimate | None) -> Row:
+    value, low, high = found or (None, None, None)
+    return {key: value, f"{key}_low": low, f"{key}_high": high}

@@ -9,8 +9,8 @@ import pytest
 from hapuav_gym import Results, evaluate, make_policy
 from hapuav_gym.cli.main import main
 from hapuav_gym.errors import InputError
-from hapuav_gym.evaluation import contenders
-from hapuav_gym.evaluation.preparation import Piece
+from hapuav_gym.evaluation import sources
+from hapuav_gym.evaluation.jobs import Job
 
 SMALL = ["--set", "n_uavs=2", "--set", "max_episode_steps=3", "--no-optimum"]
 QUICK = {"n_users": 12, "n_uavs": 2, "max_episode_steps": 3, "optimum": False, "episodes": 6}
@@ -24,7 +24,7 @@ def elsewhere(monkeypatch, tmp_path):
 @pytest.fixture
 def pieces(monkeypatch):
     """The keys of the pieces that ran. Ctrl-C comes once, as the second begins."""
-    ran, run = [], Piece.run
+    ran, run = [], Job.run
 
     def interrupted(piece):
         ran.append(piece.key)
@@ -32,7 +32,7 @@ def pieces(monkeypatch):
             raise KeyboardInterrupt
         return run(piece)
 
-    monkeypatch.setattr(Piece, "run", interrupted)
+    monkeypatch.setattr(Job, "run", interrupted)
     return ran
 
 
@@ -128,7 +128,7 @@ def test_a_policy_that_has_changed_cannot_go_on(pieces):
 
 
 def test_a_run_that_has_trained_on_cannot_go_on(pieces, monkeypatch):
-    monkeypatch.setattr(contenders, "find_policy", lambda _: [lambda e, _: make_policy("hover", e)])
+    monkeypatch.setattr(sources, "find_policy", lambda _: [lambda e, _: make_policy("hover", e)])
     Path("run").mkdir()
     Path("run/agent.npz").write_bytes(b"early")
     interrupt(["run"])

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from hapuav_gym.cli.main import main
-from hapuav_gym.evaluation.episodes import Player
+from hapuav_gym.evaluation.players import Player
 
 _PLUGIN = """
 LOG = open("log.txt", "w")

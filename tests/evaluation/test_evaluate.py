@@ -7,7 +7,7 @@ import pytest
 import hapuav_gym
 from hapuav_gym import evaluate, make_policy, solve_optimum
 from hapuav_gym.errors import InputError
-from hapuav_gym.evaluation import bounds, contenders
+from hapuav_gym.evaluation import bounds, sources
 from hapuav_gym.seeds import EVALUATION_SEED
 
 SMALL = {"n_users": 12, "n_uavs": 2, "uav_capacity": 3, "max_episode_steps": 5}
@@ -135,7 +135,7 @@ def test_a_list_under_a_label_is_pooled_as_seeds():
 
 def test_a_run_s_seeds_are_pooled_under_the_name_of_its_folder(monkeypatch, tmp_path):
     seeds = [lambda *_: Drift(0), lambda *_: Drift(1)]
-    monkeypatch.setattr(contenders, "find_policy", lambda _: seeds)
+    monkeypatch.setattr(sources, "find_policy", lambda _: seeds)
     (row,) = evaluate([tmp_path], **QUICK).rows
     assert (row["policy"], row["seeds"]) == (tmp_path.name, 2)
 

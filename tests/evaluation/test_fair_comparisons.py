@@ -13,7 +13,7 @@ import hapuav_baselines
 from hapuav_gym import Results, evaluate, load_scenario, make_policy, parallel_env, solve_optimum
 from hapuav_gym.envs.task import Task
 from hapuav_gym.evaluation.comparing import begin
-from hapuav_gym.evaluation.preparation import prepare
+from hapuav_gym.evaluation.resolve import resolve
 
 FEW = {"n_users": 40, "n_uavs": 2, "episodes": 2, "optimum": False}
 HOVER_W = 168.484
@@ -42,7 +42,7 @@ def test_a_sweep_of_the_fleet_keeps_the_users(env_id):
 def test_a_sweep_that_began_with_changing_users_ends_so_and_says_it(tmp_path):
     task = Task.of(max_episode_steps=1)
     options = {"episodes": 1, "sweep": {"n_uavs": [2, 3]}, "optimum": False}
-    begin(prepare("hover", task, seed=0, against=None, **options), tmp_path)
+    begin(resolve("hover", task, seed=0, against=None, **options), tmp_path)
     plan = json.loads((tmp_path / "progress/plan.json").read_text())
     for case in plan["record"]["cases"]:
         case["task"]["scenario"]["n_clusters"] = None

@@ -1,0 +1,133 @@
+"""A player: one seed of a policy, in the task that it plays."""
+
+import uuid
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+import gymnasium as gym
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from ..envs import Task, bare_observation, worlds_behind
+from ..errors import InputError
+from ..scoring.measures import OverSteps, measure
+from ..seeds import EVALUATION_SEED
+from .episodes import actor_of, listening, play
+from .spaces import check_spaces, fitted
+
+Factory = Callable[[Any, int], Any]
+Wrapper = Callable[[Any], Any]
+
+Values = dict[str, list[float]]
+"""A value for each layout, by measure."""
+
+TIMELINE = "timeline"
+
+_warm: set[str] = set()
+
+
+@contextmanager
+def blaming(label: str) -> Iterator[None]:
+    """Name the policy in any error."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"policy {label!r}: {error}") from error
+    except Exception as error:
+        error.add_note(f"while evaluating the policy {label!r}")
+        raise
+
+
+class _ShowsBare(gym.ObservationWrapper[Any, Any, Any]):
+    """Shows what the plain environment does, whatever a user's id makes of that."""
+
+    def __init__(self, env: Any, space: gym.Space[Any]) -> None:
+        super().__init__(env)
+        self.observation_space = space
+
+    def observation(self, observation: Any) -> Any:
+        return bare_observation(self.env)
+
+
+@dataclass(frozen=True)
+class Player:
+    """One seed of a policy. It holds all that a worker needs to play its episodes."""
+
+    label: str
+    factory: Factory
+    task: Task
+    source: str  # a name, a path, a reference or "<class>"
+    address: str | None = None  # the text that finds it again from any folder, if any does
+    place: int = 0  # among the seeds at that address
+    weights_sha256: str | None = None
+    wrapper: Wrapper | None = None
+    reward_fn: Any = None  # that of its training, if it tells
+    seed: int = 0
+    sees_bare: bool = False  # in a user's id, it reads the plain environment's observation
+    # Unique, so that a process knows whether it has warmed this player up. Each copy gets its own.
+    token: str = field(default_factory=lambda: uuid.uuid4().hex, init=False)
+
+    def make_env(self) -> Any:
+        """The task's environment, as this player sees it."""
+        env = self.task.make()
+        if self.sees_bare:
+            with self.task.bare().make() as bare:
+                env = _ShowsBare(env, bare.observation_space)
+        if self.wrapper is not None:
+            env = self.wrapper(env)
+        if not isinstance(env, gym.Env):
+            raise InputError(f"its wrapper should return an environment, not {env!r}")
+        return env
+
+    def make_model(self, env: Any, layout: int = 0) -> Any:
+        """The factory's policy, if it is one."""
+        model = self.factory(env, (self.seed + layout) % 2**32)
+        if not callable(getattr(model, "predict", None)):
+            raise InputError(f"its function should return an object with predict, not {model!r}")
+        return model
+
+    def try_out(self) -> list[float]:
+        """Take one step, which does the imports and the compiling, and return its action."""
+        with blaming(self.label), self.make_env() as env:
+            model = fitted(self.make_model(env), env)
+            check_spaces(model, env)
+            observation, _ = env.reset(seed=0)
+            action = actor_of(model)(observation)
+            env.step(action)
+        _warm.add(self.token)
+        return _numbers_in(action)
+
+    def play(self, layouts: range, measures: Mapping[str, OverSteps]) -> Values:
+        """An episode on each of these layouts, on one thread so that machines agree."""
+        if self.token not in _warm:
+            self.try_out()
+        values: Values = {}
+        steps = self.task.max_episode_steps
+        with blaming(self.label), self.make_env() as env, threadpool_limits(1):
+            for layout in layouts:
+                model = fitted(self.make_model(env, layout), env)
+                episode = play(env, model, EVALUATION_SEED + layout, steps, measures)
+                for key, value in measure(episode).items():
+                    values.setdefault(key, []).append(float(value[0]))
+        return values
+
+    def timeline(self) -> Values:
+        """Each UAV's duty at each step on the first layout, in a row."""
+        duties: list[float] = []
+        steps = self.task.max_episode_steps
+        with blaming(self.label), self.make_env() as env, threadpool_limits(1):
+            model, (worlds,) = fitted(self.make_model(env), env), worlds_behind(env)
+            with listening(worlds, lambda stepped: duties.extend(stepped.duties()[0].tolist())):
+                play(env, model, EVALUATION_SEED, steps)
+        return {TIMELINE: duties[: steps * self.task.scenario.n_uavs]}
+
+
+def _numbers_in(action: Any) -> list[float]:
+    """A wrapper may take a dict or a tuple of arrays."""
+    if isinstance(action, Mapping):
+        action = tuple(action.values())
+    if isinstance(action, tuple):
+        return [number for part in action for number in _numbers_in(part)]
+    return [float(number) for number in np.ravel(action)]
