@@ -32,13 +32,16 @@ _DEFAULT_SECONDS = 60.0
 
 def train(
     context: Context,
-    algo: Annotated[str, Option(metavar="NAME", help="ppo, sac or td3.")] = "ppo",
+    algo: Annotated[str, Option(metavar="NAME", help="ppo, a2c, dqn, sac or td3.")] = "ppo",
     network: Annotated[
         str,
         Option(
             metavar="KIND",
-            help="map or sites, which learn where to fly; shared, which weights hand-made cues; "
-            "or a perceptron, plain or central. Default: sites if the observation has them.",
+            show_default=False,
+            help="mlp, SB3's plain policy, for any observation and action; map or sites, which "
+            "learn where to fly; shared, which weights hand-made cues; or a perceptron, plain or "
+            "central. Default: shared; with observation=sites, sites for ppo and plain for sac and "
+            "td3; and mlp for a2c, dqn and any other observation, action or id.",
         ),
     ] = "shared",
     seconds: Annotated[
@@ -66,7 +69,11 @@ def train(
     out: options.Out = None,
     resume: Annotated[
         Path | None,
-        Option(metavar="FOLDER", help="Go on with a run; --seconds or --steps sets a new total."),
+        Option(
+            metavar="FOLDER",
+            help="Go on with a run; --seconds or --steps sets a new total. "
+            "Pass any parts of your own again, with --set and --env.",
+        ),
     ] = None,
     json: options.Json = False,
 ) -> None:
@@ -75,24 +82,31 @@ def train(
     Example: hapuav train --algo ppo --seconds 60 --seeds 0,1,2 --jobs 2
     """
     from . import runs
-    from .networks import Kind
+    from .networks import Kind, choose_network
     from .recipes import Algo, recipe_for
+    from .training.resuming import stored_task
 
     budget = _budget(steps, seconds)
     check_workers(jobs, scheduler)
     if resume is not None:
-        options.refuse_others_on_resume(context, "steps", "seconds")
-        folder, task = resume, _stored_task(resume)
+        options.refuse_others_on_resume(context, "steps", "seconds", "env", "settings")
+        typed_env = env if options.was_given(context, "env") else None
+        folder, task = resume, stored_task(resume, typed_env, settings or [])
     else:
         task = options.task_from(env, scenario, settings, users, users_options, buildings)
         if (whole := task.over_the_whole_trace()) is not task:
             task, latest_s = whole, whole.scenario.trace_start_s[1]  # type: ignore[index]
             say(f'note: episodes come from the whole trace: --set "trace_start_s=[0,{latest_s}]"')
         chosen = _choice("--algo", algo, Algo)
-        if not options.was_given(context, "network") and task.scenario.observation == "sites":
-            network = "sites" if chosen == "ppo" else "plain"
-        kind = _choice("--network", network, Kind)
-        task = task.replace(observation="sites") if kind == "sites" else task
+        asked = (
+            _choice("--network", network, Kind) if options.was_given(context, "network") else None
+        )
+        kind = choose_network(asked, chosen, task)
+        if kind == "sites":
+            task = task.replace(observation="sites")
+        if kind == "mlp" and vary:
+            raise InputError("--vary changes the fleet and the users, and an mlp's sizes are fixed")
+        buildings_path = _buildings_path(task)
         run = runs.Run(
             algo=chosen,
             network=kind,
@@ -102,9 +116,7 @@ def train(
             task=task.record(),
             users_file=None if users is None else f"users{users.suffix}",
             users_options=users_options or [],
-            buildings_file=None
-            if (path := _buildings_path(task)) is None
-            else f"buildings{path.suffix}",
+            buildings_file=None if buildings_path is None else f"buildings{buildings_path.suffix}",
             versions=package_versions(),
             **budget or {"steps": None, "seconds": _DEFAULT_SECONDS},
         )
@@ -115,13 +127,14 @@ def train(
                 _reopen(folder, task, budget)
             references, statuses = _finish(folder, task, jobs, scheduler)
     except (KeyboardInterrupt, OSError):
-        say(f"stopped; to go on: hapuav train --resume {quoted(folder)}")
+        again = " ".join([quoted(folder), *_options_with_code(env, settings or [], task)])
+        say(f"stopped; to go on: hapuav train --resume {again}")
         raise
     if json:
         found = {"seeds": [each.model_dump() for each in statuses], **references.model_dump()}
         print_json({"folder": str(folder), **found})
     else:
-        _say_outcome(folder, references, statuses, task.scenario.objective == "fair")
+        _say_outcome(folder, references, statuses, task)
         print(folder)
 
 
@@ -152,14 +165,8 @@ def _begin(run: "Run", task: "Task", users: Path | None, out: Path | None) -> Pa
     from hapuav_gym.envs import copy_with_companions
 
     from . import runs
-    from .training import Trainer
+    from .training.trainer import Trainer
 
-    if task.scenario.observation == "raw":
-        raise InputError("hapuav train needs observation='local'; give raw ones to SB3 directly")
-    if task.scenario.action == "discrete":
-        raise InputError(
-            "hapuav train needs action='continuous'; give discrete moves to SB3 directly"
-        )
     Trainer(run, task, run.seeds[0])
     warn(task.cautions)
     folder = new_folder(out, run.algo)
@@ -175,22 +182,20 @@ def _buildings_path(task: "Task") -> Path | None:
     return getattr(task.scenario.buildings, "path", None)
 
 
-def _stored_task(folder: Path) -> "Task":
-    from hapuav_gym.envs import Task
-
-    from . import runs
-
-    run = runs.fetch(folder / runs.RUN, runs.Run)
-    users = None if run.users_file is None else folder / run.users_file
-    if run.buildings_file is not None:
-        run.task["scenario"]["buildings"] = folder / run.buildings_file
-    return Task.from_record(run.task, options.users_from(users, run.users_options))
+def _options_with_code(env: str, settings: list[str], task: "Task") -> list[str]:
+    """Those of the typed options that bring the user's code, which ``--resume`` needs again."""
+    found = [f"--env {quoted(env)}"] if ":" in env else []
+    for text in settings:
+        setting = text.partition("=")[0].strip()
+        if callable(getattr(task.scenario, setting, None)):
+            found.append(f"--set {quoted(text)}")
+    return found
 
 
 def _reopen(folder: Path, task: "Task", budget: dict[str, Any]) -> None:
     """Store a new budget, once it is clear that every seed can go on."""
     from . import runs
-    from .training import Trainer
+    from .training.trainer import Trainer
 
     run = runs.fetch(folder / runs.RUN, runs.Run)
     if (folder / runs.REFERENCES).exists():
@@ -207,30 +212,45 @@ def _finish(
     folder: Path, task: "Task", jobs: int, scheduler: str | None
 ) -> tuple["References", list["Status"]]:
     from . import runs
-    from .seeds import train_seeds
-    from .validation import measure_references
+    from .training.seeds import train_seeds
+    from .training.validation import measure_references
 
+    run = runs.fetch(folder / runs.RUN, runs.Run)
+    _say_choices(run, task)
     if not (folder / runs.REFERENCES).exists():
         say("Measuring the baselines and the optimum on the validation layouts")
-        layouts = runs.fetch(folder / runs.RUN, runs.Run).recipe.validation_layouts
+        layouts = run.recipe.validation_layouts
         runs.store(folder / runs.REFERENCES, measure_references(task, layouts, jobs, scheduler))
     with progress(f"Training into {folder}") as report:
         statuses = train_seeds(folder, task, jobs=jobs, scheduler=scheduler, report=report)
     return runs.fetch(folder / runs.REFERENCES, runs.References), statuses
 
 
+def _say_choices(run: "Run", task: "Task") -> None:
+    from .parts import part_names
+
+    parts = part_names(task.scenario)
+    reward = parts.reward_fn or "the task's"
+    if run.recipe.credit != "reward":
+        reward = f"each UAV's credit ({run.recipe.credit})"
+    if run.recipe.credit != "reward" and run.network == "central":
+        reward = f"the fleet's credit ({run.recipe.credit})"
+    passed_on = f"; each as {task.env_id} passes it on" if task.is_custom else ""
+    say(
+        f"Algorithm {run.algo}, network {run.network}, observation {parts.observation}, "
+        f"action {parts.action}, reward {reward}{passed_on}"
+    )
+
+
 def _say_outcome(
-    folder: Path, references: "References", statuses: list["Status"], fair: bool
+    folder: Path, references: "References", statuses: list["Status"], task: "Task"
 ) -> None:
+    from .training.scores import criterion_for
+
     rows = {f"seed {each.seed} ({each.steps:,} steps)": each.best for each in statuses}
     rows |= references.baselines
+    criterion, width = criterion_for(task), max(map(len, rows))
     say("On the validation layouts:")
-    for name, values in rows.items():
-        share = values.get("bound_percent" if fair else "percent_of_optimum")
-        kind, key = ("fair", "fair_mbps") if fair else ("final", "throughput_mbps")
-        say(
-            f"  {name:<{max(map(len, rows))}}  return {values['return']:,.0f}, "
-            f"{kind} {values[key]:.2f} Mbit/s"
-            + ("" if share is None else f", {share:.2f} % of the {'bound' if fair else 'optimum'}")
-        )
+    for name, measures in rows.items():
+        say(f"  {name:<{width}}  {criterion.summary(measures)}")
     say(f"Curves: tensorboard --logdir {quoted(folder)}")

@@ -1,56 +1,54 @@
-"""What a network reads and what it steers: the same in training and in use."""
+"""The kinds of network, and which of them can be trained on a task."""
 
-from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Literal
 
-import numpy as np
-from pydantic import Field
+from hapuav_gym.common import InputError
+from hapuav_gym.envs import Task
 
-from hapuav_gym.common import Floats32
-from hapuav_gym.envs import LOCAL_VIEW
+from .parts import part_names
 
-from . import summary
+UavKind = Literal["map", "sites", "shared", "plain", "central"]
+"""Our networks. They read a block for each UAV, and give velocities."""
 
-Kind = Literal["map", "sites", "shared", "plain", "central"]
-LEARNED = ("map", "sites")  # those in ``learned/``; the others are perceptrons
-Cues = Annotated[int, Field(ge=1, le=summary.MAX_CUES)]
-DEFAULT_CUES = 5  # also that of a stored agent that names none
+Kind = Literal["mlp", "map", "sites", "shared", "plain", "central"]
+"""``mlp`` is SB3's plain policy, on whatever the environment shows and takes."""
 
+LEARNED = ("map", "sites")  # those in ``learned/``; our others are in ``first_networks/``
+BLOCK_OBSERVATIONS = ("local", "sites")
 
-@dataclass(frozen=True)
-class Network:
-    """``shared`` steers one UAV by weighting the cues in a summary of its block.
-
-    ``central`` steers all of its ``n_uavs`` from the whole observation. The others give one UAV's
-    velocity from its block.
-    """
-
-    kind: Kind
-    n_uavs: int  # that one pass steers
-    cues: int = DEFAULT_CUES  # that ``shared`` weights
-    block: int = LOCAL_VIEW.size  # the length that it reads of each block
-
-    @property
-    def n_inputs(self) -> int:
-        """The length of an input row."""
-        return summary.SIZE if self.kind == "shared" else self.block * self.n_uavs
-
-    @property
-    def n_outputs(self) -> int:
-        """The length of an output row."""
-        return self.cues + 1 if self.kind == "shared" else 3 * self.n_uavs
-
-    def encode(self, blocks: Floats32) -> tuple[Floats32, Floats32 | None]:
-        """Input rows for (N, length) blocks, and what ``decode`` needs to know of them."""
-        rows = np.ascontiguousarray(blocks[:, : self.block]).reshape(-1, self.block * self.n_uavs)
-        return summary.summarise(rows) if self.kind == "shared" else (rows, None)
-
-    def decode(self, outputs: Floats32, cues: Floats32 | None) -> Floats32:
-        """The actions that output rows stand for."""
-        return outputs if cues is None else summary.steer(outputs, cues)
+_ALGORITHMS = {"map": ("ppo",), "sites": ("ppo",)}
+_PERCEPTRON_ALGORITHMS = ("ppo", "sac", "td3")
 
 
-def network_for(kind: Kind, n_uavs: int, cues: int, block: int) -> Network:
-    """The network of this kind for a fleet of this size, whose blocks have this length."""
-    read = LOCAL_VIEW.size if kind in ("shared", "map") else block
-    return Network(kind, n_uavs if kind == "central" else 1, cues, read)
+def choose_network(asked: Kind | None, algo: str, task: Task) -> Kind:
+    """The network that was asked for, if it can be trained here; or else the default one."""
+    reason = _why_only_mlp(task)
+    if asked is None:
+        if reason is not None or algo not in _PERCEPTRON_ALGORITHMS:
+            return "mlp"
+        if task.scenario.observation == "sites":
+            return "sites" if algo == "ppo" else "plain"
+        return "shared"
+    if asked == "mlp":
+        return asked
+    if reason is not None:
+        raise InputError(f"the network {asked} {reason}; use --network mlp")
+    fitting = _ALGORITHMS.get(asked, _PERCEPTRON_ALGORITHMS)
+    if algo not in fitting:
+        others = "plain or mlp" if algo in _PERCEPTRON_ALGORITHMS else "mlp"
+        raise InputError(
+            f"the network {asked} learns by {' or '.join(fitting)}; give {algo} --network {others}"
+        )
+    return asked
+
+
+def _why_only_mlp(task: Task) -> str | None:
+    """Why our networks cannot be trained on this task, or None if they can."""
+    parts = part_names(task.scenario)
+    if task.is_custom:
+        return f"trains in the plain environment, and would skip what {task.env_id} adds to it"
+    if parts.observation not in BLOCK_OBSERVATIONS:
+        return f"reads the observation 'local' or 'sites', not {parts.observation}"
+    if parts.action != "continuous":
+        return f"gives the action 'continuous', not {parts.action}"
+    return None

@@ -2,14 +2,16 @@
 
 from typing import Annotated, Any, Literal
 
+from gymnasium import spaces
 from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, PositiveInt, ValidationError
 
 from hapuav_gym.common import InputError
 from hapuav_gym.envs import Task
 
-from .networks import DEFAULT_CUES, LEARNED, Cues, Kind
+from .first_networks.perceptron import DEFAULT_CUES, Cues
+from .networks import LEARNED, Kind
 
-Algo = Literal["ppo", "sac", "td3"]
+Algo = Literal["ppo", "sac", "td3", "a2c", "dqn"]
 
 
 class Recipe(BaseModel):
@@ -25,7 +27,7 @@ class Recipe(BaseModel):
     learning_rate: PositiveFloat
     final_learning_rate: Annotated[float, Field(ge=0)] = 0.0
     noise: PositiveFloat = 0.3
-    credit: Literal["change", "move", "progress"] = "change"
+    credit: Literal["change", "move", "progress", "reward"] = "change"
     team_share: Annotated[float, Field(ge=0, le=1)] = 0.0
     future: Annotated[float, Field(ge=1)] = 2.5
     width: Annotated[int, Field(ge=1, le=512)] = 48
@@ -74,11 +76,13 @@ RECIPES: dict[str, dict[str, Any]] = {
 _MOVING = {"gamma": 0.6, "credit": "move", "cues": 11, "validation_layouts": 8}
 _MOVING_PPO = {"gae_lambda": 0.8, "noise": 0.35, "batch_size": 4800}
 
+# Where the objective looks back, UAVs follow a schedule over the whole episode.
+_SCHEDULE = {"credit": "progress", "reward_scale": 20.0, "gamma": 0.97, "validation_layouts": 16}
+_SCHEDULE_PPO = {"gae_lambda": 0.85, "n_steps": 30}
 
-_FAIR = {"credit": "progress", "reward_scale": 20.0, "gamma": 0.97, "validation_layouts": 16}
 _MAP = {"width": 32, "learning_rate": 4e-3, "n_epochs": 1, "batch_size": 800, "noise": 0.2}
 _SITES = {"n_steps": 30, "gae_lambda": 0.85, "n_epochs": 1, "max_grad_norm": 1.0, "width": 32}
-_SITES_FAIR = {
+_SITES_SCHEDULE = {
     "n_worlds": 32,
     "learning_rate": 3e-3,
     "batch_size": 480,
@@ -97,39 +101,97 @@ _SITES_THROUGHPUT = {
     "ent_coef": 0.005,
 }
 
+# The environment's reward is a level, not a change, so a long horizon mostly adds noise.
+_ON_REWARD = {"credit": "reward", "reward_scale": 1.0, "stride": 1, "gamma": 0.9}
+
+_MLP = {"credit": "reward", "reward_scale": 1.0, "gamma": 0.95, "validation_layouts": 16}
+_MLP_ON_POLICY = {"n_worlds": 64, "learning_rate": 1e-3, "activation": "tanh", "noise": 0.37}
+MLP_RECIPES: dict[str, dict[str, Any]] = {
+    "ppo": {**_MLP_ON_POLICY, "n_steps": 64, "batch_size": 512, "n_epochs": 4, "gae_lambda": 0.9},
+    "a2c": {**_MLP_ON_POLICY, "n_steps": 8, "gae_lambda": 0.9, "normalize_advantage": True},
+    "dqn": {
+        "n_worlds": 16,
+        "learning_rate": 5e-4,
+        "final_learning_rate": 1e-4,
+        "batch_size": 256,
+        "buffer_size": 100_000,
+        "learning_starts": 5_000,
+        "train_freq": 1,
+        "n_steps": 4,
+        "target_update_interval": 4_000,
+        "exploration_fraction": 0.3,
+    },
+    "sac": {**RECIPES["sac"], "buffer_size": 100_000},
+    "td3": {**RECIPES["td3"], "buffer_size": 100_000},
+}
+
 
 def recipe_for(algo: Algo, network: Kind, task: Task, overrides: dict[str, Any]) -> Recipe:
     """The recipe for this algorithm, network and task, with a user's values on top."""
-    fair = task.scenario.objective == "fair"
-    if network in LEARNED and algo != "ppo":
-        raise InputError(f"the network {network} learns by ppo; give {algo} --network plain")
-    values: dict[str, Any] = dict(RECIPES[algo])
-    if task.users_move:
-        values |= _MOVING | (_MOVING_PPO if algo == "ppo" else {})
-    if fair:
-        values |= _FAIR | ({"gae_lambda": 0.85, "n_steps": 30} if algo == "ppo" else {})
-    if network == "map":
-        values |= _MAP
-    if network == "sites":
-        values |= _SITES | (_SITES_FAIR if fair else _SITES_THROUGHPUT)
-    readers = {
-        "width": network in LEARNED,
-        "reads_map": network == "sites",
-        "stride": network == "sites",
-        **dict.fromkeys(("net_arch", "activation"), network not in LEARNED),
-        **dict.fromkeys(("team_share", "future"), (values | overrides).get("credit") == "progress"),
-    }
-    for name in overrides.keys() & readers.keys():
-        if not readers[name]:
-            raise InputError(
-                f"the hyperparameter {name} has no effect with this network and credit"
-            )
+    values = _mlp_values(algo, task) if network == "mlp" else _uav_values(algo, network, task)
+    if values.get("credit") == "reward" and overrides.get("credit", "reward") != "reward":
+        raise InputError(
+            f"credit={overrides['credit']} would replace the reward that this run learns from; "
+            "leave it out"
+        )
     values |= overrides
+    for name in overrides:
+        if not _has_effect(name, algo, network, values.get("credit")):
+            raise InputError(
+                f"the hyperparameter {name} has no effect with this algorithm, network and credit"
+            )
     try:
         return Recipe(**values)
     except ValidationError as error:
         name = str(error.errors()[0]["loc"][0])
         raise wrong_value(name, values[name], error) from None
+
+
+def _mlp_values(algo: Algo, task: Task) -> dict[str, Any]:
+    values = _MLP | MLP_RECIPES[algo]
+    if task.scenario.action == "continuous":  # A velocity's effect is soon overtaken by later ones.
+        values["gamma"] = 0.9
+    with task.make() as env:
+        if algo == "dqn" and isinstance(env.observation_space, spaces.Dict):
+            values["n_steps"] = 1  # SB3 has no n-step returns for dicts.
+    return values
+
+
+def _uav_values(algo: Algo, network: Kind, task: Task) -> dict[str, Any]:
+    """Our credits pay for what the two bounds bound. For anything else the reward itself pays."""
+    is_ppo, looks_back = algo == "ppo", task.objective.looks_back
+    values = dict(RECIPES[algo])
+    if task.users_move:
+        values |= _MOVING | (_MOVING_PPO if is_ppo else {})
+    if looks_back:
+        values |= _SCHEDULE | (_SCHEDULE_PPO if is_ppo else {})
+    if network == "map":
+        values |= _MAP
+    if network == "sites":
+        values |= _SITES | (_SITES_SCHEDULE if looks_back else _SITES_THROUGHPUT)
+    if task.scenario.reward_fn is not None or task.objective.bound is None:
+        values |= _ON_REWARD | ({"gae_lambda": 0.85} if is_ppo else {})
+        if looks_back:  # The next site may be many steps away.
+            values["gamma"] = _SCHEDULE["gamma"]
+    return values
+
+
+def _has_effect(name: str, algo: Algo, network: Kind, credit: Any) -> bool:
+    if name == "width":
+        return network in LEARNED
+    if name in ("net_arch", "activation"):
+        return network not in LEARNED
+    if name in ("reads_map", "stride"):
+        return network == "sites"
+    if name in ("team_share", "future"):
+        return bool(credit == "progress")
+    if name in ("reward_scale", "episode_steps"):
+        return bool(credit != "reward")
+    if name == "cues":
+        return network != "mlp"
+    if name == "noise":
+        return algo != "dqn"
+    return True
 
 
 def wrong_value(name: str, value: Any, error: ValidationError) -> InputError:

@@ -10,7 +10,9 @@ from hapuav_gym.common import InputError, read_model, write_json
 from .networks import Kind
 from .recipes import Algo, Recipe
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 adds runs that learn from the environment's reward. All other files are of 1."""
+
 RUN, REFERENCES = "run.json", "references.json"
 AGENT, CHECKPOINT, STATUS, TENSORBOARD = "agent.npz", "checkpoint.pt", "status.json", "tensorboard"
 UNTRAINED = "untrained.npz"
@@ -59,8 +61,9 @@ class Status(BaseModel):
 
 
 def store(path: Path, content: BaseModel) -> None:
-    """Write one of these records atomically."""
-    write_json(path, {"format_version": FORMAT_VERSION, **content.model_dump(mode="json")})
+    """Write one of these records atomically, in the oldest format that can hold it."""
+    needs_2 = isinstance(content, Run) and content.recipe.credit == "reward"
+    write_json(path, {"format_version": 2 if needs_2 else 1, **content.model_dump(mode="json")})
 
 
 def fetch(path: Path, kind: type[Stored]) -> Stored:

@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 from typing import Any
 
-from hapuav_agents.scripted import SCRIPTS, Scripted
+from hapuav_agents.first_networks.scripted import SCRIPTS, Scripted
 from hapuav_baselines.patrol import Patrol, PatrolParameters
 from hapuav_gym.common import VALIDATION_SEED
 from hapuav_gym.envs import Task

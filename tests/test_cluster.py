@@ -9,8 +9,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from support.runs import TINY, stored
 
 from hapuav_gym import evaluate, make_policy, read_users, workers
+from hapuav_gym.cli.main import main
 from hapuav_gym.errors import InputError
 from hapuav_gym.workers import run_tasks
 
@@ -109,3 +111,13 @@ def test_a_comparison_equals_the_serial_one_though_a_worker_is_killed(cluster, t
     serial = evaluate(policies, **options).episodes
     assert [row | {"decision_ms": 0} for row in spread] == [r | {"decision_ms": 0} for r in serial]
     assert len({row["final_mbps"] for row in serial}) > 10
+
+
+def test_own_parts_train_on_a_cluster_as_they_do_here(cluster, tmp_path):
+    own = Path(__file__).parent / "agents" / "own.py"
+    parts = [f"--set=reward_fn={own}:height", f"--set=action={own}:Lift"]
+    command = ["train", *TINY, *parts, "--set=interference=true", "--steps=1"]
+    assert main([*command, f"--out={tmp_path}/here"]) == 0
+    assert main([*command, f"--out={tmp_path}/away", f"--scheduler={cluster.address}"]) == 0
+    here, away = (stored(tmp_path / name / "seed-0/status.json") for name in ("here", "away"))
+    assert (away["steps"], away["best"]) == (here["steps"], here["best"])

@@ -43,9 +43,10 @@ class TorchNetwork:
 
     def check(self) -> None:
         """Raise a ``ValueError`` unless the weights fit the network."""
+        if self._options.get("width", 0) > _MOST_WIDTH:
+            raise ValueError("it is too wide")
         try:
-            if self._options.get("width", 0) > _MOST_WIDTH or not self._module:
-                raise ValueError("it is too wide")
+            _ = self._module  # Loading the weights into it checks them.
         except (RuntimeError, TypeError) as error:
             raise ValueError("its layers do not fit together") from error
 

@@ -72,10 +72,8 @@ class _UavPolicy(ActorCriticPolicy):
         optimizer_class: type[torch.optim.Optimizer] = torch.optim.Adam,
         optimizer_kwargs: dict[str, Any] | None = None,
     ) -> None:
-        self._options, self._n_uavs = (
-            options or {},
-            self._count_uavs(observation_space, action_space),
-        )
+        self._options = options or {}
+        self._n_uavs = self._count_uavs(observation_space, action_space)
         if use_sde:
             raise InputError(f"{type(self).__name__} draws its own noise; leave out use_sde")
         super().__init__(
@@ -113,31 +111,29 @@ class _UavPolicy(ActorCriticPolicy):
         found = super()._get_constructor_parameters()
         return {name: found[name] for name in kept} | {"options": self._options}
 
-    def _think(self, obs: PyTorchObs) -> tuple[_Mixture, Tensor]:
+    def _distribution_and_values(self, obs: PyTorchObs) -> tuple[_Mixture, Tensor]:
         assert isinstance(obs, Tensor)
         blocks = obs.float().reshape(len(obs) * self._n_uavs, -1)
+        choice = self.network(blocks)
         # Left alone, the noise would fade until only the choice among places still explores.
-        choice, log_std = (
-            self.network(blocks),
-            self.log_std.clamp(min=self.log_std_init - math.log(2)),
-        )
+        log_std = self.log_std.clamp(min=self.log_std_init - math.log(2))
         values = choice.values.reshape(len(obs), -1).mean(dim=1, keepdim=True)
         return _Mixture(choice, log_std, self.network.obeys(blocks), self._n_uavs), values
 
     def forward(self, obs: Tensor, deterministic: bool = False) -> tuple[Tensor, Tensor, Tensor]:
-        distribution, values = self._think(obs)
+        distribution, values = self._distribution_and_values(obs)
         actions = distribution.get_actions(deterministic)
         return actions, values, distribution.log_prob(actions)
 
     def evaluate_actions(self, obs: PyTorchObs, actions: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-        distribution, values = self._think(obs)
+        distribution, values = self._distribution_and_values(obs)
         return values, distribution.log_prob(actions), distribution.entropy()
 
     def get_distribution(self, obs: PyTorchObs) -> Distribution:
-        return self._think(obs)[0]
+        return self._distribution_and_values(obs)[0]
 
     def predict_values(self, obs: PyTorchObs) -> Tensor:
-        return self._think(obs)[1]
+        return self._distribution_and_values(obs)[1]
 
 
 class MapPolicy(_UavPolicy):

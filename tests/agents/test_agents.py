@@ -9,13 +9,13 @@ import pytest
 from numpy.testing import assert_allclose
 from stable_baselines3 import PPO
 
-from hapuav_agents import algorithms
 from hapuav_agents.actor import Design, load_actor, make_actor, save_actor
-from hapuav_agents.networks import Network
+from hapuav_agents.first_networks.perceptron import Encoding
 from hapuav_agents.policy import SHIPPED
 from hapuav_agents.recipes import recipe_for
-from hapuav_agents.training_env import TrainingEnv
-from hapuav_agents.variety import Lesson
+from hapuav_agents.training import algorithms
+from hapuav_agents.training.randomisation import Variant
+from hapuav_agents.training.uav_env import UavEnv
 from hapuav_gym import make_policy
 from hapuav_gym.envs.task import Task
 
@@ -31,7 +31,7 @@ def mean_rewards(name, env_id="HapUav-v0", steps=40, **settings):
 
 
 def actor_of(kind, n_uavs=1, output="clip", arrays=None):
-    network, speeds = Network(kind, n_uavs), {"speed_mps": 20, "climb_mps": 5}
+    network, speeds = Encoding(kind, n_uavs), {"speed_mps": 20, "climb_mps": 5}
     shape = (network.n_inputs, network.n_outputs)
     design = Design(
         network=kind, n_uavs=n_uavs, activation="relu", output=output, origin={}, **speeds
@@ -82,20 +82,20 @@ def test_the_numpy_actor_acts_as_sb3s_model(algo):
     recipe = recipe_for(
         algo, "plain", Task.of(), {"n_worlds": 2} | ({} if algo == "ppo" else {"buffer_size": 100})
     )
-    rows_env = TrainingEnv([Lesson(Task.of())], "plain", recipe)
+    rows_env = UavEnv([Variant(Task.of())], "plain", recipe)
     model, rows = (
         algorithms.build_model(algo, "plain", recipe, rows_env, lambda: 0, 0),
         rows_env.reset(),
     )
     actor = actor_of(
-        "plain", 1, "clip" if algo == "ppo" else "tanh", algorithms.actor_arrays(model)
+        "plain", 1, "clip" if algo == "ppo" else "tanh", algorithms.actor_arrays(algo, model)
     )
     assert_allclose(actor.weights.act(rows), model.predict(rows, deterministic=True)[0], atol=1e-6)
 
 
 def one_world(task, credit):
     recipe = recipe_for("ppo", "plain", task, {"n_worlds": 1, "reward_scale": 1, "credit": credit})
-    return TrainingEnv([Lesson(task)], "plain", recipe)
+    return UavEnv([Variant(task)], "plain", recipe)
 
 
 def test_a_uav_that_stays_earns_nothing_for_its_move_whatever_else_happens():
@@ -126,8 +126,9 @@ def test_a_slots_rewards_add_up_to_the_change_in_its_uavs_gain(credit):
 )
 def test_an_agent_that_does_not_fit_is_refused(settings, cause, tmp_path):
     save_actor(actor_of("central", 5), tmp_path / "a.npz")
+    env = gym.make("HapUav-v0", **settings)
     with pytest.raises(ValueError, match=cause):
-        make_policy(tmp_path / "a.npz", gym.make("HapUav-v0", **settings))
+        make_policy(tmp_path / "a.npz", env).predict(env.reset(seed=0)[0])
 
 
 @pytest.mark.parametrize(
@@ -136,7 +137,7 @@ def test_an_agent_that_does_not_fit_is_refused(settings, cause, tmp_path):
         ({"biases_0": np.array([Path()], object)}, "allow_pickle"),
         ({"biases_0": np.zeros(2)}, "do not fit"),
         ({"biases_0": np.full(3, np.nan)}, "not finite"),
-        ({"settings": json.dumps({"format_version": 3})}, "upgrade"),
+        ({"settings": json.dumps({"format_version": 4})}, "upgrade"),
     ],
 )
 def test_a_damaged_or_pickled_file_is_refused(change, cause, tmp_path):

@@ -11,8 +11,8 @@ from support.runs import SETTINGS, TINY, events, stored
 
 from hapuav_agents import MapPolicy, SitesPolicy
 from hapuav_agents.recipes import recipe_for
-from hapuav_agents.training_env import TrainingEnv
-from hapuav_agents.variety import Lesson
+from hapuav_agents.training.randomisation import Variant
+from hapuav_agents.training.uav_env import UavEnv
 from hapuav_gym import InputError, evaluate, make_policy
 from hapuav_gym.cli.main import main
 from hapuav_gym.envs import Task, worlds_behind
@@ -83,7 +83,7 @@ def test_no_direction_is_preferred(name, mirror):
 def test_the_training_rewards_add_up_to_the_log_of_the_fair_throughput():
     task = Task.of(RELIEF, **SMALL_RELIEF)
     recipe = recipe_for("ppo", "sites", task, {"n_worlds": 1, "reward_scale": 1})
-    rows_env = TrainingEnv([Lesson(task)], "sites", recipe)
+    rows_env = UavEnv([Variant(task)], "sites", recipe)
     env, actions = task.make(), np.random.default_rng(0).uniform(-1, 1, (30, 2, 3)).astype("f4")
     env.reset(seed=rows_env.seed(0)[0])
     rows_env.reset()

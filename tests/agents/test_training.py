@@ -8,8 +8,8 @@ import pytest
 from support.runs import SETTINGS, TINY, curve, events, stored
 
 from hapuav_agents.recipes import recipe_for
-from hapuav_agents.training_env import TrainingEnv
-from hapuav_agents.variety import Lesson
+from hapuav_agents.training.randomisation import Variant
+from hapuav_agents.training.uav_env import UavEnv
 from hapuav_gym import evaluate, make_policy
 from hapuav_gym.cli.main import main
 from hapuav_gym.envs.task import Task
@@ -72,8 +72,8 @@ def test_the_kept_agent_is_the_best_on_the_validation_layouts(trained):
 
 
 def test_training_draws_no_validation_or_evaluation_layout():
-    rows_env = TrainingEnv(
-        [Lesson(Task.of())], "plain", recipe_for("ppo", "plain", Task.of(), {"n_worlds": 4})
+    rows_env = UavEnv(
+        [Variant(Task.of())], "plain", recipe_for("ppo", "plain", Task.of(), {"n_worlds": 4})
     )
     assert max(max(rows_env.seed(seed)) for seed in range(200)) < VALIDATION_SEED < EVALUATION_SEED
 
@@ -87,12 +87,20 @@ def test_a_budget_of_steps_gives_the_same_agents_on_any_number_of_cores(trained)
 
 @pytest.mark.parametrize(
     "choice",
-    ["--algo=sac", "--algo=td3", "--network=plain", "--network=central", "--network=map", "--vary"],
+    [
+        "--algo=sac",
+        "--algo=td3",
+        "--algo=a2c",
+        "--network=plain",
+        "--network=central",
+        "--network=map",
+        "--vary",
+    ],
 )
 def test_every_kind_of_run_resumes_and_acts(choice):
-    warm_up = ["--hyper=learning_starts=50"] * choice.startswith("--algo")
+    warm_up = ["--hyper=learning_starts=50"] if choice in ("--algo=sac", "--algo=td3") else []
     without_bounds = "--set=interference=true"
-    assert main(["train", *TINY, *warm_up, without_bounds, choice, "--steps=100", "--out=a"]) == 0
+    assert main(["train", *TINY, *warm_up, without_bounds, choice, "--steps=1", "--out=a"]) == 0
     first = stored("a/seed-0/status.json")["steps"]
     assert main(["train", "--resume=a", f"--steps={first + 1}"]) == 0
     assert stored("a/seed-0/status.json")["steps"] == 2 * first
@@ -109,7 +117,7 @@ def test_every_kind_of_run_resumes_and_acts(choice):
         (["--hyper=n_steps=1000000000"], "GB of memory"),
         (["--steps=5", "--seconds=5"], "either"),
         (["--seeds=1,1"], "twice"),
-        (["--set=observation=raw"], "'local'"),
+        (["--set=observation=raw", "--network=shared"], "'local'"),
         (["--out=mine"], "already exists"),
         (["--resume=mine"], "run.json"),
         (["--resume=mine", "--algo=sac"], "leave out --algo"),

@@ -1,14 +1,47 @@
-"""What each UAV is paid in training. Evaluation uses the environment's own reward."""
+"""Credit assignment: what each UAV is paid while one of our networks trains."""
+
+from abc import ABC, abstractmethod
+from typing import Any
 
 import numpy as np
 
 from hapuav_gym.common import Floats
+from hapuav_gym.envs import uav_rewards, worlds_behind
 from hapuav_gym.simulation import Worlds
 
-from .recipes import Recipe
+from ..recipes import Recipe
 
 
-class Change:
+class Credit(ABC):
+    """Pays each UAV of a batch of worlds, or each world's fleet as one team."""
+
+    def restart(self) -> None:  # noqa: B027
+        """Some episodes have just begun."""
+
+    def before_step(self) -> None:  # noqa: B027
+        """The UAVs are about to move."""
+
+    @abstractmethod
+    def rewards(self, env_rewards: Floats) -> Floats:
+        """(B, M), or (B, 1) for a team, for the step that gave these (B,) rewards."""
+
+
+class EnvironmentReward(Credit):
+    """The environment's reward. Each UAV gets its own entry if there is one, or else the whole."""
+
+    def __init__(self, envs: Any, team: bool) -> None:
+        self._envs, self._team = envs, team
+
+    def rewards(self, env_rewards: Floats) -> Floats:
+        if self._team:
+            return env_rewards[:, None]
+        own_entries = uav_rewards(self._envs)
+        if own_entries is not None:
+            return np.array(own_entries)
+        return env_rewards[:, None].repeat(self._envs.scenario.n_uavs, axis=1)
+
+
+class Change(Credit):
     """The change in what a UAV adds to the throughput, in bit/s/Hz; or in the total, for a team.
 
     Up to a constant and a factor, the discounted sum of the changes is that of the values, so the
@@ -19,14 +52,9 @@ class Change:
         self._worlds, self._team = worlds, team
 
     def restart(self) -> None:
-        """Some episodes have just begun."""
         self._before = self._worth()
 
-    def before_step(self) -> None:
-        """The UAVs are about to move."""
-
-    def rewards(self) -> Floats:
-        """(B, M), or (B, 1) for a team, for the step just taken."""
+    def rewards(self, env_rewards: Floats) -> Floats:
         before, self._before = self._before, self._worth()
         return self._in_bits(self._before - before)
 
@@ -49,8 +77,9 @@ class Move(Change):
         fleet = self._worlds.state.fleet
         self._staying = (fleet.positions_m.copy(), fleet.in_service.copy())
 
-    def rewards(self) -> Floats:
-        return super().rewards() + self._in_bits(self._worlds.lost_mbps(*self._staying))
+    def rewards(self, env_rewards: Floats) -> Floats:
+        gained_mbps = self._worlds.lost_mbps(*self._staying)
+        return super().rewards(env_rewards) + self._in_bits(gained_mbps)
 
     def _worth(self) -> Floats:
         power_w = self._worlds.state.fleet.power_w
@@ -69,8 +98,9 @@ class Progress(Change):
         self._steps, self._future = steps, recipe.future
         self._team_share = 1.0 if team else recipe.team_share
 
-    def rewards(self) -> Floats:
-        worlds, (users, _, fleet, _, service, *_) = self._worlds, self._worlds.state
+    def rewards(self, env_rewards: Floats) -> Floats:
+        worlds, state = self._worlds, self._worlds.state
+        users, fleet, service = state.users, state.fleet, state.service
         s, expected_mbit = worlds.scenario, self._expected_mbit()
         before, self._before = self._before, np.log(expected_mbit).mean(axis=1, keepdims=True)
         given_mbit = (service.rates_mbps - users.direct_mbps) * s.step_s
@@ -96,8 +126,11 @@ class Progress(Change):
         return np.asarray(worlds.data_mbit() + steps * worlds.scenario.step_s * rates_mbps + 1e-9)
 
 
-def make_credit(worlds: Worlds, recipe: Recipe, team: bool, steps: int) -> Change:
-    """The recipe's. A ``team`` is paid as one."""
+def make_credit(envs: Any, recipe: Recipe, team: bool, steps: int) -> Credit:
+    """The recipe's credit, for a vector environment with episodes of so many steps."""
+    (worlds,) = worlds_behind(envs)
+    if recipe.credit == "reward":
+        return EnvironmentReward(envs, team)
     if recipe.credit == "progress":
         return Progress(worlds, team, recipe, steps)
     return Move(worlds, team) if recipe.credit == "move" and not team else Change(worlds, team)

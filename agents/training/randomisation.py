@@ -1,17 +1,18 @@
-"""The tasks that a run trains on."""
+"""Domain randomisation: the variants of a task that one of our networks trains on."""
 
+import math
 from typing import NamedTuple
 
 from hapuav_gym.common import MAX_UAVS, MAX_USERS
 from hapuav_gym.envs import Task
 from hapuav_gym.simulation import Population
 
+from ..networks import Kind
+from ..recipes import Recipe
 from .irregular import Irregular
-from .networks import Kind
-from .recipes import Recipe
 
 
-class Lesson(NamedTuple):
+class Variant(NamedTuple):
     """A task, its weight among the others, and any users of its own."""
 
     task: Task
@@ -19,24 +20,23 @@ class Lesson(NamedTuple):
     population: Population | None = None
 
 
-def lessons(task: Task, kind: Kind, recipe: Recipe, vary: bool) -> list[Lesson]:
+def variants(task: Task, kind: Kind, recipe: Recipe, vary: bool) -> list[Variant]:
     """Those of a run. The first is its task, as far as training keeps to that."""
     s, steps = task.scenario, task.max_episode_steps
     if kind == "sites":
         task = task.replace(
-            step_s=s.step_s * recipe.stride, max_episode_steps=-(-steps // recipe.stride)
+            step_s=s.step_s * recipe.stride, max_episode_steps=math.ceil(steps / recipe.stride)
         )
-        return _for_sites(task) if vary else [Lesson(task)]
-    same_blocks = kind == "central" or (kind == "plain" and s.observation == "sites")
-    return [
-        Lesson(
-            each.replace(max_episode_steps=min(recipe.episode_steps, steps))
-            if settles(each)
-            else each
-        )
-        for each in (_variations(task) if vary else [task])
-        if not same_blocks or each.scenario.n_uavs == s.n_uavs
-    ]
+        return _for_sites(task) if vary else [Variant(task)]
+    needs_same_fleet = kind == "central" or (kind == "plain" and s.observation == "sites")
+    found = []
+    for each in _variations(task) if vary else [task]:
+        if needs_same_fleet and each.scenario.n_uavs != s.n_uavs:
+            continue
+        if _settles(each) and recipe.credit != "reward":
+            each = each.replace(max_episode_steps=min(recipe.episode_steps, steps))
+        found.append(Variant(each))
+    return found
 
 
 def _variations(task: Task) -> list[Task]:
@@ -58,10 +58,10 @@ def _variations(task: Task) -> list[Task]:
     ]
 
 
-def _for_sites(task: Task) -> list[Lesson]:
+def _for_sites(task: Task) -> list[Variant]:
     """Other fleets and numbers of crowds; or, for throughput, random starts and irregular users."""
     s = task.scenario
-    if s.objective == "fair":
+    if task.objective.looks_back:
         sites = s.n_clusters or s.n_uavs
         changes = [
             {"n_uavs": max(s.n_uavs // 2, 1)},
@@ -69,19 +69,20 @@ def _for_sites(task: Task) -> list[Lesson]:
             {"n_clusters": max(sites // 2, 1)},
             {"n_clusters": min(2 * sites, MAX_USERS)},
         ]
-        return [Lesson(task, 6), *(Lesson(task.replace(**each)) for each in changes)]
+        return [Variant(task, weight=6), *(Variant(task.replace(**each)) for each in changes)]
     if task.users is not None:
-        return [Lesson(task), Lesson(task.replace(start="random"))]
-    found = [Lesson(task, 2), Lesson(task.replace(start="random", mobility="static"), 2)]
+        return [Variant(task), Variant(task.replace(start="random"))]
+    scattered = task.replace(start="random", mobility="static")
+    found = [Variant(task, weight=2), Variant(scattered, weight=2)]
     for n_users, n_uavs, weight in ((30, 3, 1), (100, s.n_uavs, 3)):
         other = task.replace(n_users=n_users, n_uavs=n_uavs, n_clusters=4 * n_uavs, start="centres")
-        found.append(Lesson(other, weight, Irregular(other.scenario)))
+        found.append(Variant(other, weight, Irregular(other.scenario)))
     return found
 
 
-def settles(task: Task) -> bool:
+def _settles(task: Task) -> bool:
     """Whether the UAVs start near their places, and have nothing to do but to stay there."""
-    s = task.scenario
-    energy_counts = s.battery_wh is not None or s.energy_weight_mbps_per_w > 0
-    far = s.start in ("random", "pads")
-    return not (task.users_move or far or energy_counts or s.objective == "fair")
+    conditions = task.conditions
+    energy_counts = conditions.has_batteries or conditions.weighs_energy
+    starts_far = task.scenario.start in ("random", "pads")
+    return not (conditions.users_move or starts_far or energy_counts or task.objective.looks_back)

@@ -10,9 +10,10 @@ from pathlib import Path
 from hapuav_gym.common import InputError, atomic, run_tasks
 from hapuav_gym.envs import Task
 
-from . import runs
-from .runs import References, Run, Status
-from .training import train_seed
+from .. import runs
+from ..runs import References, Run, Status
+from .scores import Criterion, criterion_for
+from .trainer import train_seed
 
 Files = dict[str, bytes]
 _Train = Callable[[int, Path], None]
@@ -32,20 +33,23 @@ def train_seeds(
     run = runs.fetch(folder / runs.RUN, Run)
     train = partial(train_seed, run, task, runs.fetch(folder / runs.REFERENCES, References))
     homes = {seed: runs.seed_folder(folder, seed).absolute() for seed in run.seeds}
-    with _watching(run, list(homes.values()), report):
+    with _watching(run, criterion_for(task), list(homes.values()), report):
         if scheduler is None:
             list(run_tasks(lambda place: train(*place), homes.items(), jobs=min(jobs, len(homes))))
         else:
-            parcels = [(seed, _pack(home)) for seed, home in homes.items()]
-            for index, files in run_tasks(partial(_away, train), parcels, scheduler=scheduler):
+            packed = [(seed, _pack(home)) for seed, home in homes.items()]
+            remote = partial(_train_remotely, train)
+            for index, files in run_tasks(remote, packed, scheduler=scheduler):
                 _unpack(files, homes[run.seeds[index]])
     return [runs.fetch(home / runs.STATUS, Status) for home in homes.values()]
 
 
-def _away(train: _Train, parcel: tuple[int, Files]) -> Files:
+def _train_remotely(train: _Train, seed_with_files: tuple[int, Files]) -> Files:
+    """Train a seed on a cluster's worker: its files come with the call, and go back with it."""
+    seed, files = seed_with_files
     with tempfile.TemporaryDirectory() as scratch:
-        _unpack(parcel[1], Path(scratch))
-        train(parcel[0], Path(scratch))
+        _unpack(files, Path(scratch))
+        train(seed, Path(scratch))
         return _pack(Path(scratch))
 
 
@@ -63,7 +67,9 @@ def _unpack(files: Files, folder: Path) -> None:
 
 
 @contextmanager
-def _watching(run: Run, homes: list[Path], report: Callable[[float, str], None]) -> Iterator[None]:
+def _watching(
+    run: Run, criterion: Criterion, homes: list[Path], report: Callable[[float, str], None]
+) -> Iterator[None]:
     """Report what the seeds' status files say, whichever process writes them."""
     stop = threading.Event()
 
@@ -71,9 +77,8 @@ def _watching(run: Run, homes: list[Path], report: Callable[[float, str], None])
         files = [home / runs.STATUS for home in homes]
         if found := [runs.fetch(file, Status) for file in files if file.exists()]:
             done = sum(min(run.share_done(each.steps, each.seconds), 1) for each in found)
-            fair = run.task["scenario"].get("objective") == "fair"
-            best_mbps = max(each.best["fair_mbps" if fair else "throughput_mbps"] for each in found)
-            report(done / len(homes), f"best {best_mbps:.2f} Mbit/s")
+            best = max((each.best for each in found), key=criterion.merit)
+            report(done / len(homes), f"best {criterion.headline(best)}")
 
     def watch() -> None:
         while not stop.wait(_POLL_S):

@@ -1,11 +1,10 @@
 """Training one seed in its folder, from the start or from its last checkpoint."""
 
-import math
 import time
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import torch
@@ -14,16 +13,21 @@ from threadpoolctl import threadpool_limits
 from hapuav_gym.common import InputError, held
 from hapuav_gym.envs import LOCAL_VIEW, Task
 
-from . import algorithms, runs
-from .actor import Actor, Design, load_actor, make_actor, save_actor
+from .. import runs
+from ..actor import Actor, Design, load_actor, make_actor, save_actor
+from ..mlp import MlpActor, MlpDesign
+from ..networks import LEARNED
+from ..parts import part_names
+from ..policy import agent_of
+from ..runs import References, Run, Status
+from . import algorithms
 from .board import Board
 from .checkpoint import latest_checkpoint, restore, save_checkpoint
-from .networks import LEARNED
-from .policy import Agent
-from .runs import References, Run, Status
-from .training_env import TrainingEnv
+from .mlp_env import MlpEnv
+from .randomisation import variants
+from .scores import criterion_for
+from .uav_env import UavEnv
 from .validation import validate
-from .variety import lessons, settles
 
 _CHECKPOINT_EVERY_S = 5.0
 
@@ -43,14 +47,23 @@ class Trainer:
 
     def __init__(self, run: Run, task: Task, seed: int) -> None:
         self._run, self._seed, self._seconds = run, seed, 0.0
-        self._task = task
-        taught = lessons(task, run.network, run.recipe, run.vary)
-        env, self._taught = TrainingEnv(taught, run.network, run.recipe), taught[0].task.scenario
-        self._network = env.network
+        self._task, self._criterion = task, criterion_for(task)
+        self._env: MlpEnv | UavEnv
+        if run.network == "mlp":
+            self._env = MlpEnv(task, run.recipe.n_worlds)
+        else:
+            tasks = variants(task, run.network, run.recipe, run.vary)
+            self._env = UavEnv(tasks, run.network, run.recipe)
         self.model = algorithms.build_model(
-            run.algo, run.network, run.recipe, env, self._share_done, seed
+            run.algo,
+            run.network,
+            run.recipe,
+            self._env,
+            self._share_done,
+            seed,
+            may_end_early=task.is_custom,
         )
-        self._best: dict[str, Any] = {"score": -math.inf}
+        self._best: dict[str, Any] = {}  # the ``origin`` of the agent that is kept
 
     def _share_done(self) -> float:
         steps = self.model.num_timesteps if hasattr(self, "model") else 0
@@ -73,7 +86,7 @@ class Trainer:
         """Learn, validate and save in turn."""
         board = Board(folder / runs.TENSORBOARD, self._run, references, self.model.num_timesteps)
         if not (self.model.num_timesteps or (folder / runs.UNTRAINED).exists()):
-            save_actor(self._actor({}), folder / runs.UNTRAINED)
+            save_actor(self.actor({}), folder / runs.UNTRAINED)
         if not self.model.num_timesteps or "steps" not in self._best:
             self._validate(references, folder, board)
         saved_s, validations = self._seconds, self._run.recipe.validations
@@ -95,33 +108,51 @@ class Trainer:
     def _validate(self, references: References, folder: Path, board: Board) -> None:
         """Log the present agent, and keep it if it is the best so far."""
         steps, layouts = self.model.num_timesteps, self._run.recipe.validation_layouts
-        make = partial(Agent, self._actor({}))
+        make = partial(agent_of, self.actor({}))
         measures, worlds = validate(self._task, make, layouts, references.upper_bounds_mbps)
         board.log(steps, measures, worlds, self.model.logger.name_to_value)
-        score = measures["throughput_mbps" if settles(self._task) else "return"]
-        if score > self._best["score"]:
-            run = self._run.model_dump(
-                mode="json", exclude={"seeds", "users_file", "users_options", "buildings_file"}
-            )
-            found = {"seed": self._seed, "steps": steps, "score": score, "validation": measures}
-            self._best = {**found, "run": run}
-            save_actor(self._actor(self._best), folder / runs.AGENT)
+        merit = self._criterion.merit
+        if "validation" not in self._best or merit(measures) > merit(self._best["validation"]):
+            private = {"seeds", "users_file", "users_options", "buildings_file"}
+            self._best = {
+                "seed": self._seed,
+                "steps": steps,
+                "score": self._criterion.score(measures),
+                "validation": measures,
+                "run": self._run.model_dump(mode="json", exclude=private),
+            }
+            save_actor(self.actor(self._best), folder / runs.AGENT)
 
-    def _actor(self, origin: dict[str, Any]) -> Actor:
-        s, kind = self._taught, self._network.kind
+    def actor(self, origin: dict[str, Any]) -> Actor | MlpActor:
+        """The present network as plain arrays, with this account of its training."""
+        env, run = self._env, self._run
+        arrays = algorithms.actor_arrays(run.algo, self.model)
+        output: Literal["clip", "tanh"] = "tanh" if self.model.policy.squash_output else "clip"
+        if isinstance(env, MlpEnv):
+            mlp_design = MlpDesign(
+                parts=part_names(self._task.scenario),
+                custom_id=self._task.env_id if self._task.is_custom else None,
+                observation_space=env.observations,
+                action_space=env.actions,
+                activation=run.recipe.activation,
+                output=output,
+                origin=origin,
+            )
+            return MlpActor(mlp_design, arrays)
+        assert run.network != "mlp"
         design = Design(
-            network=kind,
-            block=LOCAL_VIEW.size if kind in LEARNED else self._network.block,
-            options=algorithms.network_options(kind, self._run.recipe),
-            n_uavs=self._network.n_uavs,
-            cues=self._network.cues,
-            activation=self._run.recipe.activation,
-            output="tanh" if self.model.policy.squash_output else "clip",
-            speed_mps=s.speed_mps * s.step_s,
-            climb_mps=s.climb_mps * s.step_s,
+            network=run.network,
+            block=LOCAL_VIEW.size if run.network in LEARNED else env.encoding.block,
+            options=algorithms.network_options(run.network, run.recipe),
+            n_uavs=env.encoding.n_uavs,
+            cues=env.encoding.cues,
+            activation=run.recipe.activation,
+            output=output,
+            speed_mps=env.scenario.speed_mps * env.scenario.step_s,
+            climb_mps=env.scenario.climb_mps * env.scenario.step_s,
             origin=origin,
         )
-        return make_actor(design, algorithms.actor_arrays(self.model))
+        return make_actor(design, arrays)
 
     def _save(self, folder: Path) -> None:
         save_checkpoint(folder, self.model, self._seconds)

@@ -8,9 +8,10 @@ import torch
 
 from hapuav_gym.common import InputError, atomic, check_format, replace, warn
 
-from .runs import CHECKPOINT, DAMAGED_CHECKPOINT, PREVIOUS_CHECKPOINT
+from ..runs import CHECKPOINT, DAMAGED_CHECKPOINT, PREVIOUS_CHECKPOINT
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 adds the statistics by which returns are normalised. Without them a file is 1."""
 
 State = dict[str, Any]
 
@@ -19,13 +20,16 @@ def save_checkpoint(folder: Path, model: Any, seconds: float) -> None:
     """Write the model's state, and keep the one before. A replay buffer soon refills."""
     temperature = getattr(model, "log_ent_coef", None)
     state = {
-        "format_version": FORMAT_VERSION,
+        "format_version": 1,
         "steps": int(model.num_timesteps),
         "updates": int(model._n_updates),
         "seconds": seconds,
         "parameters": model.get_parameters(),
         "log_ent_coef": None if temperature is None else temperature.item(),
     }
+    if (normaliser := model.get_vec_normalize_env()) is not None:
+        state["normalisation"] = normaliser.statistics()
+        state["format_version"] = FORMAT_VERSION
     path = folder / CHECKPOINT
     with atomic(path) as partial:
         with partial.open("wb") as file:  # so that a full disk is an OSError
@@ -68,6 +72,8 @@ def restore(state: State, model: Any) -> float:
     """Put a stored state into a new model of the same recipe. Returns the seconds it has used."""
     try:
         model.set_parameters(state["parameters"])
+        if (normaliser := model.get_vec_normalize_env()) is not None:
+            normaliser.restore(state["normalisation"])
     except (RuntimeError, KeyError, ValueError) as error:
         cause = str(error).partition("\n")[0]
         raise InputError(f"{CHECKPOINT} does not fit the run's recipe: {cause}") from error

@@ -16,7 +16,7 @@ from hapuav_gym.common import warn
 from hapuav_gym.drawing import picture
 from hapuav_gym.simulation import Worlds
 
-from .runs import Measures, References, Run
+from ..runs import Measures, References, Run
 
 summaries: Any = _summaries
 
@@ -27,11 +27,11 @@ class Board:
 
     def __init__(self, folder: Path, run: Run, references: References, resumed_at: int) -> None:
         self._folder, self._name, self._baselines = folder, run.algo, references.baselines
-        self._file = "events.out.tfevents.{}.{:09}".format(*divmod(time.time_ns(), 10**9))
+        seconds, nanoseconds = divmod(time.time_ns(), 10**9)
+        self._file = f"events.out.tfevents.{seconds}.{nanoseconds:09}"
         self._broken = False
-        restart = Event(
-            step=resumed_at + bool(resumed_at), session_log={"status": SessionLog.START}
-        )
+        first_hidden = resumed_at + 1 if resumed_at else 0
+        restart = Event(step=first_hidden, session_log={"status": SessionLog.START})
         for name in (run.algo, *self._baselines):
             self._write(name, [Event(file_version="brain.Event:2"), restart])
         if not resumed_at:
