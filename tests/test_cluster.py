@@ -104,6 +104,8 @@ def test_a_comparison_equals_the_serial_one_though_a_worker_is_killed(cluster, t
     policies = {"pso": [swarm_that_kills] * 3, "hover": "hover"}
     options = {"episodes": 10, "max_episode_steps": 4, "n_uavs": 2, "uav_capacity": 3}
     options["users"] = read_users(users)
+    options["measures"] = {"altitude_m": lambda batch: batch.uavs[..., 2].mean(axis=1)}
+    options["reward_fn"] = lambda batch: -batch.power_w
     users.unlink()  # so no worker can have read it
 
     spread = evaluate(policies, scheduler=cluster.address, **options).episodes
@@ -111,6 +113,7 @@ def test_a_comparison_equals_the_serial_one_though_a_worker_is_killed(cluster, t
     serial = evaluate(policies, **options).episodes
     assert [row | {"decision_ms": 0} for row in spread] == [r | {"decision_ms": 0} for r in serial]
     assert len({row["final_mbps"] for row in serial}) > 10
+    assert all(row["own_reward"] < 0 < row["altitude_m"] for row in spread)
 
 
 def test_own_parts_train_on_a_cluster_as_they_do_here(cluster, tmp_path):
