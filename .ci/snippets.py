@@ -17,7 +17,8 @@ for page in arguments.pages:
     for language, block in re.findall(r"(?ms)^```(\w*)\n(.*?)^```", page.read_text("utf-8")):
         commands = [[sys.executable, "-c", block]] if language == "python" else []
         if language == "sh" and arguments.commands:
-            lines = (shlex.split(line, comments=True) for line in block.splitlines())
+            joined = block.replace("\\\n", " ")
+            lines = (shlex.split(line, comments=True) for line in joined.splitlines())
             commands = [words for words in lines if words[:1] == ["hapuav"]]
         for command in commands:
             print(f"\n{page.name}: {shlex.join(command)}", flush=True)

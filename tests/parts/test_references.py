@@ -73,3 +73,9 @@ def test_render_takes_a_policy_and_parts_from_a_file(capsys):
     at_full_speed_w = 178.3  # Zeng, Xu and Zhang's formula at 20 m/s
     power_w = json.loads(capsys.readouterr().out)["propulsion_power_w"]
     assert power_w == pytest.approx(at_full_speed_w, abs=0.1)
+
+
+def test_the_manual_shows_the_example_as_it_is():
+    root = Path(__file__).parents[2]
+    page = (root / "docs" / "make-it-your-own.md").read_text("utf-8")
+    assert f"```python\n{(root / 'examples' / 'mine.py').read_text('utf-8')}```" in page
