@@ -12,20 +12,21 @@ def efficiency(batch):
 
 
 def crowds(batch):
-    """The observation: each crowd's share of the users, and each UAV's charge."""
-    shares = batch.site_sizes / batch.scenario.n_users
-    return np.concatenate([10 * shares, batch.charge], axis=1)
+    """The observation: the way from each UAV to one of the largest crowds, in km."""
+    largest = np.argsort(-batch.site_sizes, axis=1)[:, : batch.n_uavs]
+    centres_m = np.take_along_axis(batch.sites_m, largest[..., None], axis=1)
+    return (centres_m - batch.uavs[..., :2]) / 1000
 
 
-class ToCrowd(hapuav_gym.Action):
-    """The action: each UAV picks a crowd, and flies there at 100 m."""
+class LevelMove(hapuav_gym.Action):
+    """The action: each UAV moves up to 200 m along x and y, at an altitude of 80 m."""
 
     def space(self, scenario):
-        return gym.spaces.MultiDiscrete([scenario.n_clusters] * scenario.n_uavs)
+        return gym.spaces.Box(-1, 1, (scenario.n_uavs, 2))
 
     def __call__(self, batch, actions):
-        centres_m = np.take_along_axis(batch.sites_m, actions[..., None], axis=1)
-        return batch.towards(np.insert(centres_m, 2, 100, axis=2))
+        points_m = batch.uavs[..., :2] + 200 * actions
+        return batch.towards(np.insert(points_m, 2, 80, axis=2))
 
 
 def relayed(batch):
