@@ -6,7 +6,7 @@ import gymnasium as gym
 import numpy as np
 
 from hapuav_gym import equations
-from hapuav_gym.arrays import Floats, Ints
+from hapuav_gym.utils.arrays import Floats, Ints
 
 
 def _squash(offsets: Floats, scale: float) -> Floats:

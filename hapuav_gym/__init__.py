@@ -7,7 +7,7 @@ that ``gym.make`` pays for nothing else.
 from typing import TYPE_CHECKING
 
 from .ids import register_ids
-from .lazy import lazy_names
+from .utils.lazy import lazy_names
 
 if TYPE_CHECKING:
     from .actions import Action as Action

@@ -10,16 +10,17 @@ import hapuav_gym
 
 ROOT = Path(__file__).parents[1]
 LAYERS = [
-    ["arrays", "console", "errors", "ids", "lazy"],
-    ["assignments", "compiling", "files", "limits", "seeds", "references", "terminal", "workers"],
+    ["errors", "ids"],
+    ["compiling", "seeds", "utils"],
     ["common", "kernels", "userdata"],
     ["scenario"],
     ["models"],
+    ["drawing"],
     ["simulation"],
     ["parts"],
     ["actions", "rewards"],
     ["observations"],
-    ["drawing", "optimum", "scoring"],
+    ["optimum", "rendering", "scoring"],
     ["envs"],
     ["policies"],
     ["reports"],
@@ -27,7 +28,7 @@ LAYERS = [
     ["planning"],
     ["cli"],
 ]
-DOORS = "cli common compiling drawing envs evaluation policies reports simulation"
+DOORS = "cli common compiling drawing envs evaluation policies rendering reports simulation"
 HEIGHT = {name: height for height, names in enumerate(LAYERS) for name in names}
 
 
@@ -59,7 +60,7 @@ def test_nothing_imports_the_agents_or_the_baselines_by_name(folder):
 
 
 @pytest.mark.parametrize("folder", ["agents", "baselines"])
-def test_other_packages_import_only_the_ten_modules_that_the_manual_names(folder):
+def test_other_packages_import_only_the_modules_that_the_manual_names(folder):
     page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
     doors = {f"hapuav_gym.{door}" for door in DOORS.split()}
     names = {name for file in (ROOT / folder).rglob("*.py") for name in imports(file)}

@@ -11,7 +11,7 @@ import pytest
 
 from hapuav_gym import Results, files
 from hapuav_gym.cli.main import main
-from hapuav_gym.console import quoted
+from hapuav_gym.utils.console import quoted
 
 SAMPLE = Path(__file__).parent / "samples" / "comparison"
 EPISODES = """
@@ -98,7 +98,7 @@ def test_an_end_of_file_is_not_taken_for_ctrl_c(monkeypatch):
     def fail(*_):
         raise EOFError
 
-    monkeypatch.setattr("hapuav_gym.workers.check_workers", fail)
+    monkeypatch.setattr("hapuav_gym.utils.workers.check_workers", fail)
     with pytest.raises(EOFError):
         main(["compare"])
 

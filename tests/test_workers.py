@@ -11,7 +11,7 @@ import pytest
 
 from hapuav_gym import evaluate
 from hapuav_gym.errors import InputError
-from hapuav_gym.workers import run_tasks
+from hapuav_gym.utils.workers import run_tasks
 
 SQUARES = [(n, n * n) for n in range(8)]
 

@@ -13,7 +13,7 @@ from tensorboard.summary.writer.record_writer import RecordWriter
 from torch.utils.tensorboard import summary as _summaries
 
 from hapuav_gym.common import warn
-from hapuav_gym.drawing import picture
+from hapuav_gym.rendering import picture
 from hapuav_gym.simulation import Worlds
 
 from ..runs import Measures, References, Run

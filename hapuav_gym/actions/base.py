@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..kernels.flight import all_finite
 from ..parts import Part
 from ..scenario import Scenario
 from ..simulation.batch import Batch
 from ..simulation.worlds import Worlds
+from ..utils.arrays import Floats, Ints
 
 
 class Action(Part, ABC):

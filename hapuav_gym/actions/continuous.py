@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from ..arrays import Floats
 from ..scenario import Scenario
+from ..utils.arrays import Floats
 from .base import BuiltInAction
 
 

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..scenario import Scenario
+from ..utils.arrays import Floats, Ints
 from .base import BuiltInAction
 
 _VELOCITY_OF = {

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..parts import ARRAY_SPACES, Runner, as_members, as_numbers, check_shape
 from ..simulation.worlds import Worlds
+from ..utils.arrays import Floats, Ints
 from .base import Action
 from .continuous import Continuous
 

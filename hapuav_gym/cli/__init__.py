@@ -1,4 +1,4 @@
 """The ``hapuav`` command line."""
 
-from ..terminal import print_json, progress, say
+from ..utils.terminal import print_json, progress, say
 from . import options

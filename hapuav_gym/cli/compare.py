@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 from typer import Argument, Context, Option
 
-from ..assignments import parse_value, split_assignment, split_list
-from ..console import quoted
 from ..errors import InputError
-from ..references import is_reference, load_reference
-from ..terminal import print_json, progress, say
+from ..utils.assignments import parse_value, split_assignment, split_list
+from ..utils.console import quoted
+from ..utils.references import is_reference, load_reference
+from ..utils.terminal import print_json, progress, say
 from . import options
 
 _LONG, _MOST_JOBS = 100, 4  # jobs, from which more processes pay for their start
@@ -84,7 +84,7 @@ def compare(
     from ..evaluation.progress import UsersFile
     from ..evaluation.resolve import resolve
     from ..evaluation.results import stored_form
-    from ..workers import check_workers, free_cores
+    from ..utils.workers import check_workers, free_cores
     from .compare_resume import as_it_began
 
     check_workers(jobs, scheduler)

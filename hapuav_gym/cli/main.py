@@ -10,7 +10,7 @@ from importlib.metadata import entry_points
 import typer
 
 from ..errors import InputError
-from ..terminal import plain_interrupts, say
+from ..utils.terminal import plain_interrupts, say
 from .compare import compare
 from .plan import plan
 from .render import render

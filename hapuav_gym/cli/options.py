@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Context, Option
 
-from ..assignments import check_options, parse_assignments, split_assignment
 from ..errors import InputError
-from ..references import is_reference, load_reference
-from ..terminal import say
+from ..utils.assignments import check_options, parse_assignments, split_assignment
+from ..utils.references import is_reference, load_reference
+from ..utils.terminal import say
 
 if TYPE_CHECKING:
     from ..envs.task import Task

@@ -4,10 +4,10 @@ from typing import Annotated
 
 from typer import Argument, Context, Option
 
-from ..assignments import split_assignment
-from ..files import new_folder
-from ..limits import MAX_UAVS
-from ..terminal import print_json, say
+from ..utils.assignments import split_assignment
+from ..utils.files import new_folder
+from ..utils.limits import MAX_UAVS
+from ..utils.terminal import print_json, say
 from . import options
 
 

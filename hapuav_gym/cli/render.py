@@ -6,8 +6,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ..errors import InputError, warn
-from ..files import atomic, new_folder
-from ..terminal import print_json, progress
+from ..utils.files import atomic, new_folder
+from ..utils.terminal import print_json, progress
 from . import options
 
 

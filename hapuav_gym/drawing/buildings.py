@@ -6,8 +6,8 @@ from matplotlib.collections import PathCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.path import Path
 
-from ..arrays import Floats
 from ..models.city import Skyline
+from ..utils.arrays import Floats
 
 _SHADES = LinearSegmentedColormap.from_list("buildings", ["#F0EAE0", "#A8977A"])
 _MOST_DRAWN = 20_000

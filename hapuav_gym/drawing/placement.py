@@ -8,9 +8,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import ScaledTranslation
 
-from ..arrays import Floats
+from ..models.scene import Drawable
 from ..scenario import Scenario
-from ..simulation.placement import Placement, Snapshot
+from ..utils.arrays import Floats
 from .buildings import draw_buildings
 from .style import HAP_COLOUR, PALETTE, as_png, new_figure, tidy
 
@@ -22,7 +22,7 @@ _PAD: dict[str, Any] = {"marker": "s", "mfc": "none", "mec": "black", "mew": 1.3
 
 def draw_placement(
     axes: Axes,
-    placement: Placement,
+    placement: Drawable,
     scenario: Scenario | None,
     *,
     area_m: float | None = None,
@@ -37,10 +37,9 @@ def draw_placement(
     user, who serves them shows as a ring. A snapshot adds its pads and buildings, and leaves out
     the absent.
     """
-    there, pads_m = np.ones(len(placement.users), bool), np.empty((0, 2))
-    if isinstance(placement, Snapshot):
-        there, pads_m = placement.present, placement.pads_m
-    users, uavs, serving = placement.users[there], placement.uavs, placement.serving[there]
+    scene = placement._scene()
+    there, pads_m = scene.present, scene.pads_m
+    users, uavs, serving = scene.users[there], scene.uavs, scene.serving[there]
     relayed = serving >= 0
     colours = np.resize(PALETTE, len(uavs))
     size = float(np.clip(2000 / max(len(users), 1), 1, 10))
@@ -67,8 +66,8 @@ def draw_placement(
     axes.set(xlabel="x (m)", ylabel="y (m)")
     axes.set_aspect("equal", adjustable="box" if area_m else "datalim")
     tidy(axes)
-    if isinstance(placement, Snapshot) and placement.buildings is not None:
-        draw_buildings(axes, placement.buildings)
+    if scene.buildings is not None:
+        draw_buildings(axes, scene.buildings)
     if legend:
         axes.legend(
             handles=legend_handles(pads=len(pads_m) > 0, shaded=shades is not None)[
@@ -149,17 +148,12 @@ def legend_handles(*, pads: bool = False, shaded: bool = False) -> list[Line2D]:
     return handles + [Line2D([], [], ls="", label="pad", **_PAD)] * pads
 
 
-def headline(placement: Placement) -> str:
+def headline(placement: Drawable) -> str:
     """The throughput in a few words."""
-    if not placement.hap_only_mbps and not placement.throughput_mbps:
-        return "nobody is served"
-    return (
-        f"{placement.throughput_mbps:.1f} Mbit/s ({placement.gain_percent:+.1f} %), "
-        f"{placement.uav_users} users on UAVs"
-    )
+    return placement._scene().headline
 
 
-def placement_png(placement: Placement) -> bytes:
+def placement_png(placement: Drawable) -> bytes:
     """Its map, for a notebook."""
     figure = new_figure(6, 5.5)
     draw_placement(figure.subplots(), placement, None)

@@ -12,7 +12,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from ..errors import one_line
-from ..files import atomic
+from ..utils.files import atomic
 
 # Okabe and Ito's palette, then Tol's muted one: both are safe for colour-blind readers.
 PALETTE = (

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import gymnasium as gym
 import numpy as np
 
-from ..arrays import Floats
 from ..errors import InputError
 from ..observations import take
 from ..simulation.worlds import Worlds
+from ..utils.arrays import Floats
 from .core import Core
 
 

@@ -7,12 +7,12 @@ import numpy as np
 from gymnasium import spaces
 
 from ..actions import make_action
-from ..arrays import Floats, Ints, Keys
 from ..observations import OBSERVATIONS, BuiltInObservation, OwnObservation, new_buffer
 from ..rewards import RewardRunner
 from ..scenario import PART_SETTINGS, Scenario
 from ..simulation.worlds import Worlds
 from ..userdata import Users
+from ..utils.arrays import Floats, Ints, Keys
 
 
 class Core:

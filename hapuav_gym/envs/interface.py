@@ -3,11 +3,11 @@
 from typing import Any
 
 from ..errors import InputError
-from ..limits import check_memory
 from ..observations import block_size
 from ..scenario import Scenario, ScenarioLike, load_scenario
 from ..simulation.worlds import Worlds
 from ..userdata import Users, as_users
+from ..utils.limits import check_memory
 
 RENDER_FPS = 10
 

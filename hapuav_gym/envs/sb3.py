@@ -12,10 +12,10 @@ from stable_baselines3.common.monitor import Monitor
 from stable_baselines3.common.vec_env import DummyVecEnv, VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
-from ..arrays import Bools
 from ..errors import InputError, check_count, warn
 from ..ids import IDS
 from ..simulation.placement import Snapshot
+from ..utils.arrays import Bools
 from .interface import INFO_KEYS
 from .single import HapUavEnv
 from .specs import KeepsSpec

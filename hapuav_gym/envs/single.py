@@ -21,7 +21,7 @@ from .core import make_cores
 from .specs import KeepsSpec
 
 if TYPE_CHECKING:
-    from .viewer import Viewer
+    from ..rendering.viewer import Viewer
 
 
 class HapUavEnv(KeepsSpec, gym.Env[Any, Any]):
@@ -83,9 +83,9 @@ class HapUavEnv(KeepsSpec, gym.Env[Any, Any]):
         self._action_shape = self.action_space.shape or ()
         self._viewer: Viewer | None = None
         if render_mode is not None:
-            from . import viewer
+            from ..rendering import viewer
 
-            self._viewer = viewer.Viewer(self._worlds, 0)
+            self._viewer = viewer.Viewer(self._worlds, 0, interface.RENDER_FPS)
 
     @property
     def scenario(self) -> Scenario:

@@ -14,10 +14,10 @@ from ..ids import IDS, usual_steps
 from ..models.channels.base import has_fading
 from ..models.mobility import users_move
 from ..models.objectives import Conditions, Objective, Score, objective_class
-from ..references import load_source
 from ..scenario import Scenario, ScenarioLike, to_record
 from ..simulation.cautions import cautions
 from ..userdata import Users
+from ..utils.references import load_source
 from .custom import CustomEnv, creator_of
 from .interface import configure
 from .single import HapUavEnv

@@ -11,7 +11,6 @@ from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space, iterate
 
 from ..actions.base import as_rows
-from ..arrays import Bools
 from ..errors import InputError, check_count, warn
 from ..models.geometry import even_shares
 from ..observations import new_buffer, take
@@ -21,13 +20,14 @@ from ..simulation.cautions import cautions
 from ..simulation.placement import Snapshot
 from ..simulation.problem import Problem, episode_keys
 from ..simulation.worlds import Worlds
+from ..utils.arrays import Bools
 from . import interface
 from .core import Core, make_cores
 from .specs import KeepsSpec
 from .threads import Threads
 
 if TYPE_CHECKING:
-    from .viewer import Viewer
+    from ..rendering.viewer import Viewer
 
 Info = dict[str, Any]
 
@@ -91,9 +91,11 @@ class HapUavVectorEnv(KeepsSpec, VectorEnv[Any, Any, Any]):
         self._rngs: list[np.random.Generator] = []
         self._viewers: list[Viewer] = []
         if render_mode is not None:
-            from . import viewer
+            from ..rendering import viewer
 
-            self._viewers = [viewer.Viewer(*member) for member in self._members]
+            self._viewers = [
+                viewer.Viewer(*member, interface.RENDER_FPS) for member in self._members
+            ]
 
     @property
     def scenario(self) -> Scenario:

@@ -6,11 +6,11 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from .. import terminal
 from ..envs.task import Task
 from ..errors import InputError
-from ..files import new_folder
-from ..workers import check_workers
+from ..utils import terminal
+from ..utils.files import new_folder
+from ..utils.workers import check_workers
 from .jobs import Comparison
 from .progress import Progress, UsersFile
 from .resolve import resolve

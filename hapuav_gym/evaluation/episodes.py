@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
 from ..envs.access import worlds_behind
 from ..envs.interface import INFO_KEYS, as_info
 from ..errors import InputError
@@ -16,6 +15,7 @@ from ..rewards import RewardRunner
 from ..scoring.measures import OWN_REWARD, Episodes, OverSteps, read_each_step
 from ..simulation.placement import Snapshot
 from ..simulation.worlds import Worlds
+from ..utils.arrays import Floats
 
 _MOST_ACTIONS_A_STEP = 1000  # A wrapper may gather several actions into one step.
 

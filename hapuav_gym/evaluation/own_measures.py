@@ -7,11 +7,11 @@ import numpy as np
 
 from ..envs import Task
 from ..errors import InputError, among
-from ..references import is_reference, load_reference
 from ..rewards import REWARDS
 from ..scoring.measures import AGGREGATES, MEASURES, OWN_REWARD, Measure, OverSteps
 from ..scoring.records import BOUNDS, MeasureRecord
 from ..scoring.summary import OTHER_KEYS, keys_of
+from ..utils.references import is_reference, load_reference
 from .episodes import play
 from .players import TIMELINE
 

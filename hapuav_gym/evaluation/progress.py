@@ -10,9 +10,9 @@ import numpy as np
 from pydantic import BaseModel
 
 from ..errors import InputError
-from ..files import held, read_model, write_json
 from ..scoring.measures import OWN_REWARD
 from ..scoring.records import FIRST_MEASURES, FORMAT_VERSION, Record, settings_of
+from ..utils.files import held, read_model, write_json
 from .jobs import Comparison, Job
 from .players import Values
 

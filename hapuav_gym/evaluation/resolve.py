@@ -9,7 +9,6 @@ import numpy as np
 
 from ..envs import Task
 from ..errors import InputError, among, check_count, did_you_mean, warn
-from ..files import package_versions
 from ..models.association import ignores_capacity
 from ..models.populations import trace_starts_s
 from ..policies import Planner
@@ -18,6 +17,7 @@ from ..scoring.measures import MEASURES, Percent, stored_measures
 from ..scoring.records import PolicyRecord, Record, TaskRecord, sweeps_the_users
 from ..seeds import check_seed
 from ..userdata import doubts
+from ..utils.files import package_versions
 from .bounds import why_unbounded
 from .jobs import Comparison, Job, jobs_of_bounds, jobs_of_policies
 from .own_measures import first_values, own_measures

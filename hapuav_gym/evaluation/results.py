@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any, Self
 
 from ..errors import InputError
-from ..files import new_folder, read_model, write_json, write_text
 from ..reports.cells import write_csv
 from ..reports.latex import as_latex
 from ..reports.leaderboard import case_tables, show_value, sweep_tables
@@ -15,6 +14,7 @@ from ..reports.page import comparison_page, image, paragraph
 from ..reports.tables import Table, as_html, as_markdown, as_text
 from ..scoring.records import FORMAT_VERSION, Record
 from ..scoring.summary import Row, episode_rows, summarise
+from ..utils.files import new_folder, read_model, write_json, write_text
 
 _RESULTS = "results.json"
 

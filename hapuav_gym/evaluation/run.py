@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..scoring.records import Record
-from ..workers import run_tasks
+from ..utils.workers import run_tasks
 from .jobs import Comparison, Job
 from .players import TIMELINE, Values
 from .progress import Progress

@@ -10,7 +10,7 @@ from ..envs import Task
 from ..errors import InputError, among
 from ..policies import as_factory, find_policy
 from ..policies.registry import is_name
-from ..references import is_reference, load_name
+from ..utils.references import is_reference, load_name
 from .models import factory_of
 from .players import Factory, Player, blaming
 from .sb3_models import is_algorithm, parts_of_training

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Floats32, Ints, Keys
 from ..compiling import inline, kernel, part
+from ..utils.arrays import Bools, Floats, Floats32, Ints, Keys
 from . import noise
 from .simd import LOG2_PER_DB, elevation_deg, exp2, least, log2, power
 

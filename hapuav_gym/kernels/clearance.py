@@ -2,8 +2,8 @@
 
 import math
 
-from ..arrays import Floats
 from ..compiling import inline, kernel
+from ..utils.arrays import Floats
 from .flight import Envelope, goal
 from .rays import Index, roof_m, survey_path
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
 from ..compiling import kernel, part
+from ..utils.arrays import Bools, Floats, Ints
 from .simd import exp2, log2
 
 

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
 from ..compiling import inline, kernel, part
+from ..utils.arrays import Floats, Ints
 from .selection import Selection, new_selection, select
 from .simd import least
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
 from ..compiling import kernel, part
+from ..utils.arrays import Bools, Floats, Ints
 from . import noise
 
 _TRIALS = 6  # for each seed

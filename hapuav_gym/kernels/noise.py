@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats, Keys
 from ..compiling import inline, kernel
+from ..utils.arrays import Floats, Keys
 from .simd import cos_turns, from_bits, log2
 
 CENTRES, USERS, START, LOTTERY, LINE_OF_SIGHT, SHADOW = range(6)

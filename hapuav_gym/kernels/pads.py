@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from ..arrays import Bools, Floats
 from ..compiling import inline, kernel
+from ..utils.arrays import Bools, Floats
 
 PAD_RADIUS_M = 50.0
 LANDING_CHARGE = 0.5

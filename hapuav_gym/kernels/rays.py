@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from ..arrays import Bools, Floats, Ints
 from ..compiling import inline, kernel, part
+from ..utils.arrays import Bools, Floats, Ints
 
 Point = tuple[float, float, float]
 

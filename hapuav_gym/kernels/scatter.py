@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Keys
 from ..compiling import kernel
+from ..utils.arrays import Floats, Ints, Keys
 from . import noise
 from .simd import cos_turns
 

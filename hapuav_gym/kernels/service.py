@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
 from ..compiling import kernel, part
+from ..utils.arrays import Bools, Floats, Ints
 from .channel import PaperBudget, paper_costs, paper_scales
 from .greedy import HAP, Seats, associate, associate_many, new_seats
 from .selection import Indices

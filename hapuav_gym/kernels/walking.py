@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Keys
 from ..compiling import inline, kernel, part
+from ..utils.arrays import Floats, Ints, Keys
 from . import noise
 from .flight import clip
 from .simd import cos_turns

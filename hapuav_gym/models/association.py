@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..kernels.greedy import HAP
 from ..scenario import Scenario
+from ..utils.arrays import Floats, Ints
 from .clusters import centroids_m, pair_up
 from .geometry import even_shares
 from .plugins import checked

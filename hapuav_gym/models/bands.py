@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
 from ..scenario import Scenario
+from ..utils.arrays import Floats
 
 
 class Bands(NamedTuple):

@@ -5,14 +5,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..arrays import Floats, Keys
 from ..errors import InputError
 from ..kernels import noise
-from ..limits import MAX_BUILDINGS
 from ..scenario import Scenario
 from ..userdata import Users
 from ..userdata.buildings import BuildingFile, Footprints
 from ..userdata.frame import Frame
+from ..utils.arrays import Floats, Keys
+from ..utils.limits import MAX_BUILDINGS
 from .channels.standard import has_buildings
 from .channels.terrain import P_1410
 from .city import City, Skyline

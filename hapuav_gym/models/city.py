@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Bools, Floats, Ints
 from ..kernels import clearance, rays
-from ..limits import check_memory
 from ..userdata.buildings import Footprints
+from ..utils.arrays import Bools, Floats, Ints
+from ..utils.limits import check_memory
 from .geometry import by_axis
 
 _MOST_CELLS = 4_000_000

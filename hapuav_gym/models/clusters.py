@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
 from ..kernels.grouping import follow_groups
+from ..utils.arrays import Floats, Ints
 from .geometry import by_axis, distance_m
 
 

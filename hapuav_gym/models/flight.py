@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ..arrays import Bools, Floats
 from ..kernels import flight
 from ..kernels.clearance import keep_clear
 from ..scenario import Scenario
+from ..utils.arrays import Bools, Floats
 from .state import FleetState, PadState, State
 
 

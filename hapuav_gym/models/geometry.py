@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..utils.arrays import Floats, Ints
 
 
 def distance_m(a: Floats, b: Floats) -> Floats:

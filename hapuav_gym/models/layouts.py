@@ -4,13 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, Keys
 from ..errors import InputError
 from ..kernels import noise
 from ..kernels.scatter import scatter_users
 from ..scenario import Scenario
 from ..scenario.groups.users import CLEARANCE_M
 from ..userdata import Users
+from ..utils.arrays import Bools, Floats, Ints, Keys
 from .clusters import find_clusters
 from .flight import flight_box
 from .geometry import even_shares, polar

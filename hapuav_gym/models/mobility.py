@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Keys
 from ..errors import InputError
 from ..kernels import noise, walking
 from ..scenario import Scenario
 from ..scenario.groups.base import Plugin
 from ..scenario.groups.users import CLEARANCE_M
 from ..userdata import Users
+from ..utils.arrays import Floats, Ints, Keys
 from .geometry import by_axis, polar
 from .layouts import Layout
 from .plugins import checked

@@ -4,16 +4,16 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Keys
 from ..errors import InputError
 from ..kernels import noise
 from ..kernels.clearance import CLEARANCE_M
 from ..kernels.flight import WEIGHT_N, level_power_w
 from ..kernels.pads import PAD_RADIUS_M, Rules, land, take_over
-from ..limits import MAX_COORDINATE_M
 from ..scenario import Scenario
 from ..userdata import Users
 from ..userdata.frame import Frame
+from ..utils.arrays import Floats, Ints, Keys
+from ..utils.limits import MAX_COORDINATE_M
 from .channels.standard import has_buildings
 from .city import City
 from .flight import Flight, first_energies_j, full_battery_j, least_power_w

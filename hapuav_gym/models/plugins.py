@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
 from ..errors import InputError
+from ..utils.arrays import Floats
 
 
 def checked(result: Any, shape: tuple[int, ...], what: str, least: float = -np.inf) -> Floats:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..arrays import Floats, Keys
 from ..errors import InputError
 from ..kernels import noise
 from ..scenario import Scenario
 from ..userdata import Users
+from ..utils.arrays import Floats, Keys
 from .clusters import find_clusters
 from .layouts import Layout, area_for, check_users, count_crowds, draw_layout
 from .mobility import start_mobility

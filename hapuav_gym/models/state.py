@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Floats32, Ints, Keys
 from ..kernels import noise
+from ..utils.arrays import Bools, Floats, Floats32, Ints, Keys
 from .city import City, Skyline
 from .clusters import find_clusters
 from .geometry import by_axis

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from ..arrays import Ints
 from ..parts import Part
 from ..scenario import Scenario
 from ..simulation.batch import Batch
 from ..simulation.worlds import Worlds
+from ..utils.arrays import Ints
 
 
 class Observation(Part, ABC):

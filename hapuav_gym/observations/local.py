@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Floats32, Ints
 from ..compiling import compile_ahead, inline, kernel, part
 from ..kernels.greedy import HAP
 from ..kernels.selection import Selection, new_selection, select
 from ..models.state import State
 from ..simulation.worlds import Worlds
+from ..utils.arrays import Bools, Floats, Floats32, Ints
 from . import maps
 from .base import BlockObservation
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Bools, Floats, Floats32, Ints
 from ..compiling import inline, kernel
 from ..kernels.greedy import HAP
 from ..kernels.selection import Indices, Selection, select
+from ..utils.arrays import Bools, Floats, Floats32, Ints
 
 MAP_CELLS = 15  # along each side
 MAP_CELL_M = 20.0

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from ..arrays import Ints
 from ..errors import InputError
 from ..parts import ARRAY_SPACES, Runner, as_members, as_numbers, check_shape, with_rows
 from ..simulation.worlds import Worlds
+from ..utils.arrays import Ints
 from .base import Observation
 
 

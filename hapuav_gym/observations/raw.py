@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from ..limits import MAX_COORDINATE_M
 from ..scenario import Scenario
 from ..simulation.batch import Batch
+from ..utils.limits import MAX_COORDINATE_M
 from .base import BuiltInObservation
 
 _FAR_M = 2 * MAX_COORDINATE_M  # a cluster's centre plus its radius

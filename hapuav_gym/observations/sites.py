@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Floats32, Ints
 from ..compiling import inline, kernel, part
 from ..kernels.flight import level_power_w
 from ..kernels.greedy import HAP
 from ..models.pads import count_pads
 from ..models.state import State
 from ..simulation.worlds import Worlds
+from ..utils.arrays import Bools, Floats, Floats32, Ints
 from .base import BlockObservation
 from .local import LOCAL_VIEW as LOCAL
 from .local import LocalObservation, squash

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats32
 from ..errors import InputError
+from ..utils.arrays import Floats32
 from .local import LOCAL_VIEW
 
 

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
 from ..errors import InputError, check_count, check_positive, warn
 from ..ids import IDS
 from ..models.association import ignores_capacity
@@ -16,6 +15,7 @@ from ..scenario import Scenario, ScenarioLike
 from ..seeds import check_seed
 from ..simulation.problem import Problem
 from ..userdata import as_users
+from ..utils.arrays import Floats
 from .pricing import Pricing, with_rounding
 from .solver import why_no_bound
 

@@ -4,10 +4,10 @@ import time
 
 import numpy as np
 
-from ..arrays import Floats
 from ..kernels.greedy import HAP
 from ..models.association import optimal
 from ..simulation.placement import Placement
+from ..utils.arrays import Floats
 from .pricing import Column, Pricing
 
 _MOST_RATES = 2_000_000

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..arrays import Floats
 from ..simulation.placement import Placement
 from ..simulation.problem import Problem
+from ..utils.arrays import Floats
 from .fleet import Fleet
 from .master import Master, Relaxation
 from .pricing import ROUNDING, Column, Pricing, Survey, with_rounding

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
 from ..compiling import inline, kernel, part
 from ..kernels.clearance import lowest_m
 from ..kernels.rays import Index, is_blocked, is_shaded, least_roof_m, roof_m
 from ..kernels.simd import elevation_deg, exp2, log2
 from ..models.channels.base import LinkLaw
+from ..utils.arrays import Bools, Floats, Ints
 
 _LOG2_E = 1 / math.log(2)
 _DEGREES = 180 / math.pi

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 from scipy.sparse import csr_array
 
-from ..arrays import Floats, Ints
+from ..utils.arrays import Floats, Ints
 from .pricing import Column
 from .quotas import Quotas, counted
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
 from ..simulation.problem import Problem
+from ..utils.arrays import Floats, Ints
 from . import kernels
 from .kernels import BOUND, POINT, TOLL, WORTH
 from .quotas import Quotas, cells, counted

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats
+from ..utils.arrays import Bools, Floats
 
 _LEAST_EXCESS = 1e-3
 

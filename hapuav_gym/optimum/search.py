@@ -4,9 +4,9 @@ import time
 
 import numpy as np
 
-from ..arrays import Floats
 from ..simulation.placement import Placement
 from ..simulation.problem import Problem
+from ..utils.arrays import Floats
 from .fleet import MOST_LINKS
 
 _STEPS_M = (128.0, 64.0, 32.0, 16.0, 8.0, 4.0, 2.0, 1.0)

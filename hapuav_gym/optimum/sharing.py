@@ -10,8 +10,8 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import logsumexp
 
-from ..arrays import Floats
 from ..compiling import kernel
+from ..utils.arrays import Floats
 
 _ITERATIONS = 120
 _HALVINGS = 24

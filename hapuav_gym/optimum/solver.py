@@ -5,7 +5,6 @@ import time
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
-from ..arrays import Floats
 from ..errors import check_positive, warn
 from ..models.association import ignores_capacity
 from ..models.channels import make_channel
@@ -16,6 +15,7 @@ from ..scenario import Scenario, ScenarioLike, load_scenario
 from ..seeds import check_seed
 from ..simulation.placement import Placement
 from ..simulation.problem import Problem
+from ..utils.arrays import Floats
 from .generation import Generation
 from .search import search_locally
 

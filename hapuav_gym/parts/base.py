@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Ints
 from ..errors import InputError
 from ..simulation.batch import Batch
 from ..simulation.worlds import Worlds
+from ..utils.arrays import Ints
 
 
 class Part:

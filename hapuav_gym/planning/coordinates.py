@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..arrays import Floats
 from ..userdata import Users
+from ..utils.arrays import Floats
 
 Row = dict[str, Any]
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Bools
-from ..files import package_versions
 from ..optimum import Optimum
 from ..scenario import to_record
+from ..utils.arrays import Bools
+from ..utils.files import package_versions
 from .coordinates import Row, axes_of, places
 from .site import BlindPlan, Site
 from .sizing import Sizing

@@ -4,9 +4,9 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ..files import write_text
 from ..reports.cells import write_csv
 from ..userdata import Users
+from ..utils.files import write_text
 from .coordinates import Row, axes_of
 
 

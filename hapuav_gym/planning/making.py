@@ -5,13 +5,13 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
-from .. import terminal
 from ..envs.task import Task
 from ..errors import InputError
-from ..files import new_folder
-from ..limits import MAX_UAVS
 from ..optimum.solver import GAP_PERCENT
 from ..userdata import Users
+from ..utils import terminal
+from ..utils.files import new_folder
+from ..utils.limits import MAX_UAVS
 from .deployment import Deployment
 from .pilot import Pilot
 from .request import TIME_LIMIT_S, Request

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple, Self
 import gymnasium as gym
 import numpy as np
 
-from ..arrays import Floats, Ints
 from ..envs import Task, is_own_part, worlds_behind
 from ..errors import Caution, InputError
 from ..evaluation import check_spaces, declared_settings, factory_of, fitted, measure, play
@@ -17,6 +16,7 @@ from ..policies import Planner, Policy, as_factory, find_policy
 from ..policies.registry import is_name, policy_cautions
 from ..simulation.placement import Snapshot
 from ..simulation.worlds import Worlds
+from ..utils.arrays import Floats, Ints
 
 _USUAL_PARTS = {"observation": "local", "action": "continuous"}
 

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from ..drawing.style import save_figure
-from ..files import write_json, write_text
 from ..reports.page import page, paragraph
 from ..reports.tables import as_html
+from ..utils.files import write_json, write_text
 from .coordinates import Row
 from .deployment import FORMAT_VERSION, Deployment
 from .geodata import points, write_geojson, write_rows

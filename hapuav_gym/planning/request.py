@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..errors import InputError, check_count, check_positive
-from ..limits import MAX_UAVS
 from ..seeds import check_seed
+from ..utils.limits import MAX_UAVS
 
 TIME_LIMIT_S = 30.0
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
 from ..drawing.style import as_png
-from ..files import new_folder
 from ..reports.page import image, paragraph
 from ..reports.tables import Table, as_html, as_text
+from ..utils.arrays import Floats
+from ..utils.files import new_folder
 from . import plan_figures, plan_files, plan_text, schedule_files
 from .deployment import Deployment
 from .schedule import Schedule

@@ -9,7 +9,6 @@ import numpy as np
 from ..envs.access import worlds_behind
 from ..envs.task import Task
 from ..errors import warn
-from ..files import package_versions
 from ..models.association import ignores_capacity
 from ..models.channels.base import has_fading
 from ..models.pads import count_pads, swaps
@@ -18,6 +17,7 @@ from ..optimum.fair_bound import TIME_LIMIT_S
 from ..scenario import to_record
 from ..simulation.placement import Snapshot
 from ..userdata import Users
+from ..utils.files import package_versions
 from .coordinates import Row, axes_of, places
 from .pilot import Flight, Pilot
 from .request import Wording

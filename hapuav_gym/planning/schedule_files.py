@@ -8,15 +8,15 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
-from ..drawing.frames import shade_by_data
 from ..drawing.placement import draw_placement
 from ..drawing.style import new_figure, plain, save_figure
-from ..files import write_json, write_text
+from ..rendering.frames import shade_by_data
 from ..reports.leaderboard import counted
 from ..reports.page import page, paragraph
 from ..reports.tables import Table, as_html
 from ..reports.timelines import draw_duties
 from ..scoring.measures import MEASURES
+from ..utils.files import write_json, write_text
 from .coordinates import Row, axes_of
 from .geodata import feature, points, write_geojson, write_rows
 from .plan_figures import name_origin

@@ -9,9 +9,9 @@ import gymnasium as gym
 import numpy as np
 
 from ..actions.own import checked_velocities
-from ..arrays import Floats
 from ..errors import InputError
 from ..parts import Runner
+from ..utils.arrays import Floats
 from .base import Policy, PolicyFactory
 
 

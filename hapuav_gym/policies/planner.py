@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import gymnasium as gym
 import numpy as np
 
-from ..arrays import Floats, Ints
 from ..models.clusters import pair_up
 from ..models.flight import flight_box
 from ..simulation import Problem, Worlds
+from ..utils.arrays import Floats, Ints
 from .base import Policy
 
 PlanFunction = Callable[[Problem, Floats | None, int], Floats]

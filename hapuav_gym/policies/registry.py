@@ -12,10 +12,10 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any
 
-from ..assignments import check_options, parse_assignments, split_list
 from ..errors import InputError, among, check_count, warn
-from ..references import is_reference, load_name
 from ..seeds import check_seed
+from ..utils.assignments import check_options, parse_assignments, split_list
+from ..utils.references import is_reference, load_name
 from .base import Policy, PolicyFactory
 from .functions import as_factory
 from .planner import Planner

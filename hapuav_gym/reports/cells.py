@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from ..errors import one_line
-from ..files import atomic
+from ..utils.files import atomic
 
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 

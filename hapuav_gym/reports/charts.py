@@ -10,13 +10,13 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.scale import SymmetricalLogScale
 
-from ..arrays import Floats
 from ..drawing.style import Styles, new_figure, plain, policy_styles, tidy
 from ..errors import one_line
 from ..scoring.measures import Measure
 from ..scoring.ranking import leading_measures, main_measures
 from ..scoring.records import Record
 from ..scoring.summary import Row
+from ..utils.arrays import Floats
 from .leaderboard import by_policy, cell, headline, marked, show_value, shown_measures
 from .tables import fold
 

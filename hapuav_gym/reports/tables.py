@@ -10,8 +10,8 @@ from rich import box, table
 from rich.console import Console
 from rich.text import Text
 
-from ..console import showable
 from ..errors import one_line
+from ..utils.console import showable
 
 _GAP, _LEAST_LABEL_WIDTH = 2, 10
 _UNDERLINED = box.Box("    \n    \n -  \n    \n    \n    \n    \n    \n", ascii=True)

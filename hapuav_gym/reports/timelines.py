@@ -10,11 +10,11 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from ..arrays import Ints
 from ..drawing.style import PALETTE, new_figure, plain
 from ..scoring.records import Record, settings_of
 from ..scoring.summary import Row
 from ..simulation.worlds import DOWN, IDLE
+from ..utils.arrays import Ints
 from .leaderboard import marked, show_value
 
 _MOST_POLICIES, _MOST_NUMBERED_UAVS = 12, 16

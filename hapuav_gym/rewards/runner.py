@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
 from ..errors import InputError, among
 from ..parts import Runner, as_numbers, check_shape
 from ..simulation.worlds import Worlds
+from ..utils.arrays import Floats
 from .energy_efficiency import energy_efficiency
 from .worst_user import worst_user
 

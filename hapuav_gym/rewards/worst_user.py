@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Floats
 from ..simulation.batch import Batch
+from ..utils.arrays import Floats
 
 
 def worst_user(batch: Batch) -> Floats:

@@ -11,7 +11,7 @@ import tomli_w
 from pydantic_core import to_jsonable_python
 
 from ..errors import InputError
-from ..files import check_format, write_text
+from ..utils.files import check_format, write_text
 from .presets import PRESETS, preset
 from .settings import Scenario, unknown_setting
 

@@ -6,9 +6,9 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
 from ..scenario import Scenario
 from ..simulation.placement import Snapshot
+from ..utils.arrays import Floats
 
 OWN_REWARD = "own_reward"
 

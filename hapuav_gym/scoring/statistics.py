@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from ..arrays import Floats
+from ..utils.arrays import Floats
 
 _TIE = 1e-9
 

@@ -5,8 +5,8 @@ from typing import Any, get_args
 
 import numpy as np
 
-from ..arrays import Floats
 from ..models.objectives import Bound
+from ..utils.arrays import Floats
 from .measures import Measure, with_percents
 from .ranking import leading_measures, measures_of
 from .records import PolicyRecord, Record, TaskRecord

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
 from ..kernels.service import HAP_ONLY, THROUGHPUT
 from ..models.city import Skyline
 from ..scenario import Scenario
+from ..utils.arrays import Bools, Floats, Ints
 from .worlds import Worlds
 
 

@@ -7,7 +7,6 @@ compute the same values and are tested against these.
 
 import numpy as np
 
-from ..arrays import Floats
 from ..models.bands import rate_mbps, relay_rate_mbps, user_band_mhz
 from ..models.channels import make_channel
 from ..models.channels.base import free_space_gain_at_1m, hap_distance_m, linear
@@ -30,6 +29,7 @@ from ..models.channels.standard import (
 from ..models.channels.terrain import AL_HOURANI, TR_38811
 from ..models.geometry import distance_m, elevation_deg
 from ..scenario import Scenario
+from ..utils.arrays import Floats
 
 __all__ = [
     "AL_HOURANI",

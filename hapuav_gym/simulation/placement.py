@@ -1,12 +1,12 @@
 """One moment of one world."""
 
 from dataclasses import dataclass
-from importlib import import_module
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
 from ..models.city import Skyline
+from ..models.scene import Scene
+from ..utils.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,8 +31,27 @@ class Placement:
         )
 
     def _repr_png_(self) -> bytes:
-        """For a notebook. Drawing builds on this layer, so it is found by name."""
-        return bytes(import_module("hapuav_gym.drawing.placement").placement_png(self))
+        """For a notebook. Only this loads Matplotlib."""
+        from ..drawing.placement import placement_png
+
+        return placement_png(self)
+
+    def _scene(self) -> Scene:
+        headline = "nobody is served"
+        if self.hap_only_mbps or self.throughput_mbps:
+            headline = (
+                f"{self.throughput_mbps:.1f} Mbit/s ({self.gain_percent:+.1f} %), "
+                f"{self.uav_users} users on UAVs"
+            )
+        return Scene(
+            users=self.users,
+            present=np.ones(len(self.users), bool),
+            serving=self.serving,
+            uavs=self.uavs,
+            pads_m=np.empty((0, 2)),
+            buildings=None,
+            headline=headline,
+        )
 
     @property
     def n_uavs(self) -> int:
@@ -77,6 +96,10 @@ class Snapshot(Placement):
     """(P, 2) metres."""
     buildings: Skyline | None
     """Their footprints and heights, and the lines of sight among them."""
+
+    def _scene(self) -> Scene:
+        scene = super()._scene()
+        return scene._replace(present=self.present, pads_m=self.pads_m, buildings=self.buildings)
 
     @property
     def mean_rates_mbps(self) -> Floats:

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Keys
 from ..errors import InputError, warn
 from ..kernels.service import HAP_ONLY, THROUGHPUT
 from ..models.buildings import make_district
@@ -17,6 +16,7 @@ from ..models.populations import trace_starts_s
 from ..models.state import Service, UserState
 from ..scenario import Scenario, ScenarioLike, load_scenario
 from ..userdata import as_users
+from ..utils.arrays import Floats, Ints, Keys
 from .cautions import cautions
 from .placement import Placement
 from .radio import Radio, rates_mbps

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Bools, Floats
 from ..kernels import channel, service
 from ..kernels.greedy import HAP
 from ..models.association import apply_rule
@@ -13,6 +12,7 @@ from ..models.channels import make_channel
 from ..models.channels.base import has_fading, linear
 from ..models.state import Service, UserState
 from ..scenario import Scenario
+from ..utils.arrays import Bools, Floats
 
 _LINKS_AT_ONCE = 64_000
 """Worlds are served in groups of about this many links, which stay in the processor's cache."""

@@ -7,7 +7,6 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, Keys
 from ..errors import InputError, did_you_mean
 from ..kernels.clearance import find_ways
 from ..kernels.data import next_step
@@ -21,6 +20,7 @@ from ..models.populations import Population, make_population
 from ..models.state import FleetState, Service, SiteState, State, UserState, put_rows, rows
 from ..scenario import Scenario
 from ..userdata import Users, as_users
+from ..utils.arrays import Bools, Floats, Ints, Keys
 from .placement import Snapshot
 from .problem import Moment, Problem
 from .radio import Radio

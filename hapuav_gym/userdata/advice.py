@@ -9,7 +9,7 @@ import re
 
 import numpy as np
 
-from ..arrays import Floats
+from ..utils.arrays import Floats
 from .names import in_words, meaning
 from .numerals import is_number
 from .stamps import CLOCK, DATE, read_stamp

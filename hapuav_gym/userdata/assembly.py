@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats
 from ..errors import InputError
-from ..limits import MAX_USERS
+from ..utils.arrays import Floats
+from ..utils.limits import MAX_USERS
 from .advice import guess_trace
 from .columns import Columns, choose_columns
 from .counts import copied_ids, copies, read_counts

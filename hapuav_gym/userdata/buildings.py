@@ -9,9 +9,9 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
-from ..limits import MAX_BUILDINGS
+from ..utils.arrays import Bools, Floats, Ints
+from ..utils.limits import MAX_BUILDINGS
 from .formats import gdal
 from .formats.archives import unpacked
 from .formats.geojson import read_features

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints
 from ..errors import InputError
-from ..limits import MAX_USERS
+from ..utils.arrays import Floats, Ints
+from ..utils.limits import MAX_USERS
 from .numerals import read_numbers
 from .rows import Identity
 from .table import Cells, Doubt, quoted

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
 from ..errors import InputError
+from ..utils.arrays import Floats
 
 _NAMES_A_FILE = re.compile(r"grids\b|PARAMETERFILE|\+(init|file|proj)=|GEOIDMODEL", re.IGNORECASE)
 

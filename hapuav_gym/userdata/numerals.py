@@ -6,7 +6,7 @@ import unicodedata
 
 import numpy as np
 
-from ..arrays import Floats
+from ..utils.arrays import Floats
 from .table import Cells, Texts
 
 _OTHER_MARK = {".": ",", ",": "."}

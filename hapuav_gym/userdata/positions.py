@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats
 from ..errors import InputError
-from ..limits import MAX_COORDINATE_M
+from ..utils.arrays import Bools, Floats
+from ..utils.limits import MAX_COORDINATE_M
 from .frame import Frame, middle, middle_on_earth, read_crs, reproject
 from .names import METRES, meaning
 from .numerals import read_numbers

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError, warn
-from ..limits import MAX_COORDINATE_M, MAX_USERS
+from ..utils.limits import MAX_COORDINATE_M, MAX_USERS
 from .assembly import assemble
 from .formats import open_table
 from .frame import Frame, read_crs

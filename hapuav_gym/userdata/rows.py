@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Ints
 from ..errors import InputError
-from ..limits import MAX_USERS
+from ..utils.arrays import Ints
+from ..utils.limits import MAX_USERS
 from .columns import Columns, is_single, on_rivals
 from .names import LABEL_RANK, TRACK_RANK, meaning
 from .options import Options

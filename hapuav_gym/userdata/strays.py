@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Bools, Floats
 from ..errors import InputError
-from ..limits import MAX_COORDINATE_M
+from ..utils.arrays import Bools, Floats
+from ..utils.limits import MAX_COORDINATE_M
 from .table import Doubt, Places
 
 _FACTOR = 8  # times as far from the middle as the rest

@@ -7,8 +7,8 @@ from typing import Any, Self
 
 from numpy.typing import NDArray
 
-from ..arrays import Bools, Ints
 from ..errors import InputError
+from ..utils.arrays import Bools, Ints
 
 Texts = NDArray[Any]  # of NumPy's StringDType
 Rows = Iterator[tuple[int, list[str]]]  # a row's place in the file, and a cell for each name

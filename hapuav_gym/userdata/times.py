@@ -6,8 +6,8 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from ..arrays import Floats
 from ..errors import InputError
+from ..utils.arrays import Floats
 from .names import meaning
 from .numerals import is_number, read_numbers
 from .options import SECONDS, Options

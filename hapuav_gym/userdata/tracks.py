@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
-from ..limits import check_memory
+from ..utils.arrays import Bools, Floats, Ints
+from ..utils.limits import check_memory
 
 _SAME_TIME_S = 1e-7  # Times are read to the microsecond, and sums of steps have rounding errors.
 

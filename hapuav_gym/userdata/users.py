@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from ..arrays import Bools, Floats
 from ..errors import InputError
+from ..utils.arrays import Bools, Floats
 from .frame import Frame
 from .tracks import Tracks
 

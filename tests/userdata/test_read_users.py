@@ -14,8 +14,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from hapuav_gym.errors import InputError
-from hapuav_gym.limits import MAX_FILE_BYTES, MAX_USERS
 from hapuav_gym.userdata import as_users, read_users
+from hapuav_gym.utils.limits import MAX_FILE_BYTES, MAX_USERS
 
 SAMPLES = Path(__file__).parents[1] / "samples" / "users"
 CSV = (SAMPLES / "crowd.csv").read_text(encoding="utf-8")

@@ -5,10 +5,10 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats
 from ...kernels.channel import PaperBudget, Point
 from ...scenario import Scenario
 from ...scenario.groups.base import Settings
+from ...utils.arrays import Floats
 from ..geometry import distance_m
 from ..state import UserState
 

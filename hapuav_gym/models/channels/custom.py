@@ -1,9 +1,9 @@
 """A user's own function as the channel."""
 
-from ...arrays import Floats
 from ...errors import InputError
 from ...scenario import Scenario
 from ...scenario.groups.base import Plugin
+from ...utils.arrays import Floats
 from ..plugins import checked
 from .base import Channel, Links
 

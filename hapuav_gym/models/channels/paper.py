@@ -2,11 +2,11 @@
 
 import math
 
-from ...arrays import Floats
 from ...kernels import channel
 from ...scenario import Scenario
 from ...scenario.groups.channels import PaperSettings
 from ...scenario.groups.users import CLEARANCE_M
+from ...utils.arrays import Floats
 from ..bands import user_band_mhz
 from ..geometry import distance_m
 from ..state import UserState

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Floats
+from ...utils.arrays import Floats
 from ..geometry import distance_m
 
 # For each of the four quantities, the standard's a, b and c of each term, and its m and c.

@@ -5,12 +5,12 @@ from functools import cache
 
 import numpy as np
 
-from ...arrays import Bools, Floats
 from ...errors import InputError
 from ...kernels import channel
 from ...kernels.simd import LOG2_PER_DB
 from ...scenario import Scenario
 from ...scenario.groups.channels import STANDARD_CHANNELS, StandardSettings
+from ...utils.arrays import Bools, Floats
 from ..geometry import by_axis, distance_m, elevation_deg
 from ..state import UserState
 from .base import Channel, LinkLaw, Links, free_space_gain_at_1m, hap_distance_m, linear

@@ -5,8 +5,8 @@ from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats
 from ...scenario import Scenario
+from ...utils.arrays import Floats
 from ..state import Service, UserState
 
 Bound = Literal["upper_bound_mbps", "fair_bound_mbps"]

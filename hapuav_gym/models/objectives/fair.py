@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...arrays import Floats
 from ...kernels.data import fair_rise_mbps
+from ...utils.arrays import Floats
 from ..state import Service, UserState
 from .base import Conditions, Objective, Score
 

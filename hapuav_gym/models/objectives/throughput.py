@@ -1,7 +1,7 @@
 """``objective="throughput"``: the paper's objective, the sum of all users' rates."""
 
-from ...arrays import Floats
 from ...kernels.service import THROUGHPUT
+from ...utils.arrays import Floats
 from ..state import Service, UserState
 from .base import Conditions, Objective, Score
 

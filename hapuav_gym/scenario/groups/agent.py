@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from ...references import is_reference
+from ...utils.references import is_reference
 from .base import Plugin, Settings
 
 PART_SETTINGS = ("observation", "action", "reward_fn")

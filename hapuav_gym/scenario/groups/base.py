@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 
-from ...limits import MAX_COORDINATE_M
+from ...utils.limits import MAX_COORDINATE_M
 
 
 def _not_bool(value: Any) -> Any:

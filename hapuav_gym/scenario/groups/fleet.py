@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ...limits import MAX_UAVS
+from ...utils.limits import MAX_UAVS
 from .base import Count, Length, Number, Positive, Settings, Speed
 
 _Charge = Annotated[Number, Field(gt=0, le=1)]

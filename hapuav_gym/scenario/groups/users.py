@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ...limits import MAX_USERS
+from ...utils.limits import MAX_USERS
 from .base import Coordinate, Count, Length, Settings
 
 CLEARANCE_M = 1.0

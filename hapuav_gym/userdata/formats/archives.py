@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from ...errors import InputError
-from ...limits import MAX_FILE_BYTES
+from ...utils.limits import MAX_FILE_BYTES
 
 _COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
 _DAMAGE = (EOFError, RuntimeError, gzip.BadGzipFile, zipfile.BadZipFile, zlib.error)

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...errors import InputError, one_line
-from ...limits import MAX_FILE_BYTES
+from ...utils.limits import MAX_FILE_BYTES
 from ..text import find_encoding
 from .archives import companions
 

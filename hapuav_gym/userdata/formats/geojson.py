@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...errors import InputError
-from ...limits import MAX_USERS
+from ...utils.limits import MAX_USERS
 from ..names import meaning
 from ..options import Options
 from ..table import Table, quoted

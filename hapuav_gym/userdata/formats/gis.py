@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...arrays import Bools
 from ...errors import InputError
+from ...utils.arrays import Bools
 from ..columns import is_header
 from ..names import meaning
 from ..options import Options

@@ -13,7 +13,7 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from ...errors import InputError
-from ...limits import MAX_FILE_BYTES, MAX_USERS
+from ...utils.limits import MAX_FILE_BYTES, MAX_USERS
 from ..table import Table, quoted
 
 _WANTED = "save one array of shape (U, 2) or (U, 3), or one named array for each column"

@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats
-from ..drawing.frames import picture
 from ..simulation.worlds import Worlds
-from .interface import RENDER_FPS
+from ..utils.arrays import Floats
+from .frames import picture
 
 _TRAIL_S, _LEAST_TRAIL_STEPS = 40, 10
 
@@ -18,8 +17,8 @@ _TRAIL_S, _LEAST_TRAIL_STEPS = 40, 10
 class Viewer:
     """Keeps the UAVs' trails, draws frames, and shows them in a window if asked."""
 
-    def __init__(self, worlds: Worlds, index: int) -> None:
-        self._worlds, self._index = worlds, index
+    def __init__(self, worlds: Worlds, index: int, fps: int) -> None:
+        self._worlds, self._index, self._fps = worlds, index, fps
         steps = max(round(_TRAIL_S / worlds.scenario.step_s), _LEAST_TRAIL_STEPS)
         self._trail: deque[Floats] = deque(maxlen=steps)
         self._image: Any = None
@@ -65,7 +64,7 @@ class Viewer:
         if figure.canvas.required_interactive_framework and pyplot.fignum_exists(figure.number):
             self._image.set_data(self.frame())
             figure.canvas.draw_idle()
-            figure.canvas.start_event_loop(1 / RENDER_FPS)
+            figure.canvas.start_event_loop(1 / self._fps)
 
     def close(self) -> None:
         """Close the window."""

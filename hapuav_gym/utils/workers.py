@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 import cloudpickle  # type: ignore[import-untyped]
 
-from .errors import InputError, check_count
+from ..errors import InputError, check_count
 
 T = TypeVar("T")
 R = TypeVar("R")

@@ -1,6 +1,6 @@
 """The stated limits on input, checked before anything large is allocated."""
 
-from .errors import InputError
+from ..errors import InputError
 
 MAX_USERS = 100_000
 MAX_UAVS = 256

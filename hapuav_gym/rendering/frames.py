@@ -11,12 +11,12 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from ..arrays import Floats
+from ..drawing.placement import draw_placement, headline
+from ..drawing.style import PALETTE
 from ..models.objectives import objective_class
 from ..scenario import Scenario
 from ..simulation.placement import Snapshot
-from .placement import draw_placement, headline
-from .style import PALETTE
+from ..utils.arrays import Floats
 
 _MOST_NUMBERED_BARS = 8
 

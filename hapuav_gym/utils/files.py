@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from .errors import InputError
+from ..errors import InputError
 
 Model = TypeVar("Model", bound=BaseModel)
 

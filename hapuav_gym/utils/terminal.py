@@ -10,8 +10,8 @@ from typing import Any
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
+from ..errors import one_line
 from .console import showable
-from .errors import one_line
 
 _LOG_EVERY_S = 15
 

@@ -1,0 +1,3 @@
+"""Pictures of a world as it plays."""
+
+from .frames import picture
