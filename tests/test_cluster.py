@@ -11,9 +11,10 @@ import numpy as np
 import pytest
 from support.runs import TINY, stored
 
-from hapuav_gym import evaluate, make_policy, read_users, workers
+from hapuav_gym import evaluate, make_policy, read_users
 from hapuav_gym.cli.main import main
 from hapuav_gym.errors import InputError
+from hapuav_gym.utils import workers
 from hapuav_gym.utils.workers import run_tasks
 
 distributed = pytest.importorskip("distributed")

@@ -9,8 +9,9 @@ from pathlib import Path
 
 import pytest
 
-from hapuav_gym import Results, files
+from hapuav_gym import Results
 from hapuav_gym.cli.main import main
+from hapuav_gym.utils import files
 from hapuav_gym.utils.console import quoted
 
 SAMPLE = Path(__file__).parent / "samples" / "comparison"

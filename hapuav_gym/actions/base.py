@@ -78,7 +78,8 @@ def as_rows(actions: Any, shape: tuple[int, ...], n_worlds: int) -> Floats:
         raise InputError(f"the action should be numbers of shape {shape}: {error}") from None
     if values.shape != shape:
         raise InputError(f"the action has shape {values.shape}, not {shape}")
-    rows = values.reshape(n_worlds, -1)
+    is_one_row = n_worlds == 1 and len(shape) == 1
+    rows = values[None] if is_one_row else values.reshape(n_worlds, -1)  # The first is quicker.
     if not all_finite(rows):
         raise InputError("the action holds NaN or infinity")
     return rows

@@ -27,6 +27,8 @@ class Core:
         else:
             self.observation = OwnObservation(s.observation, worlds, own_space)
         self.reward = None if s.reward_fn is None else RewardRunner(s.reward_fn, worlds)
+        shape = getattr(self.observation.single_space, "shape", None)
+        self._shape = None if shape is None else (worlds.n_worlds, *shape)
 
     def reset(self, keys: Keys, options: dict[str, Any] | None, only: Ints | None = None) -> None:
         """Start the episodes of these keys, in all worlds or ``only`` in some."""
@@ -43,7 +45,10 @@ class Core:
 
     def observe(self) -> Any:
         """A new observation of each world."""
-        out = new_buffer(self.observation.single_space, self.worlds.n_worlds)
+        if self._shape is None:
+            out = new_buffer(self.observation.single_space, self.worlds.n_worlds)
+        else:  # The same, and quicker.
+            out = np.empty(self._shape, self.observation.single_space.dtype)
         self.observation.write(out)
         return out
 

@@ -102,8 +102,9 @@ class HapUavEnv(KeepsSpec, gym.Env[Any, Any]):
 
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
         """Fly for one step."""
-        worlds = self._started()
-        core = self._core
+        core, worlds = self._core, self._worlds
+        if not worlds.started:
+            raise gym.error.ResetNeeded("call reset() first")
         reward = core.step(core.action.checked(as_rows(action, self._action_shape, 1))).item()
         observation, info = self._report()
         ended = self._horizon is not None and bool(worlds.state.users.steps[0] >= self._horizon)
@@ -155,4 +156,5 @@ class HapUavEnv(KeepsSpec, gym.Env[Any, Any]):
                 self._viewer.show()
         state = worlds.state
         info = interface.as_info(state.service.totals.tolist()[0], state.fleet.total_power_w.item())
-        return take(self._core.observe(), 0), info
+        observation = self._core.observe()
+        return take(observation, 0) if isinstance(observation, dict) else observation[0], info

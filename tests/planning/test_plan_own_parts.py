@@ -83,8 +83,8 @@ def test_an_sb3_model_flies_with_the_parts_of_its_training(tmp_path):
     assert result.notes == []
     stored = json.loads((tmp_path / "a" / "plan.json").read_text())
     assert stored["scenario"]["observation"].endswith(".positions>")
-    with pytest.raises(InputError, match="observation_space"):
-        plan(USERS, model, **SMALL)
+    brought = plan(USERS, model, **SMALL)  # A model in memory brings its parts along.
+    assert brought.positions_m[0] == pytest.approx([200, 200, 50], abs=1e-3)
 
 
 @pytest.mark.parametrize(
