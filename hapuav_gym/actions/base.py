@@ -50,7 +50,10 @@ class Action(Part, ABC):
 class BuiltInAction(Action):
     """An action that is made for one batch of worlds and reads them directly, which is faster."""
 
-    def __init__(self, worlds: Worlds) -> None:
+    in_turn = False  # whether an action is that of one UAV: number ``step % M``
+
+    def __init__(self, worlds: Worlds, each_uav: bool = False) -> None:
+        """With ``each_uav``, there is an agent on each UAV, and all act at every step."""
         self.worlds = worlds
         self.single_space = self.space(worlds.scenario)
 

@@ -19,6 +19,8 @@ _ROUNDING = 1e-6
 class OwnAction(Runner):
     """A function or an ``Action``, behind the methods of a ``BuiltInAction``."""
 
+    in_turn = False
+
     def __init__(self, part: Callable[..., Any], worlds: Worlds) -> None:
         super().__init__(part, worlds, "the action")
         s = worlds.scenario

@@ -18,12 +18,16 @@ from ..utils.arrays import Floats, Ints, Keys
 class Core:
     """The single environment has one of these, and a vector environment one for each thread."""
 
-    def __init__(self, worlds: Worlds, own_space: spaces.Space[Any] | None = None) -> None:
+    def __init__(
+        self, worlds: Worlds, each_uav: bool, own_space: spaces.Space[Any] | None = None
+    ) -> None:
         s, self.worlds = worlds.scenario, worlds
-        self.action = make_action(worlds)
+        self.action = make_action(worlds, each_uav)
         self.observation: BuiltInObservation | OwnObservation
         if isinstance(s.observation, str):
             self.observation = OBSERVATIONS[s.observation](worlds)
+            if self.action.in_turn:
+                self.observation = self.observation.in_turn()
         else:
             self.observation = OwnObservation(s.observation, worlds, own_space)
         self.reward = None if s.reward_fn is None else RewardRunner(s.reward_fn, worlds)
@@ -53,11 +57,13 @@ class Core:
         return out
 
 
-def make_cores(s: Scenario, users: Users | None, sizes: list[int]) -> list[Core]:
-    """One for each of these numbers of worlds."""
+def make_cores(
+    s: Scenario, users: Users | None, sizes: list[int], each_uav: bool = False
+) -> list[Core]:
+    """One for each of these numbers of worlds. With ``each_uav``, every UAV has an agent."""
     has_own_parts = any(callable(getattr(s, name)) for name in PART_SETTINGS)
     own_space = _try_out(s, users) if has_own_parts else None
-    return [Core(Worlds(s, size, users), own_space) for size in sizes]
+    return [Core(Worlds(s, size, users), each_uav, own_space) for size in sizes]
 
 
 def _try_out(s: Scenario, users: Users | None) -> spaces.Space[Any]:
@@ -67,7 +73,7 @@ def _try_out(s: Scenario, users: Users | None) -> spaces.Space[Any]:
     Returns the observation's space.
     """
     n_worlds = min({4, 6, 7} - {s.n_uavs, s.n_users})
-    core = Core(Worlds(s, n_worlds, users))
+    core = Core(Worlds(s, n_worlds, users), each_uav=False)
     core.reset(np.arange(n_worlds, dtype=np.uint64), None)
     space = copy.deepcopy(core.action.single_space)
     space.seed(0)

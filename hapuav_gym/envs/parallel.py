@@ -10,6 +10,7 @@ from gymnasium.error import ResetNeeded
 from ..actions.base import as_rows
 from ..errors import InputError, did_you_mean
 from ..observations import BlockObservation
+from ..rewards import Scaled
 from ..simulation.batch import Batch
 from ..simulation.placement import Snapshot
 from ..simulation.problem import Problem
@@ -59,6 +60,12 @@ def parallel_env(
     return HapUavParallelEnv(task, reward == "own", render_mode)
 
 
+class _TeamEnv(HapUavEnv):
+    """The joint environment, in which all UAVs act at every step."""
+
+    _each_uav = True
+
+
 class HapUavParallelEnv(ParallelEnv):  # type: ignore[misc]
     """Each UAV sees its own block of ``HapUavEnv``'s observation and sets its own velocity.
 
@@ -70,11 +77,12 @@ class HapUavParallelEnv(ParallelEnv):  # type: ignore[misc]
 
     def __init__(self, task: Task, own_reward: bool, render_mode: str | None) -> None:
         s = task.scenario
-        self._env = HapUavEnv(scenario=s, users=task.users, render_mode=render_mode)
+        self._env = _TeamEnv(scenario=s, users=task.users, render_mode=render_mode)
         self._horizon, self._own_reward = task.max_episode_steps, own_reward
         self.render_mode, self._cores = render_mode, self._env._cores
         self.possible_agents = [f"uav_{m}" for m in range(s.n_uavs)]
         self.agents: list[str] = []
+        self.observation_columns = self._env.observation_columns
         self.state_space = self._env.observation_space
         in_blocks = isinstance(self._env._core.observation, BlockObservation)
         seen = observation_shares(self.state_space, s.n_uavs, in_blocks)
@@ -166,12 +174,19 @@ class HapUavParallelEnv(ParallelEnv):  # type: ignore[misc]
     def _rewards(self, team_reward: float) -> list[float]:
         by_uav = uav_rewards(self._env)
         if by_uav is None and self._own_reward:
-            if self._env.scenario.reward_fn is not None:
-                raise InputError(
-                    "reward='own' needs a reward_fn that gives (B, M), one for each UAV; this one "
-                    "gives one for each world"
-                )
-            by_uav = self._env._worlds.contributions()
+            by_uav = self._contributions()
         if by_uav is None:
             return [team_reward] * len(self.possible_agents)
         return list(by_uav[0].tolist())
+
+    def _contributions(self) -> Any:
+        """(1, M) the reward that would be lost without each UAV."""
+        reward, lost_mbps = self._env._core.reward, self._env._worlds.contributions()
+        if reward is None:
+            return lost_mbps
+        if isinstance(reward.part, Scaled):
+            return lost_mbps / reward.part.scaling.scale_mbps
+        raise InputError(
+            "reward='own' needs a reward_fn that gives (B, M), one for each UAV; this one gives "
+            "one for each world"
+        )

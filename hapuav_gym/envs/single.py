@@ -29,10 +29,10 @@ class HapUavEnv(KeepsSpec, gym.Env[Any, Any]):
 
     Observation: one block for each UAV, with its own state, its nearest neighbours, a map of the
     users near it and a radar of those beyond. ``observation="sites"`` adds an entry for each
-    crowd, pad and other UAV; ``"raw"`` gives all positions instead.
+    crowd, pad and other UAV; ``"compact"`` is a few dozen named values; ``"raw"`` is all positions.
 
     Action: a velocity (x, y, z) for each UAV as shares of full speed, held for one step; or one
-    of seven moves, with ``action="discrete"``.
+    of seven moves, with ``action="discrete"``; or a site to fly to, with ``action="dispatch"``.
 
     Reward: the total throughput in Mbit/s after the move and the association, or with
     ``objective="fair"`` the step's share of the fair throughput; less any weight on power.
@@ -55,6 +55,8 @@ class HapUavEnv(KeepsSpec, gym.Env[Any, Any]):
         "render_fps": interface.RENDER_FPS,
     }
 
+    _each_uav = False  # whether there is an agent on each UAV
+
     def __init__(
         self,
         config: Mapping[str, Any] | None = None,
@@ -76,7 +78,7 @@ class HapUavEnv(KeepsSpec, gym.Env[Any, Any]):
         warn(cautions(s, given))
         interface.check_render_mode(render_mode, self.metadata["render_modes"])
         self.render_mode = render_mode
-        self._cores = make_cores(s, given, [1])
+        self._cores = make_cores(s, given, [1], self._each_uav)
         self._core, self._worlds = self._cores[0], self._cores[0].worlds
         self.action_space = self._core.action.single_space
         self.observation_space = self._core.observation.single_space
@@ -91,6 +93,11 @@ class HapUavEnv(KeepsSpec, gym.Env[Any, Any]):
     def scenario(self) -> Scenario:
         """The settings, which are fixed at ``make``."""
         return self._worlds.scenario
+
+    @property
+    def observation_columns(self) -> tuple[str, ...] | None:
+        """The name of each value in a UAV's block under ``observation="compact"``; else None."""
+        return self._cores[0].observation.columns
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None

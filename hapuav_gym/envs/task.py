@@ -173,7 +173,8 @@ class Task:
             return self.custom.make(render_mode)
         with warnings.catch_warnings(action="ignore", category=Caution):
             known = self.env_id if self.env_id in IDS else next(iter(IDS))  # A worker lacks others.
-            return gym.make(known, render_mode=render_mode, **self.arguments())
+            parts = {name: getattr(self.scenario, name) for name in IDS[known].parts}
+            return gym.make(known, render_mode=render_mode, **self.arguments(), **parts)
 
     def make_vec(self, num_envs: int, **options: Any) -> Any:
         """A vector environment: native unless the id is custom. It leaves out the ``cautions``."""

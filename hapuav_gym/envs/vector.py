@@ -102,6 +102,11 @@ class HapUavVectorEnv(KeepsSpec, VectorEnv[Any, Any, Any]):
         """The settings, which are fixed at ``make_vec``."""
         return self._shards[0].scenario
 
+    @property
+    def observation_columns(self) -> tuple[str, ...] | None:
+        """The name of each value in a UAV's block under ``observation="compact"``; else None."""
+        return self._cores[0].observation.columns
+
     def reset(
         self,
         *,

@@ -52,30 +52,34 @@ class Sb3Network:
         self.observation_space, self.action_space = policy.observation_space, policy.action_space
         self.settings: Any = None
         self.cautions, self._policy, self._normaliser = cautions, policy, normaliser
-        self._saw_scaled = isinstance(last_seen, np.ndarray) and np.abs(last_seen).max() > 1.001
+        self._largest_seen = np.abs(last_seen).max() if isinstance(last_seen, np.ndarray) else 0.0
 
     def fit_to(self, env: Any) -> None:
         """Say so if the model would not see what it saw in training."""
         wrapped = _normalising(env)
         if wrapped is not None and self._normaliser and self._normaliser.is_gymnasiums:
             self._normaliser, self.cautions = None, []
-        unbounded = (
-            isinstance(self.observation_space, gym.spaces.Box)
-            and not self.observation_space.is_bounded()
-        )
-        ours = getattr(env, "observation_space", None)
-        plain = isinstance(ours, gym.spaces.Box) and ours.is_bounded() and ours.high.max() == 1
         if wrapped is not None and wrapped.update_running_mean:
             self.cautions.append(
                 "NormalizeObservation starts without the statistics of training. In wrappers=, set "
                 "its obs_rms to those, and update_running_mean to False."
             )
-        elif self._normaliser is None and plain and (self._saw_scaled or unbounded):
+        elif self._normaliser is None and self._saw_other_values(env):
             self.cautions.append(
                 "it was trained on normalised observations, whose statistics were not found, so "
                 "its score is off. Save VecNormalize's as vecnormalize.pkl beside the zip, or give "
                 "evaluate the wrappers= of its training."
             )
+
+    def _saw_other_values(self, env: Any) -> bool:
+        """Whether it has this environment's shape, and saw values beyond its bounds."""
+        own, shown = self.observation_space, getattr(env, "observation_space", None)
+        if not (isinstance(own, gym.spaces.Box) and isinstance(shown, gym.spaces.Box)):
+            return False
+        if own.shape != shown.shape or not shown.is_bounded():
+            return False
+        largest = max(shown.high.max(), -shown.low.min())
+        return not own.is_bounded() or bool(self._largest_seen > 1.001 * largest)
 
     def predict(
         self,

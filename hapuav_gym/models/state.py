@@ -134,6 +134,16 @@ class PadState(NamedTuple):
     homing: Bools  # (B, M) whether the autopilot makes the next move
 
 
+NO_SITE, THE_PAD = -1, -2
+
+
+class Orders(NamedTuple):
+    """Where ``action="dispatch"`` has sent each UAV."""
+
+    bound_for: Ints  # (B, M) a site, THE_PAD, or NO_SITE before its first pick
+    altitudes_m: Floats  # (B, M) at which it is to serve that site
+
+
 class Service(NamedTuple):
     """The outcome of an association."""
 
@@ -166,6 +176,7 @@ class State(NamedTuple):
     mobility: Mobility | None  # None if nobody moves
     fleet: FleetState
     pads: PadState
+    orders: Orders
     service: Service
     sites: SiteState
     area_m: Floats  # (B,) the half-width

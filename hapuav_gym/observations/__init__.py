@@ -2,6 +2,7 @@
 
 from ..simulation.worlds import Worlds
 from .base import BlockObservation, BuiltInObservation, Observation, new_buffer, take
+from .compact import CompactObservation
 from .local import LOCAL_VIEW, LocalObservation
 from .own import OwnObservation
 from .raw import RawObservation
@@ -11,6 +12,7 @@ from .sites_layout import SITE_VIEW, split_block
 OBSERVATIONS: dict[str, type[BuiltInObservation]] = {
     "local": LocalObservation,
     "sites": SitesObservation,
+    "compact": CompactObservation,
     "raw": RawObservation,
 }
 

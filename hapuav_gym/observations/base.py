@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
+from ..models.state import State
 from ..parts import Part
 from ..scenario import Scenario
 from ..simulation.batch import Batch
@@ -47,6 +48,8 @@ class Observation(Part, ABC):
 class BuiltInObservation(Observation):
     """An observation that is made for one batch of worlds, and reads them in compiled code."""
 
+    columns: tuple[str, ...] | None = None  # the name of each value in a block, if it has them
+
     def __init__(self, worlds: Worlds) -> None:
         self.worlds = worlds
         self.single_space = self.space(worlds.scenario)
@@ -63,6 +66,10 @@ class BuiltInObservation(Observation):
     def restart(self, only: Ints | None) -> None:
         """Episodes have just started, in all worlds or ``only`` in some."""
 
+    def in_turn(self) -> "BuiltInObservation":
+        """What to show where one UAV acts at each step."""
+        return self
+
     @abstractmethod
     def write(self, out: Any) -> None:
         """Fill a ``new_buffer`` for the worlds as they are now."""
@@ -71,6 +78,11 @@ class BuiltInObservation(Observation):
 class BlockObservation(BuiltInObservation):
     """A flat vector with a block of the same length for each UAV."""
 
+    def __init__(self, worlds: Worlds) -> None:
+        super().__init__(worlds)
+        self._state: State | None = None
+        self._gathered: tuple[Any, ...] = ()
+
     @staticmethod
     @abstractmethod
     def block_size(worlds: Worlds) -> int:
@@ -78,6 +90,38 @@ class BlockObservation(BuiltInObservation):
 
     def space(self, scenario: Scenario) -> spaces.Space[Any]:
         return spaces.Box(-1.0, 1.0, (scenario.n_uavs * self.block_size(self.worlds),), np.float32)
+
+    def in_turn(self) -> BuiltInObservation:
+        return _BlockInTurn(self)
+
+    @abstractmethod
+    def _gather(self, state: State) -> tuple[Any, ...]:
+        """The inputs of its kernel."""
+
+    def _inputs(self) -> tuple[Any, ...]:
+        """Gathered once an episode, as steps change the state's arrays in place."""
+        if self.worlds.state is not self._state:
+            self._state = self.worlds.state
+            self._gathered = self._gather(self._state)
+        return self._gathered
+
+
+class _BlockInTurn(BuiltInObservation):
+    """Only the block of the UAV whose turn it is."""
+
+    def __init__(self, whole: BlockObservation) -> None:
+        self._whole = whole
+        super().__init__(whole.worlds)
+
+    def space(self, scenario: Scenario) -> spaces.Space[Any]:
+        return spaces.Box(-1.0, 1.0, (self._whole.block_size(self.worlds),), np.float32)
+
+    def write(self, out: Any) -> None:
+        n_worlds, n_uavs = self.worlds.n_worlds, self.worlds.scenario.n_uavs
+        blocks = new_buffer(self._whole.single_space, n_worlds)
+        self._whole.write(blocks)
+        turns = self.worlds.state.users.steps % n_uavs
+        out[:] = blocks.reshape(n_worlds, n_uavs, -1)[np.arange(n_worlds), turns]
 
 
 def new_buffer(space: Any, n_worlds: int) -> Any:

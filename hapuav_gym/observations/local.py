@@ -53,21 +53,15 @@ class LocalObservation(BlockObservation):
     def __init__(self, worlds: Worlds) -> None:
         super().__init__(worlds)
         compile_ahead(observe, observe_nothing)
-        self._state: State | None = None
-        self._inputs: Any = ()
 
     @staticmethod
     def block_size(worlds: Worlds) -> int:
         return VIEW.size
 
     def write(self, out: Floats32) -> None:
-        if self.worlds.state is not self._state:
-            self._state = self.worlds.state
-            self._inputs = self._gather(self._state)
-        observe(*self._inputs, out)  # type: ignore[call-arg]
+        observe(*self._inputs(), out)  # type: ignore[call-arg]
 
     def _gather(self, state: State) -> tuple[Any, ...]:
-        """The kernel's inputs, once an episode. Steps change these arrays in place."""
         s, users, fleet, service = self.worlds.scenario, state.users, state.fleet, state.service
         scales = Scales(
             altitude_min_m=s.altitude_min_m,

@@ -19,6 +19,8 @@ class OwnObservation(Runner):
     Without a space of its own or a given one, its first observation sets the space.
     """
 
+    columns = None
+
     def __init__(
         self, part: Callable[..., Any], worlds: Worlds, space: spaces.Space[Any] | None
     ) -> None:

@@ -30,8 +30,6 @@ class SitesObservation(BlockObservation):
     def __init__(self, worlds: Worlds) -> None:
         super().__init__(worlds)
         self._local = LocalObservation(worlds)
-        self._state: State | None = None
-        self._inputs: Any = ()
 
     @staticmethod
     def block_size(worlds: Worlds) -> int:
@@ -40,15 +38,11 @@ class SitesObservation(BlockObservation):
         return _FIRST + _WIDTH * n_entries
 
     def write(self, out: Floats32) -> None:
-        if self.worlds.state is not self._state:
-            self._state = self.worlds.state
-            self._inputs = self._gather(self._state)
         self._local.write(out)
         self.worlds.sites()  # This brings their arrays up to date.
-        observe_sites(*self._inputs, out)  # type: ignore[call-arg]
+        observe_sites(*self._inputs(), out)  # type: ignore[call-arg]
 
     def _gather(self, state: State) -> tuple[Any, ...]:
-        """The kernel's inputs, once an episode. Steps change these arrays in place."""
         s, users, fleet, pads = self.worlds.scenario, state.users, state.fleet, state.pads
         scales = Scales(
             capacity=float(s.uav_capacity),

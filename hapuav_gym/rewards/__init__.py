@@ -2,3 +2,4 @@
 
 from .base import Reward
 from .runner import REWARDS, RewardRunner
+from .scaled import Scaled

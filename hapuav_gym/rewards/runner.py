@@ -10,9 +10,11 @@ from ..parts import Runner, as_numbers, check_shape
 from ..simulation.worlds import Worlds
 from ..utils.arrays import Floats
 from .energy_efficiency import energy_efficiency
+from .scaled import Scaled
 from .worst_user import worst_user
 
 REWARDS: dict[str, Callable[..., Any]] = {
+    "scaled": Scaled,
     "energy-efficiency": energy_efficiency,
     "worst-user": worst_user,
 }
@@ -26,7 +28,10 @@ class RewardRunner(Runner):
     ) -> None:
         if isinstance(choice, str) and choice not in REWARDS:
             raise InputError(f"{role} {choice!r} is unknown; {among(choice, REWARDS)}")
-        super().__init__(REWARDS[choice] if isinstance(choice, str) else choice, worlds, role)
+        part = REWARDS[choice] if isinstance(choice, str) else choice
+        if isinstance(choice, str) and isinstance(part, type):  # It is made for its worlds.
+            part = part(worlds)
+        super().__init__(part, worlds, role)
         self.by_uav: Floats | None = None  # (B, M) in the last step, if it gave one for each UAV
         self._what = f"the result of {self.name}"
         self._shapes = (worlds.n_worlds,), (worlds.n_worlds, worlds.scenario.n_uavs)

@@ -41,6 +41,11 @@ def cautions(s: Scenario, given: Users | None, *, moment: bool = False) -> list[
         if name in unread
     ]
     found += make_channel(s).cautions()
+    if not moment and s.action == "dispatch" and s.observation in ("local", "raw"):
+        found.append(
+            f"action='dispatch' picks among sites, and observation={s.observation!r} lists none; "
+            "give an agent observation='compact'."
+        )
     if district is not None:
         found += [f"buildings: {note}." for note in district.notes(given)]
     return found

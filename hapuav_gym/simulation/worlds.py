@@ -11,13 +11,24 @@ from ..errors import InputError, did_you_mean
 from ..kernels.clearance import find_ways
 from ..kernels.data import next_step
 from ..kernels.grouping import follow_groups
-from ..kernels.service import HAP_ONLY
+from ..kernels.service import HAP_ONLY, THROUGHPUT
+from ..kernels.steering import steer
 from ..models.buildings import make_district
 from ..models.layouts import Layout, checked_uavs, start_positions
 from ..models.objectives import make_objective
 from ..models.pads import Pads, make_flight
 from ..models.populations import Population, make_population
-from ..models.state import FleetState, Service, SiteState, State, UserState, put_rows, rows
+from ..models.state import (
+    NO_SITE,
+    FleetState,
+    Orders,
+    Service,
+    SiteState,
+    State,
+    UserState,
+    put_rows,
+    rows,
+)
 from ..scenario import Scenario
 from ..userdata import Users, as_users
 from ..utils.arrays import Bools, Floats, Ints, Keys
@@ -133,6 +144,7 @@ class Worlds:
             mobility=population.mobility(layout, keys),
             fleet=fleet,
             pads=pads,
+            orders=Orders(np.full(uavs.shape[:2], NO_SITE), np.zeros(uavs.shape[:2])),
             service=service,
             sites=sites,
             area_m=layout.area_m,
@@ -209,13 +221,9 @@ class Worlds:
 
     def towards(self, targets_m: Floats, worlds: slice = slice(None)) -> Floats:
         """The (B, M, 3) actions that fly to these targets as fast as allowed, and stop there."""
-        s = self.scenario
-        offsets_m = self._ways_m(targets_m, worlds) - self.state.fleet.positions_m[worlds]
-        if not offsets_m.any():
-            return offsets_m
-        actions = offsets_m / (s.speed_mps, s.speed_mps, s.climb_mps) / s.step_s
-        actions[..., :2] /= np.maximum(np.linalg.norm(actions[..., :2], axis=-1, keepdims=True), 1)
-        return np.clip(actions, -1, 1)
+        s, uavs_m = self.scenario, self.state.fleet.positions_m[worlds]
+        ways_m = np.ascontiguousarray(self._ways_m(targets_m, worlds), np.float64)
+        return steer(uavs_m, ways_m, s.speed_mps, s.climb_mps, s.step_s)
 
     def _ways_m(self, targets_m: Floats, worlds: slice) -> Floats:
         """(B, M, 3) the points to fly towards now, to get over or round any buildings to these."""
@@ -259,6 +267,12 @@ class Worlds:
             self.radio.serve(users, positions_m, serves, other)
             lost_mbps[:, m] = value_mbps - self.objective.value_mbps(users, other)
         return lost_mbps
+
+    def throughput_with_mbps(self, uavs_m: Floats) -> Floats:
+        """(B,) the throughput now, if the UAVs were at these (B, M, 3) points and all served."""
+        other = Service.new(*self.state.service.serving.shape)
+        self.radio.serve(self.state.users, uavs_m, np.ones(uavs_m.shape[:2], bool), other)
+        return other.totals[:, THROUGHPUT]
 
     def snapshot(self, world: int) -> Snapshot:
         """A copy of one world's state."""

@@ -19,22 +19,24 @@ def is_own_part(value: Any) -> bool:
 class AgentSettings(Settings):
     """The agent.
 
-    See [the observation](environments.md#the-observation), [a step](environments.md#a-step) and
-    [Make it your own](make-it-your-own.md).
+    See [the observation](environments.md#the-observation), [a step](environments.md#a-step),
+    [stock algorithms](stock-algorithms.md) and [Make it your own](make-it-your-own.md).
     """
 
-    observation: Literal["local", "sites", "raw"] | Plugin = Field(
-        "local", description="What an agent sees: `local`, `sites`, `raw`, or a part of your own."
+    observation: Literal["local", "sites", "compact", "raw"] | Plugin = Field(
+        "local",
+        description="What an agent sees: `local`, `sites`, `compact`, `raw`, or a part of your "
+        "own.",
     )
-    action: Literal["continuous", "discrete"] | Plugin = Field(
+    action: Literal["continuous", "discrete", "dispatch"] | Plugin = Field(
         "continuous",
         description="How an agent steers each UAV: `continuous`, by a velocity; `discrete`, by "
-        "one of a few moves; or a part of your own.",
+        "one of a few moves; `dispatch`, by picking a site; or a part of your own.",
     )
-    reward_fn: Literal["energy-efficiency", "worst-user"] | Plugin | None = Field(
+    reward_fn: Literal["scaled", "energy-efficiency", "worst-user"] | Plugin | None = Field(
         None,
-        description="What an agent is paid in place of the task's reward: `energy-efficiency`, "
-        "`worst-user`, or a part of your own. The score stays the task's.",
+        description="What an agent is paid in place of the task's reward: `scaled`, "
+        "`energy-efficiency`, `worst-user`, or a part of your own. The score stays the task's.",
     )
 
     @field_validator(*PART_SETTINGS, mode="before")

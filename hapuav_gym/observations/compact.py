@@ -1,0 +1,269 @@
+"""``observation="compact"``: a few dozen measurements for each UAV, each of order 1.
+
+None of them ranks the sites. docs/stock-algorithms.md gives every column's formula.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from gymnasium import spaces
+
+from ..actions import shortlist
+from ..compiling import inline, kernel, part
+from ..kernels.greedy import HAP
+from ..kernels.pads import LANDING_CHARGE
+from ..models.state import NO_SITE, THE_PAD, State
+from ..scenario import Scenario
+from ..simulation.worlds import Worlds
+from ..utils.arrays import Bools, Floats, Floats32, Ints
+from .base import BlockObservation
+from .compact_layout import LIMIT, SITE, UAV, layout_of
+from .local import squash
+
+_KM = 1000.0
+_TIME_S = 1000.0
+_HEAD_START_S = 600.0  # of the direct rate, added to what users have had: that starts at nothing
+
+_SERVED, _GAIN_MBPS, _PULL_X, _PULL_Y = range(4)  # what is summed over each UAV's users
+_INVERSE_DATA, _RELAYED, _BY_UAV = range(3)  # and over each site's; the last for each UAV
+
+
+class Scales(NamedTuple):
+    """The scenario's constants that the columns need."""
+
+    altitude_min_m: float
+    altitude_max_m: float
+    capacity: float
+    battery_j: float
+    step_s: float
+
+
+class CompactObservation(BlockObservation):
+    """Each UAV's own state, and an entry for each site on its shortlist."""
+
+    def __init__(self, worlds: Worlds, in_turn: bool = False) -> None:
+        self._layout = layout_of(worlds)
+        self._n_blocks = 1 if in_turn else worlds.scenario.n_uavs
+        self.columns = self._layout.names
+        super().__init__(worlds)
+
+    @staticmethod
+    def block_size(worlds: Worlds) -> int:
+        return len(layout_of(worlds).names)
+
+    def space(self, scenario: Scenario) -> spaces.Space[Any]:
+        size = self._n_blocks * len(self._layout.names)
+        return spaces.Box(-LIMIT, LIMIT, (size,), np.float32)
+
+    def in_turn(self) -> "CompactObservation":
+        return CompactObservation(self.worlds, in_turn=True)
+
+    def write(self, out: Floats32) -> None:
+        self.worlds.sites()  # This brings their arrays up to date.
+        _observe(*self._inputs(), out)  # type: ignore[call-arg]
+
+    def _gather(self, state: State) -> tuple[Any, ...]:
+        s, users, fleet, pads = self.worlds.scenario, state.users, state.fleet, state.pads
+        scales = Scales(
+            altitude_min_m=s.altitude_min_m,
+            altitude_max_m=s.altitude_max_m,
+            capacity=float(s.uav_capacity),
+            battery_j=self.worlds.flight.battery_j,
+            step_s=s.step_s,
+        )
+        arrays = _Arrays(
+            steps=users.steps,
+            band_mhz=users.relay_mhz,
+            users_m=users.positions_m,
+            present=users.present,
+            earlier_mbit=users.earlier_mbit,
+            direct_mbps=users.direct_mbps,
+            serving=state.service.serving,
+            rates_mbps=state.service.rates_mbps,
+            labels=state.sites.labels,
+            centres_m=state.sites.centres_m,
+            sizes=state.sites.sizes,
+            uavs_m=fleet.positions_m,
+            energy_j=fleet.energy_j,
+            bound_for=state.orders.bound_for,
+            pads_m=pads.positions_m,
+            swap_left_s=pads.swap_left_s,
+            homing=pads.homing,
+        )
+        layout = self._layout
+        uav_columns = np.array([getattr(UAV, name) for name in layout.uav])
+        site_columns = np.array([getattr(SITE, name) for name in layout.site])
+        shown = (uav_columns, site_columns, layout.n_listed, "had" in layout.site)
+        return tuple(arrays), tuple(scales), shown
+
+
+class _Arrays(NamedTuple):
+    """The state that the kernel reads, with the worlds along the first axis."""
+
+    steps: Ints
+    band_mhz: Floats
+    users_m: Floats
+    present: Bools
+    earlier_mbit: Floats
+    direct_mbps: Floats
+    serving: Ints
+    rates_mbps: Floats
+    labels: Ints
+    centres_m: Floats
+    sizes: Ints
+    uavs_m: Floats
+    energy_j: Floats
+    bound_for: Ints
+    pads_m: Floats
+    swap_left_s: Floats
+    homing: Bools
+
+
+class _Workspace(NamedTuple):
+    """Working space for one world."""
+
+    uav_sums: Floats  # (M, 4)
+    site_sums: Floats  # (K, 2 + M)
+    own: Floats  # every column of a UAV
+    entry: Floats  # every column of a site
+    keys: Floats  # (K,)
+    listed: Ints
+
+
+@inline
+def _length_km(dx_m: float, dy_m: float) -> float:
+    return math.sqrt(dx_m * dx_m + dy_m * dy_m) / _KM
+
+
+@inline
+def _sum_served(a: _Arrays, w: int, work: _Workspace) -> None:
+    """Each UAV's users, their gain, and their pull: the sum of offset / distance²."""
+    users_m, uavs_m, sums = a.users_m[w], a.uavs_m[w], work.uav_sums
+    sums[:] = 0
+    work.site_sums[:] = 0
+    for u in range(a.serving.shape[1]):
+        if a.serving[w, u] == HAP:
+            continue
+        m, site = np.uint64(a.serving[w, u]), np.uint64(a.labels[w, u])
+        dx, dy = users_m[0, u] - uavs_m[m, 0], users_m[1, u] - uavs_m[m, 1]
+        inverse = 1 / (dx * dx + dy * dy + (users_m[2, u] - uavs_m[m, 2]) ** 2)
+        sums[m, _SERVED] += 1
+        sums[m, _GAIN_MBPS] += a.rates_mbps[w, u] - a.direct_mbps[w, u]
+        sums[m, _PULL_X] += dx * inverse
+        sums[m, _PULL_Y] += dy * inverse
+        work.site_sums[site, _RELAYED] += 1
+        work.site_sums[site, _BY_UAV + a.serving[w, u]] += 1
+
+
+@inline
+def _sum_data(a: _Arrays, w: int, step_s: float, work: _Workspace) -> float:
+    """Each site's sum of 1 / data. Returns the mean of that over all users."""
+    lasted_s = step_s if a.steps[w] > 0 else 0.0
+    total, count = 0.0, 0
+    for u in range(a.serving.shape[1]):
+        had_mbit = a.earlier_mbit[w, u] + a.rates_mbps[w, u] * lasted_s
+        inverse = a.present[w, u] / (had_mbit + _HEAD_START_S * a.direct_mbps[w, u] + 1e-9)
+        work.site_sums[np.uint64(a.labels[w, u]), _INVERSE_DATA] += inverse
+        total, count = total + inverse, count + a.present[w, u]
+    return total / max(count, 1)
+
+
+@inline
+def _describe_uav(a: _Arrays, w: int, m: int, scales: Scales, work: _Workspace) -> None:
+    own, sums = work.own, work.uav_sums[m]
+    x_m, y_m, z_m = a.uavs_m[w, m, 0], a.uavs_m[w, m, 1], a.uavs_m[w, m, 2]
+    span_m = scales.altitude_max_m - scales.altitude_min_m
+    own[UAV.altitude] = (z_m - scales.altitude_min_m) / span_m if span_m else 0.0
+    own[UAV.load] = sums[_SERVED] / scales.capacity
+    own[UAV.gain] = sums[_GAIN_MBPS] / (4 * a.band_mhz[w] * scales.capacity)
+    pull_x, pull_y, _ = squash(sums[_PULL_X], sums[_PULL_Y], 0.005 * scales.capacity)
+    own[UAV.pull_x], own[UAV.pull_y] = pull_x, pull_y
+    charge = a.energy_j[w, m] / scales.battery_j if a.energy_j[w, m] < math.inf else 1.0
+    own[UAV.charge] = 4 * charge - 2
+    own[UAV.may_land] = charge < LANDING_CHARGE
+    own[UAV.obeys] = a.swap_left_s[w, m] == 0 and not a.homing[w, m]
+    own[UAV.to_pad] = a.bound_for[w, m] == THE_PAD
+    own[UAV.time] = a.steps[w] * scales.step_s / _TIME_S - 1
+    if a.pads_m.shape[1]:
+        pad_x_m, pad_y_m = shortlist.nearest_pad_m(a.pads_m[w], x_m, y_m)
+        own[UAV.pad_x], own[UAV.pad_y] = (pad_x_m - x_m) / _KM, (pad_y_m - y_m) / _KM
+        own[UAV.pad_distance] = _length_km(pad_x_m - x_m, pad_y_m - y_m)
+
+
+@inline
+def _describe_site(
+    a: _Arrays, w: int, m: int, site: int, capacity: float, mean_inverse: float, work: _Workspace
+) -> None:
+    entry, sums, size = work.entry, work.site_sums[site], a.sizes[w, site]
+    x_m, y_m = a.centres_m[w, site, 0], a.centres_m[w, site, 1]
+    dx_m, dy_m = x_m - a.uavs_m[w, m, 0], y_m - a.uavs_m[w, m, 1]
+    entry[SITE.x], entry[SITE.y] = dx_m / _KM, dy_m / _KM
+    entry[SITE.distance] = 2 * _length_km(dx_m, dy_m) - 1
+    entry[SITE.size] = 2 * (size / capacity - 1)
+    entry[SITE.on_others] = (sums[_RELAYED] - sums[_BY_UAV + m]) / size
+    entry[SITE.mine] = a.bound_for[w, m] == site
+    entry[SITE.taken] = -entry[SITE.mine]
+    for each in range(a.bound_for.shape[1]):
+        entry[SITE.taken] += a.bound_for[w, each] == site
+    if mean_inverse:
+        entry[SITE.had] = 3 * math.log(mean_inverse * size / sums[_INVERSE_DATA])
+    if a.pads_m.shape[1]:
+        pad_x_m, pad_y_m = shortlist.nearest_pad_m(a.pads_m[w], x_m, y_m)
+        entry[SITE.pad_distance] = _length_km(pad_x_m - x_m, pad_y_m - y_m) - 1
+
+
+@inline
+def _show(values: Floats, columns: Ints, out: Floats32, at: int) -> int:
+    """Write these columns from a place in the observation on, and give the next place."""
+    for i in range(len(columns)):
+        out[at + i] = min(max(values[columns[i]], -LIMIT), LIMIT)
+    return at + len(columns)
+
+
+@part
+def _observe_each(
+    a: _Arrays, scales: Scales, shown: tuple[Ints, Ints, int, bool], work: _Workspace, out: Floats32
+) -> None:
+    uav_columns, site_columns, n_listed, shows_data = shown
+    n_uavs = a.uavs_m.shape[1]
+    n_blocks = out.shape[1] // (len(uav_columns) + n_listed * len(site_columns))
+    for w in range(len(out)):
+        _sum_served(a, w, work)
+        mean_inverse = _sum_data(a, w, scales.step_s, work) if shows_data else 0.0
+        at = 0
+        for block in range(n_blocks):
+            m = a.steps[w] % n_uavs if n_blocks == 1 else block
+            _describe_uav(a, w, m, scales, work)
+            at = _show(work.own, uav_columns, out[w], at)
+            shortlist.list_sites(
+                m, a.uavs_m[w], a.bound_for[w], a.centres_m[w], a.sizes[w], work.keys, work.listed
+            )
+            for site in work.listed:
+                if site == NO_SITE:
+                    work.entry[:] = 0
+                    work.entry[SITE.size] = -2  # as for a size of nothing
+                else:
+                    _describe_site(a, w, m, site, scales.capacity, mean_inverse, work)
+                at = _show(work.entry, site_columns, out[w], at)
+
+
+@kernel
+def _observe(
+    arrays: tuple[Any, ...],  # the values of _Arrays
+    scales: tuple[float, ...],  # the values of Scales
+    shown: tuple[Ints, Ints, int, bool],  # the columns, how many sites, and whether data counts
+    out: Floats32,  # (B, blocks · block), written
+) -> None:
+    """Write every UAV's block, or that of the one whose turn it is if there is room for one."""
+    a, (_, _, n_listed, _) = _Arrays(*arrays), shown
+    n_uavs, n_sites = a.uavs_m.shape[1], a.sizes.shape[1]
+    work = _Workspace(
+        np.empty((n_uavs, 4)),
+        np.empty((n_sites, _BY_UAV + n_uavs)),
+        np.zeros(len(UAV)),
+        np.zeros(len(SITE)),
+        np.empty(n_sites),
+        np.empty(n_listed, np.int64),
+    )
+    _observe_each(a, Scales(*scales), shown, work, out)
