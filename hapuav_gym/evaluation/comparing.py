@@ -65,7 +65,7 @@ def evaluate(
         progress: Whether to show on stderr how far the work has come.
         **make_kwargs: What ``gym.make`` takes: ``scenario``, ``users`` and any setting. An own
             ``observation`` or ``action`` is for your models; baselines keep theirs. A ``reward_fn``
-            is measured for every policy, as ``own_reward``.
+            other than ``"scaled"`` is measured for every policy, as ``own_reward``.
 
     Returns:
         The results, whose rows are ranked from the best policy down.

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..envs import Task
 from ..errors import InputError, among
-from ..rewards import REWARDS
+from ..rewards import REWARDS, is_own_reward
 from ..scoring.measures import AGGREGATES, MEASURES, OWN_REWARD, Measure, OverSteps
 from ..scoring.records import BOUNDS, MeasureRecord
 from ..scoring.summary import OTHER_KEYS, keys_of
@@ -104,7 +104,7 @@ class _Hover:
 
 def first_values(task: Task, measures: Mapping[str, OverSteps]) -> dict[str, float]:
     """The own measures and reward after one step of hovering. A mistake in one shows here."""
-    if not measures and task.scenario.reward_fn is None:
+    if not measures and not is_own_reward(task.scenario.reward_fn):
         return {}
     with task.bare().replace(observation="local", action="continuous").make() as env:
         episode = play(env, _Hover(task.scenario.n_uavs), 0, 1, measures)

@@ -8,6 +8,7 @@ from ..envs import Task, is_own_part
 from ..errors import InputError
 from ..policies import Policy
 from ..policies.registry import is_name
+from ..rewards import is_own_reward
 from .players import Player, blaming
 from .spaces import declared_settings
 
@@ -27,10 +28,11 @@ def changed(task: Task, settings: dict[str, Any]) -> Task:
 
 
 def with_the_reward_of_training(task: Task, players: dict[str, list[Player]]) -> Task:
-    """Where the task has no ``reward_fn`` and the models bring just one, all are measured by it."""
+    """Where the task has no own reward and the models bring just one, all are measured by it."""
     brought = [player.reward_fn for seeds in players.values() for player in seeds]
-    brought = [reward_fn for reward_fn in brought if reward_fn is not None]
-    if task.scenario.reward_fn is None and brought and all(each == brought[0] for each in brought):
+    brought = [reward_fn for reward_fn in brought if is_own_reward(reward_fn)]
+    just_one = bool(brought) and all(each == brought[0] for each in brought)
+    if just_one and not is_own_reward(task.scenario.reward_fn):
         return task.replace(reward_fn=brought[0])
     return task
 

@@ -12,6 +12,7 @@ from ..actions import ACTIONS
 from ..envs.access import worlds_behind
 from ..errors import InputError
 from ..observations import OBSERVATIONS
+from ..scenario import is_own_part
 from ..simulation.worlds import Worlds
 from .episodes import accepted
 
@@ -26,25 +27,30 @@ def declared_settings(model: Any, env: Any) -> dict[str, Any]:
 def _fitting_parts(model: Any, env: Any, declared: dict[str, Any]) -> dict[str, str]:
     """The fewest built-in parts to put in place of the environment's, so that the spaces agree.
 
-    A model for the whole fleet is looked for first, and then one for a single UAV. The last
-    resort is an action that fits alone, since wrappers may change the observation.
+    The model may be one for the whole fleet or for a single UAV. Both spaces count, as a dispatch
+    can have as many choices as a UAV has moves. The last resort is an action that fits alone,
+    since wrappers may change the observation.
     """
     worlds = worlds_behind(env)[0]
     sees, does = _spaces_of(model)
     env_sees, env_does = _spaces_of(env)
     if _fits(sees, env_sees, 1) and _takes(does, env_does):
         return {}
+    built_in = {
+        part: declared[part]
+        for part in ("observation", "action")
+        if part in declared and not is_own_part(declared[part])
+    }
     options: list[tuple[dict[str, str], Any, Any]] = []
     for parts in _changes_of_parts(worlds, declared):
         try:
-            options.append((parts, *_spaces_under(parts, worlds, env)))
+            options.append((parts, *_spaces_under(built_in | parts, worlds, env)))
         except InputError:  # These parts do not go with this scenario.
             continue
+    n_uavs = worlds.scenario.n_uavs
     for parts, shown, taken in options:
         if _fits(sees, shown, 1) and _takes(does, taken):
             return parts
-    n_uavs = worlds.scenario.n_uavs
-    for parts, shown, taken in options:
         if _fits(sees, shown, n_uavs) and _is_share(does, taken, n_uavs):
             return parts
     for parts, _, taken in options:
@@ -68,14 +74,28 @@ def _spaces_under(parts: dict[str, str], worlds: Worlds, env: Any) -> tuple[Any,
     if not parts:
         return shown, taken
     other = copy.copy(worlds)
-    other.scenario = s = worlds.scenario.replace(**parts)
-    if isinstance(s.observation, str):  # Its space may depend on the action too.
-        new = OBSERVATIONS[s.observation](other).single_space
-        if "observation" in parts or new != OBSERVATIONS[s.observation](worlds).single_space:
-            shown = new
-    if "action" in parts:
-        taken = ACTIONS[parts["action"]](other).single_space
+    other.scenario = worlds.scenario.replace(**parts)
+    # Each part's space may depend on the other. One that stays keeps what wrappers make of it.
+    shown_before, taken_before = _built_in_spaces(worlds)
+    shown_now, taken_now = _built_in_spaces(other)
+    if shown_now != shown_before:
+        shown = shown_now
+    if taken_now != taken_before:
+        taken = taken_now
     return shown, taken
+
+
+def _built_in_spaces(worlds: Worlds) -> tuple[Any, Any]:
+    """A single agent's spaces of observations and actions; None for a part of the user's own."""
+    s = worlds.scenario
+    action = ACTIONS[s.action](worlds) if isinstance(s.action, str) else None
+    taken = None if action is None else action.single_space
+    if not isinstance(s.observation, str):
+        return None, taken
+    observation = OBSERVATIONS[s.observation](worlds)
+    if action is not None and action.in_turn:
+        observation = observation.in_turn()
+    return observation.single_space, taken
 
 
 def _spaces_of(holder: Any) -> tuple[Any, Any]:

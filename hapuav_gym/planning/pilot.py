@@ -14,6 +14,7 @@ from ..errors import Caution, InputError
 from ..evaluation import check_spaces, declared_settings, factory_of, fitted, measure, play
 from ..policies import Planner, Policy, as_factory, find_policy
 from ..policies.registry import is_name, policy_cautions
+from ..rewards import is_own_reward
 from ..simulation.placement import Snapshot
 from ..simulation.worlds import Worlds
 from ..utils.arrays import Floats, Ints
@@ -132,7 +133,7 @@ def _left_out(asked: Task, played: Task, name: str) -> list[str]:
         given = getattr(asked.scenario, part)
         if is_own_part(given) and not is_own_part(getattr(played.scenario, part)):
             cautions.append(f"Your {part} has no part in this plan: {name} does not use it.")
-    if asked.scenario.reward_fn is not None:
+    if is_own_reward(asked.scenario.reward_fn):
         cautions.append(
             "reward_fn has no part in this plan: it is for training, and a plan goes by the "
             "task's own objective."

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from statistics import fmean
 
 from ..envs import is_own_part
+from ..rewards import is_own_reward
 from ..scoring.records import PolicyRecord, Record, sweeps_the_users
 from ..scoring.summary import changes_the_problem, own_task
 from .leaderboard import show_value
@@ -80,7 +81,7 @@ def _on_parts(record: Record) -> Iterator[str]:
 
 def _on_own_measures(record: Record) -> Iterator[str]:
     reward_fn = record.task["scenario"].get("reward_fn")
-    if reward_fn is not None and record.sweep != "reward_fn":
+    if is_own_reward(reward_fn) and record.sweep != "reward_fn":
         yield f"The own reward is {reward_fn}, as its {_AGGREGATES['mean']}."
     for own in record.measures:
         yield f"{own.name} is the {_AGGREGATES[own.aggregate]}, and {own.better} is better."

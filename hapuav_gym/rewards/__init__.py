@@ -2,4 +2,4 @@
 
 from .base import Reward
 from .runner import REWARDS, RewardRunner
-from .scaled import Scaled
+from .scaled import Scaled, is_own_reward

@@ -29,6 +29,11 @@ class Scaling(NamedTuple):
     scale_mbps: float
 
 
+def is_own_reward(reward_fn: object) -> bool:
+    """Whether a ``reward_fn`` pays for anything but the task's reward, in whatever units."""
+    return reward_fn is not None and reward_fn != "scaled"
+
+
 class Scaled(Reward):
     """The task's reward, less a usual value, over what the UAVs can add."""
 

@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from ..rewards import is_own_reward
 from ..scenario import Scenario
 from ..simulation.placement import Snapshot
 from ..utils.arrays import Floats
@@ -117,7 +118,7 @@ _TABLE = (
     Measure("mean_reward", "mean reward", "Mbit/s", lambda episodes: episodes.rewards.mean(axis=0),
             paired=True, only_leading=True),
     Measure(OWN_REWARD, "own reward", "", None, paired=True, only_leading=True,
-            applies=lambda scenario: scenario.reward_fn is not None),
+            applies=lambda scenario: is_own_reward(scenario.reward_fn)),
     Measure("fair_mbps", "fair throughput", "Mbit/s", _fair_mbps, paired=True, only_leading=True),
     Measure("bound_percent", "share of the bound", "%", Percent("fair_mbps", "fair_bound_mbps"),
             only_leading=True),
@@ -147,7 +148,7 @@ def stored_measures(scenario: Scenario) -> list[Measure]:
 def read_each_step(scenario: Scenario) -> dict[str, OverSteps]:
     """By key, what is to be read after each step in this scenario."""
     found = {m.key: m.how for m in stored_measures(scenario) if isinstance(m.how, OverSteps)}
-    if scenario.reward_fn is not None:
+    if scenario.reward_fn is not None and is_own_reward(scenario.reward_fn):
         found[OWN_REWARD] = OverSteps((scenario.reward_fn,), AGGREGATES["mean"])
     return found
 
