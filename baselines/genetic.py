@@ -1,22 +1,21 @@
-"""Algorithm 4: the genetic algorithm.
+"""Algorithm 4: the genetic algorithm, with two engines that give the same placements.
 
-It works on whole arrays. A general library spends most of the search in loops over single
-placements, which would overstate this baseline's decision time several times over.
+``pygad`` runs it through the PyGAD library, whose operators a user may choose. ``numpy`` works on
+whole arrays, which is several times quicker.
 """
 
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
 
-from hapuav_gym.common import Floats, Ints, check_seed
+from hapuav_gym.common import Floats, InputError, Ints, among, check_seed, did_you_mean
 from hapuav_gym.simulation import Problem, ScenarioLike
 
+from .operators import MUTATION_RATE, PYGAD_OPTIONS, elite_size, mutate, tournament_size
 from .population import GENERATIONS, POPULATION, RANGE_M, Budget, Evolved, Space
 
-_MUTATION_RATE = 0.1
-_MUTATION_STEP = 0.03  # at most, as a share of the gene's range
-_TOURNAMENT_SIZE = 3
-_ONE_ELITE_IN = 20  # The best twentieth passes into the next generation unchanged.
+ENGINES = ("numpy", "pygad")
 
 
 def ga(
@@ -27,6 +26,8 @@ def ga(
     population: int = POPULATION,
     generations: int = GENERATIONS,
     range_m: float = RANGE_M,
+    engine: str = "numpy",
+    **pygad_options: Any,
 ) -> Evolved:
     """Algorithm 4: evolve placements from the K-means one, under the scenario's association rule.
 
@@ -37,22 +38,67 @@ def ga(
         population: Placements in each generation.
         generations: Generations after the first.
         range_m: How far from its centroid a UAV may be, in x and in y.
+        engine: ``numpy``, or ``pygad`` to search through ``pygad.GA``.
+        **pygad_options: PyGAD's options for selection, crossover and mutation, such as
+            ``crossover_type="sbx"``. They need ``engine="pygad"``.
 
     Returns:
         The best placement, with the best and the mean throughput of each generation.
     """
     budget = Budget(population, generations, range_m)
-    return evolve(Problem.of(users, scenario, check_seed(seed)), None, seed, budget)
+    problem = Problem.of(users, scenario, check_seed(seed))
+    search = GeneticSearch(engine, pygad_options)
+    search.check(budget, problem.scenario.n_uavs)
+    return search.evolve(problem, None, seed, budget)
 
 
-def evolve(problem: Problem, present: Floats | None, seed: int, budget: Budget) -> Evolved:
-    """Run the genetic algorithm. The ``present`` placement joins the first generation."""
-    space = Space(problem, budget, present)
+@dataclass(frozen=True)
+class GeneticSearch:
+    """An engine, and the options that it passes to PyGAD."""
+
+    engine: str = "numpy"
+    pygad_options: dict[str, Any] = field(default_factory=dict)
+
+    def check(self, budget: Budget, n_uavs: int) -> None:
+        """Refuse an engine or an option that cannot run with this budget and fleet."""
+        if self.engine not in ENGINES:
+            raise InputError(
+                f"ga has no engine {self.engine!r}; {among(str(self.engine), ENGINES)}"
+            )
+        for name in self.pygad_options:
+            if name not in PYGAD_OPTIONS:
+                valid = [*(each.name for each in fields(Budget)), "engine", *PYGAD_OPTIONS]
+                raise InputError(f"'ga' has no option {name!r}; {did_you_mean(name, valid)}")
+            if self.engine != "pygad":
+                raise InputError(f"{name} is an option of PyGAD, so it needs engine=pygad")
+        budget.check_size(n_uavs)
+        if self.engine == "pygad":
+            from .pygad_engine import check_options
+
+            check_options(self.pygad_options, budget.population, n_uavs)
+
+    def evolve(
+        self, problem: Problem, present: Floats | None, seed: int, budget: Budget
+    ) -> Evolved:
+        """Run the search. The ``present`` placement joins the first generation."""
+        space = Space(problem, budget, present)
+        if self.engine == "numpy":
+            return _evolve_with_numpy(space, seed, budget)
+        from .pygad_engine import evolve_with_pygad
+
+        return evolve_with_pygad(space, seed, budget, self.pygad_options)
+
+
+evolve = GeneticSearch().evolve
+
+
+def _evolve_with_numpy(space: Space, seed: int, budget: Budget) -> Evolved:
+    """It draws the random numbers that PyGAD does, in the same order."""
     genes = space.first_generation(np.random.default_rng(seed))
     fitness_mbps = space.fitness_mbps(genes)
     history_mbps = [fitness_mbps]
     rng = np.random.RandomState(seed)
-    n_elite = max(budget.population // _ONE_ELITE_IN, 1)
+    n_elite = elite_size(budget.population)
     for _ in range(budget.generations):
         ranked = np.argsort(fitness_mbps, kind="stable")[::-1]  # the best first
         elite = ranked[:n_elite]
@@ -68,7 +114,7 @@ def _breed(
 ) -> Floats:
     """Tournaments, uniform crossover and mutation. The paper leaves these to its toolbox."""
     population, n_genes = genes.shape
-    tournaments = rng.randint(population, size=(population, min(_TOURNAMENT_SIZE, population)))
+    tournaments = rng.randint(population, size=(population, tournament_size(population)))
     ranks = np.argsort(ranked)  # each placement's, with 0 for the best
     winners = ranked[ranks[tournaments].min(axis=1)]
     parents = genes[winners]
@@ -77,7 +123,4 @@ def _breed(
     first_parents, second_parents = parents[:count], parents[1 : count + 1]
     from_second = rng.randint(2, size=shape)
     children = np.where(from_second, second_parents, first_parents)
-
-    mutations = rng.uniform(-_MUTATION_STEP, _MUTATION_STEP, shape) * (space.high - space.low)
-    mutates = rng.random(shape) < _MUTATION_RATE
-    return space.clip(np.where(mutates, children + mutations, children))
+    return mutate(children, space, MUTATION_RATE, rng)

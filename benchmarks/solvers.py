@@ -1,4 +1,4 @@
-"""The optimum and the exhaustive search, on the first evaluation layouts."""
+"""The optimum, the exhaustive search and the genetic algorithm, on the first evaluation layouts."""
 
 import time
 from collections.abc import Callable
@@ -14,6 +14,7 @@ from hapuav_gym.seeds import EVALUATION_SEED
 from .timing import print_table
 
 _LAYOUTS = 20
+_GA_LAYOUTS, _GA_RUNS = 5, 5
 
 
 def _solve_all(solve: Callable[[Any], Any], radius_m: float) -> tuple[list[Any], list[float]]:
@@ -39,3 +40,24 @@ def solvers() -> None:
         rows.append((f"{radius_m} m", f"{gap:.3f} %", *times))
     header = ("radius", "largest gap", "`solve_optimum`: median (slowest)", "`exhaustive`")
     print_table(f"Solvers, on {_LAYOUTS} layouts", header, rows)
+    genetic_engines()
+
+
+def genetic_engines() -> None:
+    """CPU time for one search with each engine. The least of several runs leaves out other load."""
+    envs: Any = gym.make_vec("HapUav-v0", _GA_LAYOUTS)
+    envs.reset(seed=EVALUATION_SEED)
+    least_s: dict[str, list[float]] = {"numpy": [], "pygad": []}
+    for layout in range(_GA_LAYOUTS):
+        users = envs.snapshot(layout).users
+        for engine, times_s in least_s.items():
+            times_s.append(min(_ga_cpu_s(users, engine) for _ in range(_GA_RUNS)))
+    rows = [(f"`{engine}`", f"{1000 * median(each):.0f} ms") for engine, each in least_s.items()]
+    title = f"`ga`: the least of {_GA_RUNS} runs, as a median over {_GA_LAYOUTS} layouts"
+    print_table(title, ("engine", "CPU time for a decision"), rows)
+
+
+def _ga_cpu_s(users: Any, engine: str) -> float:
+    started = time.process_time()
+    hapuav_baselines.ga(users, engine=engine)
+    return time.process_time() - started

@@ -146,7 +146,7 @@ _SEARCHES: dict[str, Callable[..., Placement]] = {
     "exhaustive": grid.exhaustive,
     "exhaustive:rule=random": partial(grid.exhaustive, rule="random"),
     "exhaustive:unpruned": _scan_sample,
-    "ga": ga,
+    "ga": partial(ga, engine="pygad"),
     "pso": pso,
 }
 
@@ -155,5 +155,5 @@ _SEARCHES: dict[str, Callable[..., Placement]] = {
 def _warm_up() -> None:
     """Load the libraries and the compiled kernels before any clock runs."""
     problem = _world(Scenario(), 0).problem(0)
-    ga(problem, population=2, generations=1)
+    ga(problem, population=2, generations=1, engine="pygad")
     grid.exhaustive(problem, range_m=0)

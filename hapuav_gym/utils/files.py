@@ -21,7 +21,9 @@ Model = TypeVar("Model", bound=BaseModel)
 
 RUNS = Path("runs")
 _PAUSES_S = (0.01, 0.03, 0.1, 0.3, 1.0, 2.0)
-_RECORDED_PACKAGES = "hapuav-gym gymnasium numpy numba scipy scikit-learn stable-baselines3 torch"
+_RECORDED_PACKAGES = (
+    "hapuav-gym gymnasium numpy numba scipy scikit-learn pygad stable-baselines3 torch"
+)
 
 
 def replace(source: Path, target: Path) -> None:

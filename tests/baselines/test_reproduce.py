@@ -174,4 +174,4 @@ def test_a_mistake_gives_one_line_and_writes_nothing(
 def test_the_command_loads_no_heavy_library():
     code = "import sys, hapuav_baselines.reproduce.command; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"matplotlib", "numba", "scipy", "sklearn", "joblib"} & set(loaded)
+    assert not {"matplotlib", "numba", "pygad", "scipy", "sklearn", "joblib"} & set(loaded)
