@@ -11,6 +11,7 @@ from typing import Any
 import gymnasium as gym
 
 from hapuav_gym import Batch
+from hapuav_gym.utils.extras import install_command
 
 from .numpy_env import NumpyEnv, check_against_the_real_one
 from .timing import Work, episodes, print_table, race, ratio
@@ -71,7 +72,7 @@ def own_parts() -> None:
 def against_mobile_env() -> None:
     """Its large scenario has 30 moving users and 13 stations."""
     if find_spec("mobile_env") is None:
-        print("\nmobile-env is not installed, so it is left out.")
+        print(f"\nmobile-env is left out. To measure it: {install_command('mobile-env')}")
         return
     import_module("mobile_env")
     envs = {

@@ -67,9 +67,9 @@ def test_bad_options_are_refused_before_any_work(address):
         run_tasks(str, [1], scheduler="")
 
 
-def test_missing_dask_names_the_extra(monkeypatch, address):
+def test_missing_dask_names_the_package(monkeypatch, address):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"the dask extra"):
+    with pytest.raises(InputError, match=r'needs Dask: .* -m pip install "dask\[distributed\]'):
         run_tasks(str, [1], scheduler=address)
 
 

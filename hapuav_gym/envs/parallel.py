@@ -14,6 +14,7 @@ from ..rewards import Scaled
 from ..simulation.batch import Batch
 from ..simulation.placement import Snapshot
 from ..simulation.problem import Problem
+from ..utils.extras import PETTINGZOO, install_command
 from .access import uav_rewards
 from .shares import action_shares, observation_shares, share_of
 from .single import HapUavEnv
@@ -22,7 +23,7 @@ from .task import Task
 try:
     from pettingzoo import ParallelEnv
 except ImportError as error:
-    raise ImportError("parallel_env needs PettingZoo: install the 'pettingzoo' extra") from error
+    raise ImportError(f"parallel_env needs PettingZoo: {install_command(*PETTINGZOO)}") from error
 
 _REWARDS = ("team", "own")
 

@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 import cloudpickle  # type: ignore[import-untyped]
 
 from ..errors import InputError, check_count
+from .extras import DASK, install_command
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -116,9 +117,7 @@ def _connect(address: str) -> Any:
     try:
         import distributed
     except ImportError:
-        raise InputError(
-            "a scheduler needs the dask extra: pip install 'dask[distributed]'"
-        ) from None
+        raise InputError(f"a scheduler needs Dask: {install_command(*DASK)}") from None
     dask: Any = distributed
     try:
         return dask.Client(address, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)

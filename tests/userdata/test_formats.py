@@ -131,7 +131,7 @@ def test_a_file_cannot_make_the_reader_open_another_file_or_an_address(tmp_path)
 
 def test_without_the_extra_the_message_names_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyogrio", None)
-    with pytest.raises(InputError, match="gis"):
+    with pytest.raises(InputError, match=r'-m pip install "pyogrio.* "shapely'):
         read_users(CASES / "places.kml")
 
 

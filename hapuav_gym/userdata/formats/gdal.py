@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...errors import InputError, one_line
+from ...utils.extras import GIS, install_command
 from ...utils.limits import MAX_FILE_BYTES
 from ..text import find_encoding
 from .archives import companions
@@ -64,7 +65,7 @@ def need_extra(what: str) -> None:
             __import__(package)
         except ImportError:
             raise InputError(
-                f"is {what}, which needs the gis extra: pip install 'hapuav-gym[gis]'"
+                f"is {what}, which needs pyogrio and shapely: {install_command(*GIS)}"
             ) from None
 
 
