@@ -231,6 +231,9 @@ class Patrol(Policy):
             actions.append(worlds.towards(points_m))
         return np.concatenate(actions)
 
+    def _targets_by_batch_m(self) -> list[Floats]:
+        return [self._targets_m(worlds, self._survey(worlds)) for worlds in self._batches]
+
     def _targets_m(self, worlds: Worlds, sites: Sites) -> Floats:
         return targets_m(worlds, sites, self._parameters, self._time_limit)
 

@@ -48,7 +48,7 @@ def hap_only(env: Any, seed: int) -> Policy:
     Returns:
         A policy that hovers, under the association rule ``hap-only``.
     """
-    return _Hover(env, {"association": "hap-only"})
+    return _HapOnly(env, {"association": "hap-only"})
 
 
 def kmeans(env: Any, seed: int) -> Policy:
@@ -227,6 +227,13 @@ class _Hover(Policy):
     def _act(self, observation: Any) -> Floats:
         n_worlds = sum(worlds.n_worlds for worlds in self._batches)
         return np.zeros((n_worlds, self._scenario.n_uavs, 3))
+
+
+class _HapOnly(_Hover):
+    """Its UAVs serve nobody. Where they must pick a place, they take the nearest."""
+
+    def _targets_by_batch_m(self) -> list[Floats]:
+        return [worlds.state.fleet.positions_m for worlds in self._batches]
 
 
 class _LocalSearch(Navigator):

@@ -2,7 +2,8 @@
 
 Each copy plays on under ``patrol`` to the end of the episode, and the best one's orders stand. The
 orders that already stand are always among those tried, so where nothing is random it never ends
-below ``patrol``. In the copies users stand still and nothing fades: it sees no future draws.
+below ``patrol``. In the copies users stand still and nothing fades: it sees no future draws. The
+copies fly by velocities, so under another action that promise does not hold.
 """
 
 from typing import Any, NamedTuple

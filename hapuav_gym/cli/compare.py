@@ -21,7 +21,7 @@ def compare(
         list[str] | None,
         Argument(
             help="Names such as ga or ga:generations=100, runs' folders, agents' files and "
-            "file.py:name. Default: ppo and the main baselines.",
+            "file.py:name. Default: ppo and the main baselines, if they can take the action.",
             show_default=False,
         ),
     ] = None,
@@ -84,6 +84,7 @@ def compare(
     from ..evaluation.progress import UsersFile
     from ..evaluation.resolve import resolve
     from ..evaluation.results import stored_form
+    from ..policies.registry import defaults_under
     from ..utils.workers import check_workers, free_cores
     from .compare_resume import as_it_began
 
@@ -97,8 +98,9 @@ def compare(
         folder = resume
     else:
         task = options.task_from(env, scenario, settings, users, users_options, buildings)
+        actions = (swept or {}).get("action", [task.scenario.action])
         comparison = resolve(
-            policies or task.objective.baselines(task.conditions),
+            policies or defaults_under(actions, task.objective.baselines(task.conditions)),
             task,
             episodes=episodes,
             seed=seed,

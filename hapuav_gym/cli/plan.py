@@ -17,7 +17,7 @@ def plan(
         str,
         Argument(
             help="A policy's name, a run's folder, or file.py:name. A schedule is by default the "
-            "better of rollout's and ppo's."
+            "better of rollout's and ppo's; another action adds patrol's."
         ),
     ] = "optimum",
     env: options.Env = options.DEFAULT_ENV,

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from ..errors import InputError, warn
 from ..utils.files import atomic, new_folder
@@ -12,7 +12,14 @@ from . import options
 
 
 def render(
-    policy: Annotated[str, Argument(help="A policy's name, or a run's folder.")] = "ppo",
+    context: Context,
+    policy: Annotated[
+        str,
+        Argument(
+            help="A policy's name, or a run's folder. Under action=dispatch, the default is the "
+            "task's first baseline."
+        ),
+    ] = "ppo",
     env: options.Env = options.DEFAULT_ENV,
     scenario: options.ScenarioName = None,
     settings: options.Settings = None,
@@ -38,6 +45,8 @@ def render(
     if out is not None and out.exists():
         raise InputError(f"{out} already exists; choose a new name")
     task = options.task_from(env, scenario, settings, users, users_options, buildings)
+    if task.scenario.action == "dispatch" and not options.was_given(context, "policy"):
+        policy = task.objective.baselines(task.conditions)[0]
     task = task.replace(**make_policy(policy, task.make(), seed).settings)
     warn(task.cautions)
     world = task.make("rgb_array")

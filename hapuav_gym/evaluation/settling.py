@@ -7,7 +7,7 @@ from typing import Any
 from ..envs import Task, is_own_part
 from ..errors import InputError
 from ..policies import Policy
-from ..policies.registry import is_name
+from ..policies.registry import needs_built_in_parts
 from ..rewards import is_own_reward
 from .players import Player, blaming
 from .spaces import declared_settings
@@ -40,13 +40,13 @@ def with_the_reward_of_training(task: Task, players: dict[str, list[Player]]) ->
 def settle(player: Player) -> tuple[Player, Any]:
     """The player in the task that it declares, and its model there."""
     with blaming(player.label):
-        if player.address is not None and is_name(player.address):
+        if needs_built_in_parts(player.address):
             return _settle_installed(player)
         return _settle(player, is_installed=False)
 
 
 def _settle_installed(player: Player) -> tuple[Player, Any]:
-    """It never gets the user's own parts, nor a built-in one that it refuses.
+    """It never gets the user's own parts, nor a built-in observation that it refuses.
 
     Where a user's id cannot take the parts or the rule that it needs, it plays in the plain task.
     """
@@ -54,6 +54,7 @@ def _settle_installed(player: Player) -> tuple[Player, Any]:
     in_place_of_own = {part: usual[part] for part in usual if is_own_part(getattr(s, part))}
     with suppress(InputError):
         return _settle(_under(player, in_place_of_own), is_installed=True)
+    usual = in_place_of_own | {"observation": usual["observation"]}
     if player.task.is_custom:
         with suppress(InputError):
             return _settle(_under(player, usual), is_installed=True)

@@ -20,7 +20,9 @@ from .schedule import Schedule, best_schedule, needs_schedule
 from .site import Site, with_users_in_the_streets
 from .sizing import find_fewest
 
-_SCHEDULERS = ("rollout", "ppo")
+# ``rollout`` looks ahead with velocities, so under another action ``patrol`` may beat it.
+_SCHEDULERS = {"discrete": ("rollout", "patrol", "ppo"), "dispatch": ("rollout", "patrol")}
+_USUAL_SCHEDULERS = ("rollout", "ppo")
 
 
 def plan(
@@ -47,6 +49,7 @@ def plan(
         policy: A name such as ``"ga:generations=100"``, the path of a run or an agent, an object
             with SB3's ``predict``, a function of a ``Batch``, or ``"file.py:name"``. Default: the
             solver for a placement, and the better of ``rollout`` and ``ppo`` for a schedule.
+            Under another built-in action, the best of those and ``patrol`` that can take it.
         env_id: The environment whose settings and objective hold.
         target_mbps: Find the fewest UAVs whose placement reaches this throughput.
         max_uavs: The most UAVs to try for the target.
@@ -103,7 +106,8 @@ def _schedule(task: Task, users: Users, request: Request, seed: int) -> Schedule
             f"{words.target_mbps} sizes one placement, and this task needs a schedule; try fleets "
             f"with {words.sweep}"
         )
-    policies = _SCHEDULERS if request.policy is None else (request.policy,)
+    defaults = _SCHEDULERS.get(str(task.scenario.action), _USUAL_SCHEDULERS)
+    policies = defaults if request.policy is None else (request.policy,)
     pilots = [Pilot.of(policy) for policy in policies]
     with _begin("Scheduling", request):
         return best_schedule(task, users, pilots, seed, float(request.time_limit_s), words)

@@ -13,7 +13,7 @@ from ..envs import Task, is_own_part, worlds_behind
 from ..errors import Caution, InputError
 from ..evaluation import check_spaces, declared_settings, factory_of, fitted, measure, play
 from ..policies import Planner, Policy, as_factory, find_policy
-from ..policies.registry import is_name, policy_cautions
+from ..policies.registry import needs_built_in_parts, policy_cautions
 from ..rewards import is_own_reward
 from ..simulation.placement import Snapshot
 from ..simulation.worlds import Worlds
@@ -28,6 +28,7 @@ class Settled(NamedTuple):
     task: Task
     settings: dict[str, Any]  # that it declares, such as its association rule
     cautions: list[str]  # what it leaves unused, and why it may do badly
+    gives_positions: bool  # so that a placement needs no flight
 
 
 class Flight(NamedTuple):
@@ -68,7 +69,7 @@ class Pilot:
 
     def settle(self, task: Task, seed: int) -> Settled:
         """Make the policy once, to learn which of the task's parts and rules it plays under."""
-        own = _plain(task) if is_name(self.source) else task
+        own = _plain(task) if needs_built_in_parts(self.source) else task
         with own.make() as env:
             model = self._make(env, seed)
             settings = declared_settings(model, env)
@@ -76,8 +77,8 @@ class Pilot:
             own = _plain(own)  # It gives velocities, from the state or a built-in observation.
         settings.pop("reward_fn", None)
         own = own.replace(**settings)
-        cautions = policy_cautions(self.source, model)
-        return Settled(own, settings, cautions + _left_out(task, own, self.name))
+        cautions = policy_cautions(self.source, model) + _left_out(task, own, self.name)
+        return Settled(own, settings, cautions, gives_positions=isinstance(model, Planner))
 
     def place(self, task: Task, seed: int) -> Floats:
         """(M, 3) a planner's targets, however far away, or where another policy's episode ends."""
@@ -114,15 +115,13 @@ def settle_solver(task: Task) -> Settled:
     """The solver places UAVs in the plain environment, under the optimal association."""
     settings = {"association": "optimal"}
     own = _plain(task).replace(**settings)
-    return Settled(own, settings, _left_out(task, own, "optimum"))
+    return Settled(own, settings, _left_out(task, own, "optimum"), gives_positions=True)
 
 
 def _plain(task: Task) -> Task:
     """The same world without a user's wrappers, subclass and parts."""
     s = task.scenario
     usual = {part: name for part, name in _USUAL_PARTS.items() if is_own_part(getattr(s, part))}
-    if s.action == "discrete":  # A plan is not held to the seven moves.
-        usual["action"] = "continuous"
     return task.bare().replace(reward_fn=None, **usual)
 
 

@@ -64,6 +64,12 @@ class Site:
         steady = task.replace(users=self.users, trace_start_s=None, **_STEADY)
         settled = settle_solver(steady) if pilot is None else pilot.settle(steady, seed)
         self.task, self.scenario = settled.task, settled.task.scenario
+        if settled.gives_positions and self.scenario.action != "continuous":
+            raise InputError(
+                f"action={self.scenario.action!r} is a way to move, and one placement by "
+                f"{self.policy} has no moves; leave it out, or use "
+                f"{wording.setting.format('action=continuous')}"
+            )
         cautions = settled.cautions + task.bare().replace(**settled.settings).cautions
         warn(cautions)
         self.notes += cautions

@@ -4,11 +4,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any
 
+import gymnasium as gym
 import numpy as np
 
-from ..actions import nearest_moves
-from ..envs.access import is_single, worlds_behind
+from ..actions import Dispatch, nearest_moves
+from ..envs.access import cores_behind, is_single
 from ..errors import InputError
+from ..scenario import is_own_part
+from ..utils.arrays import Floats
+from .dispatching import nearest_choices
 
 
 class Policy(ABC):
@@ -20,11 +24,12 @@ class Policy(ABC):
     """
 
     def __init__(self, env: Any, settings: dict[str, Any] | None = None) -> None:
-        self._batches = worlds_behind(env)
+        self._cores = cores_behind(env)
+        self._batches = [core.worlds for core in self._cores]
         self._scenario = self._batches[0].scenario
         self._is_single = is_single(env)
         self.settings: dict[str, Any] = dict(settings or {})
-        if self._scenario.action != "continuous":
+        if is_own_part(self._scenario.action):
             self.settings = {"action": "continuous"} | self.settings
         self.cautions: list[str] = []  # why it may do badly here
 
@@ -42,8 +47,9 @@ class Policy(ABC):
     ) -> tuple[Any, None]:
         """The action for an observation, or the actions for a batch of them. Never sampled.
 
-        If the environment has discrete moves, each UAV makes the one nearest to its velocity. The
-        observations of a PettingZoo environment, by agent, give actions by agent.
+        If the environment has discrete moves, each UAV makes the one nearest to its velocity. Under
+        ``dispatch`` it picks the choice nearest to its target. The observations of a PettingZoo
+        environment, by agent, give actions by agent.
         """
         s = self._scenario
         if isinstance(observation, dict) and "uav_0" in observation:
@@ -52,7 +58,9 @@ class Policy(ABC):
             joint = self.predict(np.concatenate(own) if is_blocks else own[0])[0]
             each = joint.reshape(-1, 3) if s.action == "continuous" else joint
             return {f"uav_{m}": action for m, action in enumerate(each)}, None
-        if s.action not in ("continuous", "discrete"):
+        if s.action == "dispatch":
+            return self._choices(), None
+        if is_own_part(s.action):
             raise InputError(
                 "this policy gives velocities, and this environment has an action of your own; "
                 "make it with action='continuous', as evaluate does"
@@ -61,6 +69,24 @@ class Policy(ABC):
         if s.action == "discrete":
             actions = nearest_moves(actions.reshape(-1, 3))
         return actions.reshape(*self._leading_shape(observation), -1), None
+
+    def _choices(self) -> Any:
+        """The action under ``dispatch``."""
+        if not all(worlds.started for worlds in self._batches):
+            raise gym.error.ResetNeeded("reset the policy's environment first")
+        choices = []
+        for core, targets_m in zip(self._cores, self._targets_by_batch_m(), strict=True):
+            assert isinstance(core.action, Dispatch)
+            choices.append(nearest_choices(core.action, targets_m))
+        return choices[0][0] if self._is_single else np.concatenate(choices)
+
+    def _targets_by_batch_m(self) -> list[Floats]:
+        """(B, M, 3) where the UAVs of each batch of worlds are to go, if the policy can tell."""
+        raise InputError(
+            "this policy gives only velocities, and action='dispatch' asks for a site to fly to; "
+            "use the task's own id, such as HapUavRelief-v0, and leave its action alone: a "
+            "comparison there lets each policy keep its own"
+        )
 
     def _leading_shape(self, observation: Any) -> tuple[int, ...]:
         """That of a built-in observation, which may be a batch; or else that of the worlds."""

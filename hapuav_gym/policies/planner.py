@@ -51,6 +51,10 @@ class Navigator(Policy):
             targets.append(course.targets.clip(low_m, high_m))
         return np.array(targets)
 
+    def _targets_by_batch_m(self) -> list[Floats]:
+        ends = np.cumsum([worlds.n_worlds for worlds in self._batches])
+        return np.split(self.targets_m(), ends[:-1])
+
     def _course(self, number: int) -> Course:
         """The present course of one of the worlds, by its number among all."""
         worlds, index = self._members[number]

@@ -6,7 +6,7 @@ An entry in ``hapuav_gym.policies`` is ``factory(env, seed, *, options...) -> po
 
 import inspect
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable
 from functools import cache, partial
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
@@ -19,6 +19,9 @@ from ..utils.references import is_reference, load_name
 from .base import Policy, PolicyFactory
 from .functions import as_factory
 from .planner import Planner
+
+_RANDOM_CHOICE = "random-choice"
+_ONLY_VELOCITIES = ("ppo", "scripted", "hover")  # among those that run by default
 
 
 @cache
@@ -34,6 +37,18 @@ def policy_names() -> list[str]:
 def is_name(source: object) -> bool:
     """Whether this names an installed policy, with or without options."""
     return isinstance(source, str) and source.partition(":")[0] in _entries("policies")
+
+
+def needs_built_in_parts(source: object) -> bool:
+    """Whether this names an installed policy that knows nothing of a user's own parts and ids."""
+    return is_name(source) and source != _RANDOM_CHOICE
+
+
+def defaults_under(actions: Collection[Any], names: Iterable[str]) -> list[str]:
+    """A task's usual baselines, for a comparison under each of these actions."""
+    if "dispatch" not in actions:
+        return list(names)
+    return [*(name for name in names if name not in _ONLY_VELOCITIES), _RANDOM_CHOICE]
 
 
 def _name_clashes(source: object) -> list[str]:

@@ -16,7 +16,7 @@ PAGE = (Path(__file__).parents[2] / "docs" / "libraries.md").read_text("utf-8")
 SMALL = {"n_users": 20, "n_uavs": 2, "max_episode_steps": 6}
 
 
-@pytest.mark.parametrize("number", range(4))
+@pytest.mark.parametrize("number", range(5))
 def test_each_recipe_runs_and_prints_its_result(number, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     exec(re.findall(r"(?ms)^```python\n(.*?)^```", PAGE)[number], {"__name__": "__main__"})

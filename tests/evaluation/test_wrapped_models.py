@@ -75,7 +75,7 @@ def test_wrappers_change_what_a_model_sees_but_not_what_is_measured():
         scored(model, wrappers={"mien": wrap})
 
 
-def test_a_model_for_one_uav_flies_each_and_the_others_are_marked_as_continuous():
+def test_a_model_for_one_uav_flies_each_and_baselines_make_the_same_moves():
     one = gym.make("HapUav-v0", **SMALL | {"n_uavs": 1}, action="discrete")
     one = gym.wrappers.TransformAction(one, np.atleast_1d, gym.spaces.Discrete(7))
     model = DQN("MlpPolicy", one, buffer_size=10, seed=1)
@@ -83,5 +83,6 @@ def test_a_model_for_one_uav_flies_each_and_the_others_are_marked_as_continuous(
     expected = by_hand(lambda o: model.predict(o.reshape(2, -1), deterministic=True)[0], env)
     results = evaluate({"dqn": model, "kmeans": "kmeans"}, action="discrete", **QUICK)
     rows = {row["policy"]: row for row in results.rows}
-    assert (rows["dqn"]["mean_mbps"], rows["kmeans"]["mean_mbps"]) == (expected, scored("kmeans"))
-    assert "action=continuous" in " ".join(str(results).split())
+    assert rows["dqn"]["mean_mbps"] == expected
+    assert rows["kmeans"]["action"] == "discrete"
+    assert rows["kmeans"]["mean_mbps"] != scored("kmeans")
