@@ -89,9 +89,6 @@ class GeneticSearch:
         return evolve_with_pygad(space, seed, budget, self.pygad_options)
 
 
-evolve = GeneticSearch().evolve
-
-
 def _evolve_with_numpy(space: Space, seed: int, budget: Budget) -> Evolved:
     """It draws the random numbers that PyGAD does, in the same order."""
     genes = space.first_generation(np.random.default_rng(seed))

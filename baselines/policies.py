@@ -15,7 +15,7 @@ from hapuav_gym.simulation import Problem, Worlds
 from . import grid
 from .centroids import at_the_best_altitude
 from .climbing import improve
-from .genetic import evolve
+from .genetic import GeneticSearch
 from .population import GENERATIONS, POPULATION, RANGE_M, Budget, Evolved
 from .swarm import swarm
 
@@ -127,6 +127,8 @@ def ga(
     population: int = POPULATION,
     generations: int = GENERATIONS,
     range_m: float = RANGE_M,
+    engine: str = "numpy",
+    **pygad_options: Any,
 ) -> Policy:
     """Algorithm 4: the genetic algorithm.
 
@@ -136,11 +138,17 @@ def ga(
         population: Placements in each generation.
         generations: Generations after the first.
         range_m: How far from its centroid a UAV may be, in x and in y.
+        engine: ``numpy``, or ``pygad`` to search through ``pygad.GA``.
+        **pygad_options: PyGAD's options for selection, crossover and mutation, such as
+            ``crossover_type="sbx"``. They need ``engine="pygad"``.
 
     Returns:
         A planner that keeps the scenario's association rule.
     """
-    return _searcher(env, seed, evolve, Budget(population, generations, range_m))
+    budget = Budget(population, generations, range_m)
+    search = GeneticSearch(engine, pygad_options)
+    search.check(budget, worlds_behind(env)[0].scenario.n_uavs)
+    return _searcher(env, seed, search.evolve, budget)
 
 
 def pso(

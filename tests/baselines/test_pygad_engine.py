@@ -7,6 +7,7 @@ import subprocess
 import sys
 import warnings
 
+import gymnasium as gym
 import numpy as np
 import pygad
 import pytest
@@ -15,7 +16,7 @@ from support.crowds import discs
 from hapuav_baselines import ga
 from hapuav_baselines.population import Space
 from hapuav_baselines.reproduce.experiments import Case, run_case
-from hapuav_gym import InputError, Scenario
+from hapuav_gym import InputError, Scenario, make_policy
 
 USERS = discs(0, ((-400, 0), (0, 300), (450, -100)), each=15)
 THREE = Scenario(n_uavs=3)
@@ -141,6 +142,39 @@ def test_the_bounded_operators_search_the_whole_of_the_bounds(scored):
 def test_a_wrong_option_is_refused_by_name(options, message):
     with pytest.raises(InputError, match=message):
         ga(USERS, THREE, **SMALL | {"engine": "pygad"} | options)
+
+
+def flight(name, steps=6, **settings):
+    env = gym.make("HapUav-v0", **settings)
+    policy = make_policy(name, env, seed=3, **SMALL)
+    observation, _ = env.reset(seed=0)
+    for _ in range(steps):
+        observation, *_ = env.step(policy.predict(observation)[0])
+    return env.unwrapped.snapshot().uavs
+
+
+@pytest.mark.parametrize("settings", [{}, {"scenario": "relief", "replan_steps": 2}], ids=str)
+def test_both_engines_fly_alike_as_policies(settings, runs):
+    on_arrays = flight("ga", **settings)
+    assert runs == []
+    np.testing.assert_array_equal(flight("ga:engine=pygad", **settings), on_arrays)
+    assert len(runs) == (3 if settings else 1)
+
+
+def test_a_policys_name_passes_options_to_pygad(runs):
+    options = "crossover_type=none,mutation_type=adaptive,mutation_probability=[0.3,0.1]"
+    flight(f"ga:engine=pygad,{options}", steps=1)
+    (run,) = runs
+    assert (run.crossover_type, run.mutation_type) == (None, "adaptive")
+    assert run.mutation_probability == [0.3, 0.1]
+
+
+@pytest.mark.parametrize(
+    "options", ["mutation_probability=1", "engine=pygad,mutation_probability=2"]
+)
+def test_a_policy_refuses_a_wrong_option_before_it_plans(options):
+    with pytest.raises(InputError, match="mutation_probability"):
+        make_policy(f"ga:{options}", gym.make("HapUav-v0"))
 
 
 def test_a_search_is_silent_and_leaves_global_random_state_alone(capfd, caplog):
