@@ -40,15 +40,23 @@ def train(
             show_default=False,
             help="mlp, SB3's plain policy, for any observation and action; map or sites, which "
             "learn where to fly; shared, which weights hand-made cues; or a perceptron, plain or "
-            "central. Default: shared; with observation=sites, sites for ppo and plain for sac and "
-            "td3; and mlp for a2c, dqn and any other observation, action or id.",
+            "central. Default: mlp for a2c and dqn, for an action other than continuous, an "
+            "observation other than local or sites, and a subclass or wrapped id. Otherwise, with "
+            "observation=local, shared; with observation=sites, sites for ppo and plain for sac "
+            "and td3.",
         ),
     ] = "shared",
     seconds: Annotated[
         float | None, Option(metavar="S", help="Each seed's time to learn. Default: 60.")
     ] = None,
     steps: Annotated[
-        int | None, Option(min=1, metavar="N", help="Each seed's samples, for a repeatable run.")
+        int | None,
+        Option(
+            min=1,
+            metavar="N",
+            help="Each seed's samples, for a repeatable run: steps of the environment for mlp and "
+            "central, and single UAVs' moves for the other networks.",
+        ),
     ] = None,
     seeds: Annotated[str, Option(metavar="A,B,C", help="Train an agent for each.")] = "0",
     hyper: Annotated[
@@ -77,7 +85,7 @@ def train(
     ] = None,
     json: options.Json = False,
 ) -> None:
-    """Train agents, and keep each seed's best one with its settings and TensorBoard logs.
+    """Train agents, and keep each seed's best one with its settings and learning curves.
 
     Example: hapuav train --algo ppo --seconds 60 --seeds 0,1,2 --jobs 2
     """
@@ -130,12 +138,7 @@ def train(
         again = " ".join([quoted(folder), *_options_with_code(env, settings or [], task)])
         say(f"stopped; to go on: hapuav train --resume {again}")
         raise
-    if json:
-        found = {"seeds": [each.model_dump() for each in statuses], **references.model_dump()}
-        print_json({"folder": str(folder), **found})
-    else:
-        _say_outcome(folder, references, statuses, task)
-        print(folder)
+    _conclude(folder, task, references, statuses, json)
 
 
 def _budget(steps: int | None, seconds: float | None) -> dict[str, Any]:
@@ -242,15 +245,27 @@ def _say_choices(run: "Run", task: "Task") -> None:
     )
 
 
-def _say_outcome(
-    folder: Path, references: "References", statuses: list["Status"], task: "Task"
+def _conclude(
+    folder: Path, task: "Task", references: "References", statuses: list["Status"], json: bool
 ) -> None:
+    from hapuav_gym.reports import as_text
+
+    from . import runs
+    from .training import outcome
     from .training.scores import criterion_for
 
-    rows = {f"seed {each.seed} ({each.steps:,} steps)": each.best for each in statuses}
-    rows |= references.baselines
-    criterion, width = criterion_for(task), max(map(len, rows))
-    say("On the validation layouts:")
-    for name, measures in rows.items():
-        say(f"  {name:<{width}}  {criterion.summary(measures)}")
-    say(f"Curves: tensorboard --logdir {quoted(folder)}")
+    run = runs.fetch(folder / runs.RUN, runs.Run)
+    has_figure = outcome.leave_curves(folder, run)
+    untrained = outcome.untrained_measures(folder, run)
+    if json:
+        found = {"seeds": [each.model_dump() for each in statuses], "untrained": untrained}
+        print_json({"folder": str(folder), **found, **references.model_dump()})
+    else:
+        table = outcome.outcome_table(criterion_for(task), statuses, untrained, references)
+        for line in as_text([table], []).splitlines():
+            say(line)
+        if has_figure:
+            say(f"Curves: {folder / 'curves.png'}")
+            say(f"Logs: tensorboard --logdir {quoted(folder)}")
+        print(folder)
+    outcome.warn_of_untrained(statuses)

@@ -14,19 +14,16 @@ from .training_range import cautions
 class MlpAgent(Policy):
     """Steers the whole fleet from the observation of its training, by the action of its training.
 
+    Under PettingZoo it acts for each UAV, if its spaces are one UAV's, as they are under dispatch.
     It declares in ``settings`` those of the two that are built in and differ from the scenario's.
     """
 
     def __init__(self, actor: MlpActor, env: Any) -> None:
         super().__init__(env)
-        if hasattr(env, "possible_agents"):
-            raise InputError(
-                "the agent's mlp network steers the whole fleet from one observation; "
-                "give it a single or a vector environment, not a multi-agent one"
-            )
+        self._agents: list[str] = list(getattr(env, "possible_agents", []))
         self._actor = actor
         # This tells ``evaluate`` that it gives the environment's own actions, not velocities.
-        self.action_space = getattr(env, "single_action_space", env.action_space)
+        self.action_space = self._space(env, "action_space")
         self.settings = {}
         self.cautions = cautions(actor.design.origin, worlds_behind(env)[0])
         for setting in ("observation", "action"):
@@ -35,6 +32,12 @@ class MlpAgent(Policy):
         if not self._missing:
             self._check_spaces(env)
             self._check_id(env)
+
+    def _space(self, env: Any, name: str) -> Any:
+        """That of one world, or of one PettingZoo agent."""
+        if self._agents:
+            return getattr(env, name)(self._agents[0])
+        return getattr(env, f"single_{name}", getattr(env, name))
 
     def _find_part(self, setting: str) -> None:
         trained = getattr(self._actor.design.parts, setting)
@@ -55,10 +58,12 @@ class MlpAgent(Policy):
 
     def _check_spaces(self, env: Any) -> None:
         design = self._actor.design
-        observations = getattr(env, "single_observation_space", env.observation_space)
+        observations = self._space(env, "observation_space")
         advice = "use the parts, n_uavs and n_users of its training"
         if design.custom_id is not None:
             advice = f"it was trained on {design.custom_id}: --env FILE.py:{design.custom_id}"
+        if self._agents and design.parts.action != "dispatch":
+            advice = "it steers the whole fleet, so give it a single or a vector environment"
         for role, trained, given in (
             ("observation", design.observation_space, describe_observations(observations)),
             ("action", design.action_space, describe_actions(self.action_space)),
@@ -86,10 +91,12 @@ class MlpAgent(Policy):
         episode_start: Any = None,
         deterministic: bool = True,
     ) -> tuple[Any, None]:
-        """The action for an observation, or the actions for a batch of them. Never sampled."""
+        """The action for an observation, or the actions for a batch, or by agent. Never sampled."""
         if self._missing:
             needed = " and ".join(f"{name}={value!r}" for name, value in self._missing.items())
             raise InputError(f"the agent needs {needed}; pass that to gym.make")
+        if isinstance(observation, dict) and any(agent in observation for agent in self._agents):
+            return {agent: self._act(seen) for agent, seen in observation.items()}, None
         return self._act(observation), None
 
     def _act(self, observation: Any) -> Any:

@@ -19,6 +19,11 @@ def part_names(scenario: Scenario) -> PartNames:
     return PartNames.model_validate(to_record(scenario))
 
 
+def has_own_reward(scenario: Scenario) -> bool:
+    """Whether the reward is another than the task's. ``scaled`` is the task's, in other units."""
+    return scenario.reward_fn not in (None, "scaled")
+
+
 def short_name(name: str) -> str:
     """``positions``, for ``<mine.positions>``."""
     return name.strip("<>").rpartition(".")[2]

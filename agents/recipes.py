@@ -10,6 +10,7 @@ from hapuav_gym.envs import Task
 
 from .first_networks.perceptron import DEFAULT_CUES, Cues
 from .networks import LEARNED, Kind
+from .parts import has_own_reward
 
 Algo = Literal["ppo", "sac", "td3", "a2c", "dqn"]
 
@@ -104,10 +105,10 @@ _SITES_THROUGHPUT = {
 # The environment's reward is a level, not a change, so a long horizon mostly adds noise.
 _ON_REWARD = {"credit": "reward", "reward_scale": 1.0, "stride": 1, "gamma": 0.9}
 
-_MLP = {"credit": "reward", "reward_scale": 1.0, "gamma": 0.95, "validation_layouts": 16}
+_MLP = {"credit": "reward", "reward_scale": 1.0, "gamma": 0.95}
 _MLP_ON_POLICY = {"n_worlds": 64, "learning_rate": 1e-3, "activation": "tanh", "noise": 0.37}
 MLP_RECIPES: dict[str, dict[str, Any]] = {
-    "ppo": {**_MLP_ON_POLICY, "n_steps": 64, "batch_size": 512, "n_epochs": 4, "gae_lambda": 0.9},
+    "ppo": {**_MLP_ON_POLICY, "n_steps": 64, "batch_size": 1024, "n_epochs": 4, "gae_lambda": 0.9},
     "a2c": {**_MLP_ON_POLICY, "n_steps": 8, "gae_lambda": 0.9, "normalize_advantage": True},
     "dqn": {
         "n_worlds": 16,
@@ -151,6 +152,11 @@ def _mlp_values(algo: Algo, task: Task) -> dict[str, Any]:
     values = _MLP | MLP_RECIPES[algo]
     if task.scenario.action == "continuous":  # A velocity's effect is soon overtaken by later ones.
         values["gamma"] = 0.9
+    # The layouts on which our networks are validated, so that the curves compare.
+    if task.users_move:
+        values["validation_layouts"] = _MOVING["validation_layouts"]
+    if task.objective.looks_back:
+        values["validation_layouts"] = _SCHEDULE["validation_layouts"]
     with task.make() as env:
         if algo == "dqn" and isinstance(env.observation_space, spaces.Dict):
             values["n_steps"] = 1  # SB3 has no n-step returns for dicts.
@@ -169,7 +175,7 @@ def _uav_values(algo: Algo, network: Kind, task: Task) -> dict[str, Any]:
         values |= _MAP
     if network == "sites":
         values |= _SITES | (_SITES_SCHEDULE if looks_back else _SITES_THROUGHPUT)
-    if task.scenario.reward_fn is not None or task.objective.bound is None:
+    if has_own_reward(task.scenario) or task.objective.bound is None:
         values |= _ON_REWARD | ({"gae_lambda": 0.85} if is_ppo else {})
         if looks_back:  # The next site may be many steps away.
             values["gamma"] = _SCHEDULE["gamma"]

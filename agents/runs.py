@@ -17,6 +17,7 @@ RUN, REFERENCES = "run.json", "references.json"
 AGENT, CHECKPOINT, STATUS, TENSORBOARD = "agent.npz", "checkpoint.pt", "status.json", "tensorboard"
 UNTRAINED = "untrained.npz"
 PREVIOUS_CHECKPOINT, DAMAGED_CHECKPOINT = "checkpoint-previous.pt", "checkpoint-damaged.pt"
+RESULTS_TAG, SECONDS_TAG = "results/", "time/seconds"  # in the TensorBoard logs
 
 Measures = dict[str, float]
 Stored = TypeVar("Stored", bound=BaseModel)

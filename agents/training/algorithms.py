@@ -77,9 +77,10 @@ def _check_action(algo: Algo, space: spaces.Space[Any]) -> None:
     fitting = [name for name, each in ALGORITHMS.items() if isinstance(space, each.actions)]
     if algo not in fitting:
         kinds = " or ".join(kind.__name__ for kind in ALGORITHMS[algo].actions)
+        other_action = ", or give dqn --set action=dispatch" if algo == "dqn" else ""
         raise InputError(
             f"{algo} needs a {kinds} action, and this one is {type(space).__name__}; "
-            f"use --algo {' or '.join(fitting)}"
+            f"use --algo {' or '.join(fitting)}{other_action}"
         )
 
 

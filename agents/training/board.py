@@ -16,7 +16,7 @@ from hapuav_gym.common import warn
 from hapuav_gym.rendering import picture
 from hapuav_gym.simulation import Worlds
 
-from ..runs import Measures, References, Run
+from ..runs import RESULTS_TAG, Measures, References, Run
 
 summaries: Any = _summaries
 
@@ -40,13 +40,13 @@ class Board:
     def _describe(self, run: Run) -> None:
         chosen = run.model_dump(include={"algo", "network", "vary"}) | run.recipe.model_dump()
         plain = {k: v if isinstance(v, int | float | str) else str(v) for k, v in chosen.items()}
-        metrics = {f"results/{name}": 0 for name in self._baselines["hap-only"]}
+        metrics = {RESULTS_TAG + name: 0 for name in self._baselines["hap-only"]}
         self._write(self._name, [Event(summary=each) for each in summaries.hparams(plain, metrics)])
 
     def log(self, steps: int, measures: Measures, worlds: Worlds, learning: dict[str, Any]) -> None:
         """One validation, the first of its final placements, and SB3's figures of learning."""
         for name, values in {self._name: measures, **self._baselines}.items():
-            found = [summaries.scalar(f"results/{key}", value) for key, value in values.items()]
+            found = [summaries.scalar(RESULTS_TAG + key, value) for key, value in values.items()]
             self._write(name, [Event(step=steps, summary=each) for each in found])
         area_m, caption = float(worlds.state.area_m[0]), f"{steps:,} steps"
         image = picture(worlds.snapshot(0), worlds.scenario, area_m=area_m, caption=caption)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from hapuav_gym.envs import Task
 from hapuav_gym.evaluation import MEASURES
 
+from ..parts import has_own_reward
 from ..runs import Measures
 
 OWN_REWARD = "own_reward"
@@ -45,12 +46,6 @@ class Criterion:
             text += f", own reward {measures[OWN_REWARD]:.4g}"
         return text
 
-    def summary(self, measures: Measures) -> str:
-        """The headline, and the measures that go with the score."""
-        known = [key for key in self.beside if curve_name(key) in measures]
-        beside = [_in_words(key, measures[curve_name(key)]) for key in known]
-        return ", ".join([self.headline(measures), *beside])
-
 
 def criterion_for(task: Task) -> Criterion:
     """A custom id's reward counts as an own one, since its code may change the task's."""
@@ -58,7 +53,7 @@ def criterion_for(task: Task) -> Criterion:
         key=task.score.key,
         higher_is_better=task.score.better == "higher",
         beside=task.score.beside,
-        has_own_reward=task.scenario.reward_fn is not None or task.is_custom,
+        has_own_reward=has_own_reward(task.scenario) or task.is_custom,
         episode_steps=task.max_episode_steps,
     )
 

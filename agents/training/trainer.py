@@ -110,7 +110,8 @@ class Trainer:
         steps, layouts = self.model.num_timesteps, self._run.recipe.validation_layouts
         make = partial(agent_of, self.actor({}))
         measures, worlds = validate(self._task, make, layouts, references.upper_bounds_mbps)
-        board.log(steps, measures, worlds, self.model.logger.name_to_value)
+        learning = {**self.model.logger.name_to_value, runs.SECONDS_TAG: self._seconds}
+        board.log(steps, measures, worlds, learning)
         merit = self._criterion.merit
         if "validation" not in self._best or merit(measures) > merit(self._best["validation"]):
             private = {"seeds", "users_file", "users_options", "buildings_file"}

@@ -58,6 +58,7 @@ def validate(
     for key, value in with_percents(values).items():
         if MEASURES[key].curve is not None:
             means[curve_name(key)] = float(value.mean())
+    means.pop(OWN_REWARD, None)  # The table of measures takes any ``reward_fn`` for one.
     if criterion_for(task).has_own_reward:
         means[OWN_REWARD] = float(summed.returns.mean()) / task.max_episode_steps
     return means, worlds_behind(envs)[0]
@@ -82,6 +83,7 @@ def measure_references(task: Task, layouts: int, jobs: int, scheduler: str | Non
 
 
 def _baseline(task: Task, layouts: int, bounds_mbps: list[float] | None, name: str) -> Measures:
-    """A baseline plays under the settings that it declares, such as its own action."""
+    """A baseline gives velocities, whatever the agent's action is. It may declare more."""
+    task = task.replace(action="continuous")
     declared = make_policy(name, task.make()).settings
     return validate(task.replace(**declared), partial(make_policy, name), layouts, bounds_mbps)[0]

@@ -105,7 +105,10 @@ def test_our_network_learns_an_own_reward_in_place_of_our_credit(capsys):
     assert main(["train", *SMALL, REWARD, *more]) == 0
     said = capsys.readouterr().err
     assert "ppo, network shared, observation local, action continuous, reward <own.height>" in said
-    assert said.count("final throughput") >= 4 <= said.count("own reward")
+    (kmeans,) = (line.split() for line in said.splitlines() if line.startswith("kmeans"))
+    measures = stored("a/references.json")["baselines"]["kmeans"]
+    assert kmeans[1:3] == [f"{measures['throughput_mbps']:.2f}", f"{measures['own_reward']:.4g}"]
+    assert "untrained network" not in said
     assert mean_altitude_m("a") > mean_altitude_m("a/seed-0/untrained.npz") + 5
 
 

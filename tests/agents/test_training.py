@@ -1,5 +1,6 @@
 """``hapuav train``: what a run holds, and how it survives."""
 
+import csv
 from pathlib import Path
 
 import gymnasium as gym
@@ -60,6 +61,16 @@ def test_tensorboard_gets_curves_references_a_picture_and_hyperparameters(traine
     assert own.Tags()["images"] == ["results/placement"]
     assert b"batch_size" in b"".join(own.PluginTagToContent("hparams").values())
     assert curve(logs / "hap-only", "results/gain_percent") == [(0, 0), (6000, 0), (12000, 0)]
+
+
+def test_a_run_holds_its_figure_and_its_curve_in_environment_steps(trained):
+    assert (trained / "curves.png").exists()
+    assert (trained / "curves.pdf").exists()
+    with (trained / "curves.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if row["kind"] == "run"]
+    assert [float(row["env_steps"]) for row in rows] == [0, 3000, 6000]
+    lasts = [curve(trained / f"seed-{seed}/tensorboard/ppo")[-1][1] for seed in (3, 4)]
+    assert [float(rows[-1][end]) for end in ("lowest", "highest")] == sorted(lasts)
 
 
 def test_the_kept_agent_is_the_best_on_the_validation_layouts(trained):

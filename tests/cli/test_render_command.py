@@ -49,7 +49,7 @@ def test_a_mistake_is_one_line_and_writes_nothing(arguments, cause, capsys, tmp_
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("mine.gif", "mine")]
 
 
-@pytest.mark.parametrize("command", ["train", "compare", "reproduce", "plan", "render"])
+@pytest.mark.parametrize("command", ["train", "curves", "compare", "reproduce", "plan", "render"])
 def test_help_has_an_example(command, capsys):
     assert main([command, "--help"]) == 0
     assert f"Example: hapuav {command}" in capsys.readouterr().out
