@@ -21,8 +21,11 @@ from .site import Site, with_users_in_the_streets
 from .sizing import find_fewest
 
 # ``rollout`` looks ahead with velocities, so under another action ``patrol`` may beat it.
-_SCHEDULERS = {"discrete": ("rollout", "patrol", "ppo"), "dispatch": ("rollout", "patrol")}
-_USUAL_SCHEDULERS = ("rollout", "ppo")
+_SCHEDULERS_BY_ACTION = {
+    "discrete": ("rollout", "patrol", "ppo"),
+    "dispatch": ("rollout", "patrol"),
+}
+_SCHEDULERS = ("rollout", "ppo")
 
 
 def plan(
@@ -106,7 +109,7 @@ def _schedule(task: Task, users: Users, request: Request, seed: int) -> Schedule
             f"{words.target_mbps} sizes one placement, and this task needs a schedule; try fleets "
             f"with {words.sweep}"
         )
-    defaults = _SCHEDULERS.get(str(task.scenario.action), _USUAL_SCHEDULERS)
+    defaults = _SCHEDULERS_BY_ACTION.get(str(task.scenario.action), _SCHEDULERS)
     policies = defaults if request.policy is None else (request.policy,)
     pilots = [Pilot.of(policy) for policy in policies]
     with _begin("Scheduling", request):
