@@ -250,8 +250,9 @@ def impair(
     hap_steady: float,
     uav_steady: float,
     interference: bool,
+    max_snr: float,
 ) -> None:
-    """Apply this step's fading, then interference, then the limit of decode-and-forward."""
+    """Apply this step's fading, then interference, then the limits of the first hop and of all."""
     n_worlds, n_uavs, n_users = snr.shape
     total = np.empty(n_users)
     for world in range(n_worlds):
@@ -270,6 +271,6 @@ def impair(
         if interference:
             _interfere(links, total)
         for m in range(n_uavs):
-            ceiling = backhaul[m]
+            ceiling = min(backhaul[m], max_snr)
             for u in range(n_users):
                 links[m, u] = least(links[m, u], ceiling)

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..scenario import Scenario
 from ..utils.arrays import Floats
+from .bands import bit_per_hz
 from .channels import make_channel
 from .geometry import polar
 
@@ -28,5 +29,5 @@ def best_altitudes_m(s: Scenario) -> Floats:
         users_m = np.insert(spread_m * unit_disc, 2, s.user_height_min_m, axis=1)
         links = channel.links(users_m, uavs_m)
         snr = np.minimum(links.relay, np.reshape(links.backhaul, (-1, 1)))
-        best_m.append(uavs_m[np.log2(1 + snr).mean(axis=1).argmax(), 2])
+        best_m.append(uavs_m[bit_per_hz(snr, s).mean(axis=1).argmax(), 2])
     return np.array(best_m)

@@ -28,11 +28,21 @@ def user_band_mhz(s: Scenario) -> float:
     return s.bandwidth_hz / s.n_users / 1e6
 
 
+def max_snr(s: Scenario) -> float:
+    """The SNR beyond which a link gets no faster: that of ``max_bit_per_hz``, or infinity."""
+    return np.inf if s.max_bit_per_hz is None else 2**s.max_bit_per_hz - 1
+
+
+def bit_per_hz(snr: Floats, s: Scenario) -> Floats:
+    """Shannon's spectral efficiency, up to ``max_bit_per_hz``."""
+    return np.asarray(np.log2(1 + np.minimum(snr, max_snr(s))))
+
+
 def rate_mbps(snr: Floats, s: Scenario) -> Floats:
     """Eqs. 4 and 7: the Shannon rate on one user's share of the HAP's band."""
-    return user_band_mhz(s) * np.log2(1 + snr)
+    return user_band_mhz(s) * bit_per_hz(snr, s)
 
 
 def relay_rate_mbps(snr: Floats, s: Scenario) -> Floats:
     """Eq. 7: the Shannon rate of a relayed link."""
-    return allocate(s).relay_mhz * np.log2(1 + snr)
+    return allocate(s).relay_mhz * bit_per_hz(snr, s)

@@ -40,7 +40,7 @@ class District:
             return []
         skyline = Skyline(self.city, self.heights_m(np.zeros(1, np.uint64))[0])
         users_m = np.asarray(given.standing_at(given.busiest_s))
-        indoors = np.count_nonzero(skyline.roof_m(users_m))
+        indoors = np.count_nonzero(skyline.indoors(users_m))
         if not indoors:
             return []
         return [f"{indoors:,} of the {len(users_m):,} users are indoors, and have no line of sight"]

@@ -64,11 +64,16 @@ class Skyline(NamedTuple):
             self.city.roofs_m(self.heights_m[None], points[None, :, 0], points[None, :, 1])[0]
         )
 
+    def indoors(self, points_m: ArrayLike) -> Bools:
+        """(N,) whether each of (N, 3) points is under a roof. One on a roof is outdoors."""
+        points = np.atleast_2d(np.asarray(points_m, np.float64))
+        return np.asarray(self.roof_m(points) > points[:, 2])
+
     def line_of_sight(self, stations_m: ArrayLike, users_m: ArrayLike) -> Bools:
         """(M, U) for (M, 3) stations and (U, 3) users below them. A user indoors has none."""
         stations = np.array(stations_m, np.float64).reshape(1, -1, 3)
         users = np.array(users_m, np.float64).reshape(1, -1, 3)
-        indoors = self.roof_m(users[0])[None] > 0
+        indoors = self.indoors(users[0])[None]
         return np.asarray(
             ~self.city.blocked(self.heights_m[None], by_axis(users), indoors, stations)[0]
         )

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..kernels import noise, walking
+from ..kernels.detours import follow_outdoors
 from ..scenario import Scenario
 from ..scenario.groups.base import Plugin
 from ..scenario.groups.users import CLEARANCE_M
@@ -167,6 +168,26 @@ _MODELS: dict[str, type[_Walk]] = {
     "gauss-markov": _GaussMarkov,
     "waypoint": _Waypoint,
 }
+
+
+class Outdoors:
+    """Another model, whose users walk round the buildings and then catch up with their paths."""
+
+    def __init__(self, free: Mobility, s: Scenario, layout: Layout) -> None:
+        self._free, self._step_s, self._area_m = free, s.step_s, layout.area_m
+        self._free_m = by_axis(layout.users)  # where the users would be without buildings
+        self._sides = np.zeros(layout.labels.shape, np.int64)
+        self.memory = (*free.memory, self._free_m, self._sides, self._area_m)
+
+    def advance(self, users: UserState) -> None:
+        assert users.city is not None
+        outdoors_m, before_m = users.positions_m.copy(), self._free_m.copy()
+        users.positions_m[:] = before_m
+        self._free.advance(users)
+        self._free_m[:] = users.positions_m
+        town = (users.city.index, users.heights_m, self._area_m)
+        follow_outdoors(*town, before_m, self._free_m, self._step_s, self._sides, outdoors_m)
+        users.positions_m[:] = outdoors_m
 
 
 def users_move(s: Scenario, given: Users | None) -> bool:

@@ -7,9 +7,10 @@ from ..kernels import noise
 from ..scenario import Scenario
 from ..userdata import Users
 from ..utils.arrays import Floats, Keys
+from .channels.standard import has_buildings
 from .clusters import find_clusters
 from .layouts import Layout, area_for, check_users, count_crowds, draw_layout
-from .mobility import start_mobility
+from .mobility import Outdoors, start_mobility
 from .state import Mobility, UserState, rows
 
 _SITES_A_UAV = 4
@@ -33,7 +34,11 @@ class Population:
 
     def mobility(self, layout: Layout, keys: Keys) -> Mobility | None:
         """How they move, if they do."""
-        return start_mobility(self.s, layout, keys)
+        model = start_mobility(self.s, layout, keys)
+        keeps_to_the_streets = self.is_generated and not callable(self.s.mobility)
+        if model is not None and keeps_to_the_streets and has_buildings(self.s):
+            return Outdoors(model, self.s, layout)
+        return model
 
 
 class Given(Population):

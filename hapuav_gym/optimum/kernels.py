@@ -42,6 +42,7 @@ class Link(NamedTuple):
     law: LinkLaw
     band_mhz: float
     capacity: int
+    max_level: float  # beyond which a link gets no faster; it may be infinite
 
 
 @inline
@@ -82,6 +83,7 @@ def _extremes(link: Link, crowd: Floats, n: int, box: Floats, side: float, out: 
     away, up = (box[LOW, Z], box[HIGH, Z]) if side < 0 else (box[HIGH, Z], box[LOW, Z])
     hap_m2 = _span_m2(box, law.hap_m[X], law.hap_m[Y], side) + (law.hap_m[Z] - up) ** 2
     at_1m, cap = _first_hop(law, hap_m2, up)
+    cap = min(cap, link.max_level)
     for u in range(n):
         ground_m2 = _span_m2(box, crowd[X, u], crowd[Y, u], side)
         distance_m2 = ground_m2 + (away - crowd[Z, u]) ** 2

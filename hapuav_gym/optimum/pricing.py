@@ -1,10 +1,12 @@
 """Where one UAV is worth most when users have prices: branch and bound over boxes of positions."""
 
+import math
 import time
 from typing import NamedTuple
 
 import numpy as np
 
+from ..models.bands import max_snr
 from ..simulation.problem import Problem
 from ..utils.arrays import Floats, Ints
 from . import kernels
@@ -48,14 +50,15 @@ def link_of(problem: Problem) -> kernels.Link:
     """The constants of a problem whose channel has a law."""
     radio, capacity = problem.radio, min(problem.scenario.uav_capacity, len(problem.users))
     assert radio.channel.law is not None, "why_no_bound keeps other channels away"
-    return kernels.Link(radio.channel.law, radio.bands.relay_mhz, capacity)
+    max_level = math.log2(max_snr(problem.scenario))
+    return kernels.Link(radio.channel.law, radio.bands.relay_mhz, capacity, max_level)
 
 
 def walls_of(problem: Problem) -> kernels.Walls:
     """Its buildings as the kernels take them."""
     if (buildings := problem.buildings) is None:
         return None
-    return buildings.city.index, buildings.heights_m, buildings.roof_m(problem.users) > 0
+    return buildings.city.index, buildings.heights_m, buildings.indoors(problem.users)
 
 
 def _crowd_of(users: Floats, weights: Floats | float) -> Floats:

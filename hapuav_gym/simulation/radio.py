@@ -7,7 +7,7 @@ import numpy as np
 from ..kernels import channel, service
 from ..kernels.greedy import HAP
 from ..models.association import apply_rule
-from ..models.bands import allocate
+from ..models.bands import allocate, max_snr
 from ..models.channels import make_channel
 from ..models.channels.base import has_fading, linear
 from ..models.state import Service, UserState
@@ -36,7 +36,9 @@ class Radio:
         in_python = isinstance(s.association, str) and s.association not in ("greedy", "fair")
         # Then it pays to keep the last association for as long as nothing moves.
         self.is_slow_and_steady = in_python and not (has_fading(s) or callable(s.channel))
-        plain = s.association == "greedy" and not (has_fading(s) or s.interference)
+        self._max_snr = max_snr(s)
+        is_impaired = has_fading(s) or s.interference or s.max_bit_per_hz is not None
+        plain = s.association == "greedy" and not is_impaired
         self._by_distance: tuple[Any, ...] = tuple(self.channel.by_distance or ()) if plain else ()
 
     def update_direct(self, users: UserState) -> None:
@@ -50,6 +52,8 @@ class Radio:
         if users.tracked:
             snr *= users.present * self._snr_factor(users)[:, None]
             users.need[:] = users.present * (users.need if lossy else 1)
+        if s.max_bit_per_hz is not None:
+            np.minimum(snr, self._max_snr, out=snr)
         channel.shannon_mbps(snr, self.bands.direct_mhz, users.direct_mbps)
         users.relay_mhz.fill(self.bands.relay_mhz)
         if users.tracked:
@@ -65,7 +69,9 @@ class Radio:
         if users.tracked:
             snr *= self._snr_factor(users)[rows, None, None]
         fading = (users.keys[rows], users.steps[rows], *self._steady)
-        channel.impair(snr, backhaul, in_service, *fading, self.scenario.interference)
+        channel.impair(
+            snr, backhaul, in_service, *fading, self.scenario.interference, self._max_snr
+        )
         return snr
 
     def serve(self, users: UserState, uavs: Floats, in_service: Bools, out: Service) -> None:

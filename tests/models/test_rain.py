@@ -1,11 +1,14 @@
 """ITU-R P.838-3, the backhaul's own carrier, and TR 38.811's Ka-band tables."""
 
+import warnings
+
 import gymnasium as gym
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from support import reference
 
+import hapuav_gym
 from hapuav_gym import InputError, equations, load_scenario
 from hapuav_gym.models.channels.rain import rain_coefficients
 
@@ -82,3 +85,17 @@ def test_rain_outside_the_standards_range_is_refused_and_on_the_papers_channel_n
         DRY.replace(rain_mm_per_h=5, carrier_hz=700e6)
     with pytest.warns(UserWarning, match="rain_mm_per_h"):
         gym.make("HapUav-v0", rain_mm_per_h=5)
+
+
+def test_a_backhaul_in_oxygens_band_gets_a_warning():
+    with pytest.warns(UserWarning, match="oxygen"):
+        gym.make("HapUavUrban-v0", backhaul_carrier_hz=60e9)
+    with warnings.catch_warnings(action="error"):
+        gym.make("HapUavUrban-v0", backhaul_carrier_hz=47e9)
+
+
+def test_the_manuals_rain_height_gives_the_loss_of_p618():
+    dry = hapuav_gym.load_scenario("urban", backhaul_carrier_hz=28e9)
+    wet = dry.replace(rain_mm_per_h=25, rain_height_m=5100)
+    snrs = [hapuav_gym.equations.standard_backhaul_snr(np.zeros((1, 3)), s) for s in (dry, wet)]
+    assert 10 * np.log10(snrs[0] / snrs[1]) == pytest.approx(21.8, abs=0.2)

@@ -172,6 +172,12 @@ class StandardChannel(Channel):
                 f"carrier_hz={s.carrier_hz:g} is far from both bands that channel={s.channel!r} "
                 "has tables for. Stay within 1 to 6 GHz or 17 to 50 GHz, or give a function."
             )
+        if (s.backhaul_carrier_hz or 0) > KA_BAND_HZ[1]:
+            found.append(
+                f"backhaul_carrier_hz={s.backhaul_carrier_hz:g} is above 50 GHz, where the air "
+                "itself absorbs, and the model leaves that out. Straight up, oxygen takes about "
+                "155 dB at 60 GHz. Stay below 50 GHz, or take the loss off uav_gain_dbi."
+            )
         if s.hap_position_m[2] < _LOWEST_HAP_M:
             found.append(
                 f"channel={s.channel!r} is made for a HAP near 20 km. This one is at "
@@ -198,9 +204,8 @@ class StandardChannel(Channel):
                 users.loss_db,
             )
         else:
-            users.indoors[:] = (
-                users.city.roofs_m(users.heights_m, points_m[..., 0], points_m[..., 1]) > 0
-            )
+            roofs_m = users.city.roofs_m(users.heights_m, points_m[..., 0], points_m[..., 1])
+            users.indoors[:] = roofs_m > points_m[..., 2]
             normal = users.shadow_draws if s.shadowing else np.zeros(())
             users.loss_db[:] = self._loss_by_ray_db(
                 users, slice(None), points_m, users.indoors, normal, s.carrier_hz

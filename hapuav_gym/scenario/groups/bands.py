@@ -35,6 +35,11 @@ class BandSettings(Settings):
     uav_capacity: Annotated[Count, Field(le=10**9)] = Field(
         20, description="The most users that one UAV serves at a time."
     )
+    max_bit_per_hz: Annotated[Positive, Field(le=100)] | None = Field(
+        None,
+        description="The most bit/s/Hz that a link to a user carries. 5G's 256-QAM gives 7.4 on "
+        "one layer. With none, a link has Shannon's rate however high that is.",
+    )
 
 
 class AssociationSettings(Settings):
