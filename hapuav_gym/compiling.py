@@ -12,11 +12,11 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import ModuleType
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar, cast, get_origin
 
 import numba
 import numpy as np
-from numba.core import caching, cpu, event
+from numba.core import caching, cpu, event, registry
 from numba.extending import is_jitted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -89,9 +89,28 @@ class _MendingCache(caching.FunctionCache):  # type: ignore[misc]
             super().save_overload(*arguments)
 
 
+class _Interruptible(registry.CPUDispatcher):  # type: ignore[misc]
+    """Ctrl-C during a kernel that returns several arrays comes out of Numba inside a
+    ``SystemError``. This takes it out."""
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        try:
+            return super().__call__(*arguments, **keywords)
+        except SystemError as error:
+            cause = error.__cause__
+            while isinstance(cause, SystemError):
+                cause = cause.__cause__
+            if isinstance(cause, KeyboardInterrupt):
+                raise KeyboardInterrupt from None
+            raise
+
+
 def _compile(function: Function, **options: Any) -> Function:
     options |= _if_known(no_cfunc_wrapper=True)
-    return cast(Function, numba.njit(nogil=True, error_model="numpy", **options)(function))
+    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    if not INTERPRETED and get_origin(function.__annotations__.get("return")) is tuple:
+        compiled.__class__ = _Interruptible
+    return cast(Function, compiled)
 
 
 def kernel(function: Function) -> Function:

@@ -10,7 +10,7 @@ from importlib.metadata import entry_points
 import typer
 
 from ..errors import InputError
-from ..utils.terminal import plain_interrupts, say
+from ..utils.terminal import say
 from .compare import compare
 from .plan import plan
 from .render import render
@@ -46,7 +46,7 @@ def main(arguments: list[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with warnings.catch_warnings(), plain_interrupts():
+        with warnings.catch_warnings():
             warnings.showwarning = _warning_printer()
             return int(_build()(arguments, prog_name="hapuav", standalone_mode=False) or 0)
     except (InputError, OSError) as error:

@@ -30,28 +30,8 @@ def print_json(result: Any) -> None:
 
 
 @contextmanager
-def plain_interrupts() -> Iterator[None]:
-    """Ctrl-C during a kernel can come out of Numba inside a ``SystemError``. Take it out."""
-    try:
-        yield
-    except SystemError as error:
-        cause = error.__cause__
-        while isinstance(cause, SystemError):
-            cause = cause.__cause__
-        if isinstance(cause, KeyboardInterrupt):
-            raise KeyboardInterrupt from None
-        raise
-
-
-@contextmanager
 def progress(title: str) -> Iterator[Report]:
-    """A bar on a terminal, or a line now and then in a log, for work that Ctrl-C may stop."""
-    with _display(title) as report, plain_interrupts():
-        yield report
-
-
-@contextmanager
-def _display(title: str) -> Iterator[Report]:
+    """A bar on a terminal, or a line now and then in a log."""
     console = Console(stderr=True)
     if console.is_terminal or console.is_jupyter:
         columns = (TextColumn(title, markup=False), BarColumn(), TaskProgressColumn())

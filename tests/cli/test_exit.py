@@ -1,8 +1,10 @@
 import subprocess
 import sys
 
+import gymnasium as gym
 import pytest
 
+from hapuav_gym import make_policy
 from hapuav_gym.cli.main import main
 from hapuav_gym.evaluation.players import Player
 
@@ -21,21 +23,29 @@ def test_a_file_that_a_users_code_left_open_is_written_at_the_end(tmp_path):
     assert (tmp_path / "log.txt").read_text() == "kept"
 
 
-def as_numba_raises(cause):
-    def work(*_):
-        inner = SystemError("returned a result with an exception set")
-        inner.__cause__ = cause
-        raise SystemError("returned a result with an exception set") from inner
-
-    return work
+def interrupt(*_):
+    raise KeyboardInterrupt
 
 
 @pytest.mark.parametrize(("stage", "resumable"), [("try_out", False), ("play", True)])
-def test_ctrl_c_inside_a_kernel_is_ctrl_c(tmp_path, monkeypatch, capsys, stage, resumable):
-    command = ["compare", "hover", "--episodes=1", "--no-optimum", "--out"]
-    monkeypatch.setattr(Player, stage, as_numba_raises(KeyboardInterrupt()))
-    assert main([*command, str(tmp_path / "a")]) == 130
+def test_ctrl_c_ends_a_command_quietly(tmp_path, monkeypatch, capsys, stage, resumable):
+    monkeypatch.setattr(Player, stage, interrupt)
+    assert main(["compare", "hover", "--episodes=1", "--no-optimum", f"--out={tmp_path}"]) == 130
     assert ("--resume" in capsys.readouterr().err) == resumable
-    monkeypatch.setattr(Player, stage, as_numba_raises(MemoryError()))
-    with pytest.raises(SystemError):
-        main([*command, str(tmp_path / "b")])
+
+
+@pytest.mark.parametrize("env_id", ["HapUav-v0", "HapUavRelief-v0"])
+def test_ctrl_c_during_a_kernel_is_ctrl_c_in_a_users_loop(monkeypatch, env_id):
+    """A signal arrives at the first Python that Numba runs after the kernel: this look-up."""
+
+    class Interrupted(dict):
+        def __getitem__(self, key):
+            monkeypatch.undo()
+            raise KeyboardInterrupt
+
+    env = gym.make(env_id)
+    policy, (observation, _) = make_policy("ppo", env), env.reset(seed=0)
+    policy.predict(observation)
+    monkeypatch.setattr("numba.core.serialize._unpickled_memo", Interrupted())
+    with pytest.raises(KeyboardInterrupt):
+        policy.predict(observation)
