@@ -11,14 +11,16 @@ from typing import Any, NamedTuple
 import gymnasium as gym
 import numpy as np
 
+from hapuav_gym import Scenario
 from hapuav_gym.common import Bools, Floats, Ints
 from hapuav_gym.compiling import kernel, part
-from hapuav_gym.envs import time_limit_of
+from hapuav_gym.envs import time_limit_of, worlds_behind
 from hapuav_gym.policies import Policy
-from hapuav_gym.simulation import Worlds
+from hapuav_gym.simulation import Worlds, group_centres_m
 
 NO_SITE = -1
 _ALTITUDES = 5  # that are tried over each site
+_MANY_SEATS = 0.5  # for each user
 _HORIZON_STEPS = 1000  # The rule looks no further ahead, even without a time limit.
 
 
@@ -37,6 +39,15 @@ class PatrolParameters(NamedTuple):
     """The longest detour by a pad for an early swap."""
     margin_s: float = 60.0
     """How much shorter a flight is expected to be than a full battery allows."""
+    overlap: float = 0.0
+    """How much of a user's time one UAV takes from the next that comes to serve it."""
+
+
+def parameters_for(s: Scenario) -> PatrolParameters:
+    """Where seats are few, the matter is whom to visit. Where they are many, it is to keep UAVs
+    from serving the same users, who can take only one link each."""
+    seats_are_many = s.n_uavs > 1 and s.n_uavs * s.uav_capacity > _MANY_SEATS * s.n_users
+    return PatrolParameters(overlap=1.0 if seats_are_many else 0.0)
 
 
 class Sites(NamedTuple):
@@ -48,20 +59,32 @@ class Sites(NamedTuple):
     gains_mbps: Floats  # (B, K, N) the mean that each would gain
 
 
+def _sites_to_serve(worlds: Worlds) -> tuple[Floats, Ints]:
+    """(B, K, 2) centres and (B, K) sizes. With more UAVs than sites, standing users are grouped
+    anew by K-means, so that two UAVs share a large crowd side by side."""
+    s, sites, users = worlds.scenario, worlds.sites(), worlds.state.users
+    if s.n_uavs <= sites.sizes.shape[1] or worlds.state.mobility is not None:
+        return sites.centres_m, sites.sizes
+    users_m = users.positions_m.swapaxes(1, 2)
+    centres_m = group_centres_m(users_m, s.n_uavs)
+    nearest = _level_distance_m(users_m[:, :, None], centres_m[:, None]).argmin(axis=2)
+    return centres_m, np.array([np.bincount(each, minlength=s.n_uavs) for each in nearest])
+
+
 def survey(worlds: Worlds) -> Sites:
     """Each site's centre, at the altitude where a UAV adds the most throughput."""
-    s, sites = worlds.scenario, worlds.sites()
+    s, (centres_m, sizes) = worlds.scenario, _sites_to_serve(worlds)
     # Over a small site, a UAV fills its capacity with users from around. Over a large one, the
     # users take turns, so each is served for a share of the time.
     fewest = min(s.uav_capacity, s.n_users)
-    counts = np.where(sites.sizes > 0, np.maximum(sites.sizes, fewest), 0)
+    counts = np.where(sizes > 0, np.maximum(sizes, fewest), 0)
     width = max(counts.max(), 1)
     is_served = np.arange(width) < counts[..., None]
     time_shares = is_served * s.uav_capacity / np.maximum(counts, s.uav_capacity)[..., None]
 
     options = []
     for altitude_m in np.linspace(s.altitude_min_m, s.altitude_max_m, _ALTITUDES):
-        points_m = np.insert(sites.centres_m, 2, altitude_m, axis=2)
+        points_m = np.insert(centres_m, 2, altitude_m, axis=2)
         all_gains_mbps = worlds.gains_mbps(points_m)
         users = np.argsort(-all_gains_mbps, axis=2, kind="stable")[..., :width]
         gains_mbps = time_shares * np.take_along_axis(all_gains_mbps, users, axis=2)
@@ -76,13 +99,23 @@ def survey(worlds: Worlds) -> Sites:
 
 
 @part
-def _utility_rate(users: Ints, gains_mbps: Floats, expected_mbit: Floats, stay_s: float) -> float:
+def _utility_rate(
+    users: Ints, gains_mbps: Floats, expected_mbit: Floats, room: Floats, stay_s: float
+) -> float:
     """About the rise in the users' log data for each second of a stay."""
     rate = 0.0
     for i in range(len(users)):
-        halfway_mbit = expected_mbit[users[i]] + gains_mbps[i] * stay_s / 2
-        rate += gains_mbps[i] / (halfway_mbit + 1e-9)
+        gain_mbps = gains_mbps[i] * room[i]
+        halfway_mbit = expected_mbit[users[i]] + gain_mbps * stay_s / 2
+        rate += gain_mbps / (halfway_mbit + 1e-9)
     return rate
+
+
+@part
+def _find_room(users: Ints, free_time: Floats, time_share: float, room: Floats) -> None:
+    """Write how much of a UAV's ``time_share`` each of these users can still take."""
+    for i in range(len(users)):
+        room[i] = min(max(free_time[users[i]] / time_share, 0.0), 1.0)
 
 
 @kernel
@@ -92,20 +125,26 @@ def _assign_sites(
     gains_mbps: Floats,
     expected_mbit: Floats,  # (B, U) each user's data at the end; updated in place
     travel_s: Floats,  # (B, M, K) until each UAV could be at each site; infinite to rule that out
+    capacity: int,
     stay_s: float,
     flight_weight: float,
     claimed_stays: float,
+    overlap: float,
 ) -> Ints:
     """(B, M) each UAV's site, by greedy matching."""
     n_worlds, n_uavs, n_sites = travel_s.shape
     chosen = np.full((n_worlds, n_uavs), NO_SITE)
+    free_time = np.empty(expected_mbit.shape[1])  # each user's share that no UAV has yet
+    room = np.empty(users.shape[2])
     for w in range(n_worlds):
+        free_time[:] = 1.0
         for _ in range(n_uavs):
             best_score, uav, site = -1.0, 0, 0
             for k in range(n_sites):
                 n = counts[w, k]
+                _find_room(users[w, k, :n], free_time, capacity / max(n, capacity), room)
                 rate = _utility_rate(
-                    users[w, k, :n], gains_mbps[w, k, :n], expected_mbit[w], stay_s
+                    users[w, k, :n], gains_mbps[w, k, :n], expected_mbit[w], room, stay_s
                 )
                 for m in range(n_uavs):
                     score = rate / (stay_s + flight_weight * travel_s[w, m, k])
@@ -113,9 +152,15 @@ def _assign_sites(
                         best_score, uav, site = score, m, k
             chosen[w, uav] = site
             if travel_s[w, uav, site] < math.inf:
-                for i in range(counts[w, site]):
-                    claimed_mbit = claimed_stays * stay_s * gains_mbps[w, site, i]
-                    expected_mbit[w, users[w, site, i]] += claimed_mbit
+                n = counts[w, site]
+                time_share = capacity / max(n, capacity)
+                _find_room(users[w, site, :n], free_time, time_share, room)
+                for i in range(n):
+                    u, gain_mbps = users[w, site, i], gains_mbps[w, site, i]
+                    expected_mbit[w, u] += claimed_stays * stay_s * gain_mbps * room[i]
+                    # A weak link from afar leaves the user free for a UAV that comes nearer.
+                    strength = gain_mbps / (gains_mbps[w, site, 0] + 1e-9)
+                    free_time[u] -= overlap * time_share * strength
     return chosen
 
 
@@ -182,9 +227,11 @@ def targets_m(
         sites.gains_mbps,
         worlds.data_mbit() + future_mbit,
         travel_s,
+        s.uav_capacity,
         parameters.stay_s,
         parameters.flight_weight,
         parameters.claimed_stays,
+        parameters.overlap,
     )
     each_world = np.arange(worlds.n_worlds)[:, None]
     points_m = sites.points_m[each_world, chosen]
@@ -257,4 +304,4 @@ def patrol(env: Any, seed: int) -> Policy:
     Returns:
         A policy that assigns UAVs to sites anew at every step.
     """
-    return Patrol(env, PatrolParameters())
+    return Patrol(env, parameters_for(worlds_behind(env)[0].scenario))

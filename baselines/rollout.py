@@ -11,10 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hapuav_gym.common import Floats, Ints, check_count, check_memory
+from hapuav_gym.envs import worlds_behind
 from hapuav_gym.policies import Policy
 from hapuav_gym.simulation import Worlds
 
-from .patrol import NO_SITE, Patrol, PatrolParameters, Sites, targets_m
+from .patrol import NO_SITE, Patrol, Sites, parameters_for, targets_m
 
 _LOOKAHEAD_STEPS = 200
 _STAY_RANGE_S = (30, 200)
@@ -56,7 +57,7 @@ class Rollout(Patrol):
     """The rollout algorithm, with ``patrol`` as its base policy."""
 
     def __init__(self, env: Any, seed: int, candidates: int, every: int) -> None:
-        super().__init__(env, PatrolParameters())
+        super().__init__(env, parameters_for(worlds_behind(env)[0].scenario))
         self._seed, self._candidates, self._every = seed, candidates, every
         # By batch and world: the orders that stand, and the episode that they were given in.
         self._orders: dict[tuple[int, int], Orders] = {}

@@ -60,3 +60,9 @@ def test_patrol_swaps_early_where_the_pad_is_on_its_way():
     for _ in range(2):
         observation = env.step(policy.predict(observation)[0])[0]
     assert env.unwrapped.snapshot().swap_left_s.tolist() == [60]
+
+
+@pytest.mark.parametrize("n_uavs", [1, 12, 16, 24])
+def test_patrol_is_ahead_of_kmeans_with_any_fleet(n_uavs):
+    settings = {"layouts": 3, "steps": 90, "n_uavs": n_uavs, "observation": "compact"}
+    assert fair_mbps("patrol", **settings).mean() > fair_mbps("kmeans", **settings).mean()
