@@ -15,6 +15,59 @@ class Bands(NamedTuple):
     relay_mhz: float
 
 
+class Spectrum(NamedTuple):
+    """All the bands that a scenario sets aside. ``str`` gives them as a note for a report."""
+
+    hap_mhz: float
+    uav_band_mhz: float  # of one UAV; 0 if its users keep their shares of the HAP's band
+    n_uavs: int
+    is_reused: bool  # all UAVs send on one band
+
+    @property
+    def uavs_mhz(self) -> float:
+        """From all UAVs to their users."""
+        return self.uav_band_mhz * (1 if self.is_reused else self.n_uavs)
+
+    @property
+    def backhaul_mhz(self) -> float:
+        """From the HAP to UAVs with bands of their own. These links never interfere."""
+        return self.uav_band_mhz * self.n_uavs
+
+    @property
+    def total_mhz(self) -> float:
+        """The HAP's band, the UAVs' own bands and their backhaul."""
+        return self.hap_mhz + self.uavs_mhz + self.backhaul_mhz
+
+    def in_words(self) -> str:
+        """The total and its parts, to follow a colon."""
+        if not self.uav_band_mhz:
+            return (
+                f"{self.total_mhz:g} MHz in all, the HAP's band. A user on a UAV keeps its share "
+                "of it. The backhaul is extra, as wide as those shares, and is not counted."
+            )
+        each = f"{self.n_uavs} x {self.uav_band_mhz:g} MHz"
+        uavs = f"{self.uavs_mhz:g} MHz that all UAVs reuse"
+        if not self.is_reused:
+            uavs = f"{each} for the UAVs"
+        return (
+            f"{self.total_mhz:g} MHz in all, of which {self.hap_mhz:g} MHz for the HAP, {uavs}, "
+            f"and an extra {each} for their backhaul."
+        )
+
+    def __str__(self) -> str:
+        return f"Spectrum: {self.in_words()}"
+
+
+def spectrum(s: Scenario) -> Spectrum:
+    """The spectrum that a scenario's rates rest on."""
+    return Spectrum(
+        hap_mhz=s.bandwidth_hz / 1e6,
+        uav_band_mhz=(s.uav_bandwidth_hz or 0) / 1e6,
+        n_uavs=s.n_uavs,
+        is_reused=s.interference,
+    )
+
+
 def allocate(s: Scenario) -> Bands:
     """Every user has an equal share of the HAP's band, and keeps it on a UAV. If each UAV has a
     band of its own, a user gets one of its ``uav_capacity`` blocks there."""
