@@ -64,7 +64,7 @@ def test_a_new_channel_serves_users_and_gets_no_bound(extended):
 def test_a_new_measure_shows_in_tables_files_and_plots(extended):
     for row in extended["rows"]:
         assert row["peak_mbps_high"] > row["peak_mbps"] > row["mean_mbps"]
-    assert "peak" in extended["text"]
+    assert "peak" not in extended["text"]  # The terminal keeps to the task's measures.
     assert any(panel.startswith("Peak throughput (Mbit/s)") for panel in extended["panels"])
     for name in ("summary.csv", "episodes.csv", "tables.md", "tables.tex", "report.html"):
         assert "peak" in (extended["folder"] / name).read_text("utf-8"), name

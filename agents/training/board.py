@@ -13,12 +13,24 @@ from tensorboard.summary.writer.record_writer import RecordWriter
 from torch.utils.tensorboard import summary as _summaries
 
 from hapuav_gym.common import warn
+from hapuav_gym.evaluation import MEASURES
 from hapuav_gym.rendering import picture
 from hapuav_gym.simulation import Worlds
 
 from ..runs import RESULTS_TAG, Measures, References, Run
+from .scores import curve_name
 
 summaries: Any = _summaries
+
+
+def _result(name: str, value: float) -> Any:
+    """A tag stays as releases stored it. The table of measures gives the words shown with it."""
+    summary = summaries.scalar(RESULTS_TAG + name, value)
+    titles = {curve_name(key): measure.title for key, measure in MEASURES.items()}
+    if name in titles:
+        metadata = summary.value[0].metadata
+        metadata.display_name = metadata.summary_description = titles[name]
+    return summary
 
 
 class Board:
@@ -46,7 +58,7 @@ class Board:
     def log(self, steps: int, measures: Measures, worlds: Worlds, learning: dict[str, Any]) -> None:
         """One validation, the first of its final placements, and SB3's figures of learning."""
         for name, values in {self._name: measures, **self._baselines}.items():
-            found = [summaries.scalar(RESULTS_TAG + key, value) for key, value in values.items()]
+            found = [_result(key, value) for key, value in values.items()]
             self._write(name, [Event(step=steps, summary=each) for each in found])
         area_m, caption = float(worlds.state.area_m[0]), f"{steps:,} steps"
         image = picture(worlds.snapshot(0), worlds.scenario, area_m=area_m, caption=caption)

@@ -13,6 +13,7 @@ from hapuav_gym.evaluation import (
     MEASURES,
     bound_key,
     has_one_bound,
+    ignores_capacity,
     measure,
     play,
     prove_bounds,
@@ -70,7 +71,7 @@ def measure_references(task: Task, layouts: int, jobs: int, scheduler: str | Non
     if task.is_custom:  # Its code may change the reward, so the baselines' would not compare.
         task = task.bare().replace(reward_fn=None)
     bounds = None
-    if why_unbounded(task) is None:
+    if why_unbounded(task) is None and not ignores_capacity(task.scenario.association):
         n_bounds = 1 if has_one_bound(task) else layouts
         pieces = [range(layout, layout + 1) for layout in range(n_bounds)]
         found = dict(spread(partial(prove_bounds, task, **_EFFORT), pieces))

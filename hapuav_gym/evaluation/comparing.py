@@ -46,7 +46,8 @@ def evaluate(
             makes one, a function of a ``Batch`` that gives velocities, or ``"file.py:name"``.
         env_id: The environment: one of ours, or your registered subclass or wrapped id.
         episodes: The number of layouts.
-        seed: Fixes the policies' random choices. The layouts are the same for every seed.
+        seed: Fixes the policies' random choices: on layout i a policy is made with ``seed + i``.
+            The layouts are the same for every seed.
         against: The baseline of the paired differences. Default: ``ga``, or else the first policy.
         sweep: One setting and its values, such as ``{"cluster_radius_m": [60, 100, 200]}``.
         measures: Your own, by name. Each is a function of a ``Batch``, a ``Reward`` or a built-in

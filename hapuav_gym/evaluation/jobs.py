@@ -10,7 +10,8 @@ from ..models.pads import swaps
 from ..scoring.measures import OverSteps, stored_measures
 from ..scoring.records import BOUNDS, Record
 from .bounds import has_one_bound, prove_bounds
-from .players import TIMELINE, Player, Values
+from .players import Player, Values
+from .timelines import TIMELINE
 
 _LAYOUTS_A_JOB = 5  # stored progress relies on it
 

@@ -13,7 +13,7 @@ from ..scoring.records import BOUNDS, MeasureRecord
 from ..scoring.summary import OTHER_KEYS, keys_of
 from ..utils.references import is_reference, load_reference
 from .episodes import play
-from .players import TIMELINE
+from .timelines import TIMELINE
 
 
 def own_measures(

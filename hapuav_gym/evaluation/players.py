@@ -14,16 +14,16 @@ from ..envs import Task, bare_observation, worlds_behind
 from ..errors import InputError
 from ..scoring.measures import OverSteps, measure
 from ..seeds import EVALUATION_SEED
+from .binding import check_bound_to
 from .episodes import actor_of, listening, play
 from .spaces import check_spaces, fitted
+from .timelines import Timeline
 
 Factory = Callable[[Any, int], Any]
 Wrapper = Callable[[Any], Any]
 
 Values = dict[str, list[float]]
 """A value for each layout, by measure."""
-
-TIMELINE = "timeline"
 
 _warm: set[str] = set()
 
@@ -86,6 +86,7 @@ class Player:
         model = self.factory(env, (self.seed + layout) % 2**32)
         if not callable(getattr(model, "predict", None)):
             raise InputError(f"its function should return an object with predict, not {model!r}")
+        check_bound_to(model, env)
         return model
 
     def try_out(self) -> list[float]:
@@ -114,14 +115,14 @@ class Player:
         return values
 
     def timeline(self) -> Values:
-        """Each UAV's duty at each step on the first layout, in a row."""
-        duties: list[float] = []
+        """Each UAV's duty at each step on the first layout, and where the crowds are."""
         steps = self.task.max_episode_steps
         with blaming(self.label), self.make_env() as env, threadpool_limits(1):
             model, (worlds,) = fitted(self.make_model(env), env), worlds_behind(env)
-            with listening(worlds, lambda stepped: duties.extend(stepped.duties()[0].tolist())):
+            timeline = Timeline(worlds, steps)
+            with listening(worlds, timeline):
                 play(env, model, EVALUATION_SEED, steps)
-        return {TIMELINE: duties[: steps * self.task.scenario.n_uavs]}
+            return timeline.values()
 
 
 def _numbers_in(action: Any) -> list[float]:

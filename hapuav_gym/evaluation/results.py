@@ -1,6 +1,7 @@
 """The third stage: the outcome of a comparison, to print, to read as rows, to save and to load."""
 
 import os
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
@@ -8,19 +9,21 @@ from typing import Any, Self
 from ..errors import InputError
 from ..reports.cells import write_csv
 from ..reports.latex import as_latex
-from ..reports.leaderboard import case_tables, show_value, sweep_tables
+from ..reports.leaderboard import case_tables, short_tables, show_value, sweep_tables
 from ..reports.notes import notes
 from ..reports.page import comparison_page, image, paragraph
+from ..reports.spectrum_notes import on_spectrum
 from ..reports.tables import Table, as_html, as_markdown, as_text
 from ..scoring.records import FORMAT_VERSION, Record
 from ..scoring.summary import Row, episode_rows, summarise
 from ..utils.files import new_folder, read_model, write_json, write_text
 
 _RESULTS = "results.json"
+_THE_REST = "All other measures are in report.html, summary.csv and results.rows."
 
 
 class Results:
-    """What ``evaluate`` returns. ``print`` shows its tables, and a notebook its plot too.
+    """What ``evaluate`` returns. ``print`` shows the task's measures, and a notebook a plot too.
 
     It holds every episode's values and no code, so it loads without the policies, parts and
     measures that made it.
@@ -70,7 +73,7 @@ class Results:
         return cls(record)
 
     def __repr__(self) -> str:
-        return as_text(self._tables(), notes(self._record))
+        return as_text(self._tables(), self._notes())
 
     def _repr_html_(self) -> str:
         """For a notebook."""
@@ -78,15 +81,13 @@ class Results:
         from ..reports.charts import draw_comparison
 
         plot = image(as_png(draw_comparison(self._record, self._summary)))
-        return "\n".join(
-            [*map(as_html, self._tables()), *map(paragraph, notes(self._record)), plot]
-        )
+        return "\n".join([*map(as_html, self._tables()), *map(paragraph, self._notes()), plot])
 
     def _tables(self) -> list[Table]:
-        record, rows = self._record, self._summary[0]
-        if record.sweep:
-            return sweep_tables(record, self._summary)
-        return case_tables(record, record.cases[0], rows, iqm=any(row["seeds"] > 1 for row in rows))
+        return short_tables(self._record, self._summary)
+
+    def _notes(self) -> list[str]:
+        return [*notes(self._record), _THE_REST]
 
     @cached_property
     def _summary(self) -> list[list[Row]]:
@@ -117,9 +118,12 @@ def write_results(results: Results, folder: Path) -> None:
 
     tables: list[Table] = sweep_tables(record, summary) if record.sweep else []
     for case, rows in zip(record.cases, summary, strict=True):
-        tables += case_tables(record, case, rows, iqm=True)
+        tables += case_tables(record, case, rows)
     write_text(folder / "tables.md", as_markdown(tables, notes(record)))
-    write_text(folder / "tables.tex", as_latex(tables, notes(record)))
+    # LaTeX has the notes only as comments, and a paper's reader should see the spectrum.
+    first, *others = tables
+    captioned = replace(first, title=" ".join([f"{first.title}.", *on_spectrum(record)]))
+    write_text(folder / "tables.tex", as_latex([captioned, *others], notes(record)))
 
     pngs = []
     figures = {"plot": draw_comparison(record, summary)}

@@ -5,10 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from ..scoring.records import Record
+from ..scoring.summary import changes_the_problem
 from ..utils.workers import run_tasks
 from .jobs import Comparison, Job
-from .players import TIMELINE, Values
+from .players import Values
 from .progress import Progress
+from .timelines import TIMELINE, crowd_map
 
 
 def run(
@@ -45,6 +47,8 @@ def _assemble(comparison: Comparison, finished: dict[str, Values]) -> Record:
         elif job.kind == "timeline":
             n_uavs = (case.task["scenario"] | entry.settings)["n_uavs"]
             entry.timeline = np.reshape(values[TIMELINE], (-1, n_uavs)).astype(int).tolist()
+            if case.crowds is None and not changes_the_problem(entry):
+                case.crowds = crowd_map(values)
         else:
             for key in (key for key in job.gives if key not in lacking):
                 by_seed = entry.episodes.setdefault(key, [[] for _ in entry.sources])

@@ -8,7 +8,6 @@ import numpy as np
 
 from ..errors import InputError, check_count, check_positive, warn
 from ..ids import IDS
-from ..models.association import ignores_capacity
 from ..models.mobility import users_move
 from ..models.pads import most_steps_in_service
 from ..scenario import Scenario, ScenarioLike
@@ -17,7 +16,7 @@ from ..simulation.problem import Problem
 from ..userdata import as_users
 from ..utils.arrays import Floats
 from .pricing import Pricing, with_rounding
-from .solver import why_no_bound
+from .solver import capacity_cautions, why_no_bound
 
 TIME_LIMIT_S = 4.0
 _GAP = 0.005
@@ -63,14 +62,15 @@ def bound_fair_throughput(
 
     Raises:
         InputError: users move, or the channel has no bound.
+
+    Warns:
+        UserWarning: The association ignores ``uav_capacity``, and so can exceed the bound.
     """
     check_positive("time_limit_s", time_limit_s)
     steps: float = IDS["HapUavRelief-v0"][1]
     if hasattr(users, "unwrapped"):
         problem = Problem.of(users, scenario)
         moving, steps = users.unwrapped._users_move(), users.unwrapped._time_limit(users)
-        if ignores_capacity(rule := problem.scenario.association):
-            warn([f"association={rule!r} ignores uav_capacity, so it can exceed this bound."])
     else:
         given = as_users(users)
         problem = Problem.of(given, "relief" if scenario is None else scenario, check_seed(seed))
@@ -79,6 +79,7 @@ def bound_fair_throughput(
         steps = check_count("max_episode_steps", max_episode_steps)
     if reason := why_no_fair_bound(problem.scenario, moving):
         raise InputError(f"no bound on the fair throughput is proved here: {reason}")
+    warn(capacity_cautions(problem.scenario))
     return prove_fair_bound(problem, steps, time_limit_s).upper_mbps
 
 

@@ -58,6 +58,13 @@ def why_no_bound(scenario: ScenarioLike) -> str | None:
     return None
 
 
+def capacity_cautions(s: Scenario) -> list[str]:
+    """The bounds rest on ``uav_capacity``. A user's own function is held to it at every step."""
+    if not ignores_capacity(s.association):
+        return []
+    return [f"association={s.association!r} ignores uav_capacity, so it can exceed this bound."]
+
+
 def solve_optimum(
     users: Any,
     scenario: ScenarioLike | None = None,
@@ -86,13 +93,16 @@ def solve_optimum(
         ``throughput_mbps``. It also has ``upper_bound_mbps``, which no placement exceeds, and
         ``gap_percent`` to that. Where no bound is proved both are None, and ``no_bound_reason``
         says why.
+
+    Warns:
+        UserWarning: The association ignores ``uav_capacity``, and so can exceed the bound.
     """
     check_positive("time_limit_s", time_limit_s)
     check_positive("gap_percent", gap_percent)
     problem = Problem.of(users, scenario, check_seed(seed))
     s: Scenario = problem.scenario
-    if hasattr(users, "unwrapped") and ignores_capacity(s.association):
-        warn([f"association={s.association!r} ignores uav_capacity, so it can exceed this bound."])
+    if not isinstance(users, Problem):  # Comparisons and plans say it in their own notes.
+        warn(capacity_cautions(s))
     reason = why_no_bound(s)
     by_throughput = problem.replace(objective="throughput")
     best, bound_mbps = _search(by_throughput, gap_percent, time_limit_s, seed)

@@ -11,7 +11,15 @@ import numpy as np
 
 from ..envs import Task, is_own_part, worlds_behind
 from ..errors import Caution, InputError
-from ..evaluation import check_spaces, declared_settings, factory_of, fitted, measure, play
+from ..evaluation import (
+    check_bound_to,
+    check_spaces,
+    declared_settings,
+    factory_of,
+    fitted,
+    measure,
+    play,
+)
 from ..policies import Planner, Policy, as_factory, find_policy
 from ..policies.registry import needs_built_in_parts, policy_cautions
 from ..rewards import is_own_reward
@@ -108,6 +116,7 @@ class Pilot:
             raise InputError(
                 f"the function {self.name} should return an object with predict, not {model!r}"
             )
+        check_bound_to(model, env)
         return model
 
 

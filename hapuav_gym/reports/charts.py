@@ -18,28 +18,19 @@ from ..scoring.records import Record
 from ..scoring.summary import Row
 from ..utils.arrays import Floats
 from .leaderboard import by_policy, cell, headline, marked, show_value, shown_measures
+from .setting_names import axis_of
 from .tables import fold
 
 _LABEL_WIDTH, _LABEL_LINES = 34, 2
 _SQUEEZE = 10
+_SHIFT = 0.025  # between two policies' error bars, as a share of a sweep's axis
 _MARKS = {"*": "ignores the UAV capacity", "†": "has a task of its own"}
+_SWEEP_STYLE: dict[str, Any] = {"capsize": 1.5, "markersize": 5, "markerfacecolor": "none"}
 _VALUE_STYLE: dict[str, Any] = {
     "textcoords": "offset points",
     "horizontalalignment": "center",
     "fontsize": 8,
     "bbox": {"facecolor": "white", "edgecolor": "none", "pad": 0.5},
-}
-_UNITS = {
-    "dbm_per_hz": "dBm/Hz",
-    "mbps_per_w": "Mbit/s per W",
-    "m": "m",
-    "mps": "m/s",
-    "s": "s",
-    "hz": "Hz",
-    "db": "dB",
-    "dbi": "dBi",
-    "dbm": "dBm",
-    "wh": "Wh",
 }
 
 
@@ -86,7 +77,8 @@ def _plain_panel(measure: Measure) -> _Panel:
 
 
 def _gap_title(share: Measure) -> str:
-    return share.title.replace("Share of", "Gap to") + "\nlower is better"
+    title = share.title.replace("Share of", "Gap to").replace("share of", "gap to")
+    return _label(title) + "\nlower is better"
 
 
 def draw_measures(record: Record, summary: list[list[Row]]) -> Figure:
@@ -125,6 +117,8 @@ def _draw(record: Record, summary: list[list[Row]], panels: list[_Panel]) -> Fig
     title = plain(headline(record))
     if record.episodes > 1:
         title += ", with 95 % intervals"
+    if record.sweep and len(policies) > 1:
+        title += "; points are set side by side"
     figure.suptitle(f"{title}\n{key}" if key else title, fontsize=11)
     return figure
 
@@ -171,15 +165,25 @@ def _lines(
 ) -> None:
     x = _sweep_axis(axes, record)
     order = np.argsort(x)
-    for rows in policies:
+    for rows, shifted in zip(policies, _side_by_side(axes, x, len(policies)), strict=True):
         values, errors = _series(rows, panel)
         style = styles[rows[0]["policy"]]
-        axes.errorbar(x[order], values[order], errors[order], capsize=3, mfc="none", **style)
+        axes.errorbar(shifted[order], values[order], errors[order], **_SWEEP_STYLE, **style)
+
+
+def _side_by_side(axes: Axes, x: Floats, count: int) -> Floats:
+    """(count, cases) places around ``x``, so that no error bar hides another."""
+    is_log = axes.get_xscale() == "log"
+    places = np.log(x) if is_log else x
+    gaps = np.diff(np.sort(places)) if len(x) > 1 else np.ones(1)
+    shift = min(_SHIFT * gaps.sum(), 0.6 * gaps.min() / count)
+    shifted = places + shift * (np.arange(count)[:, None] - (count - 1) / 2)
+    return np.asarray(np.exp(shifted) if is_log else shifted)
 
 
 def _sweep_axis(axes: Axes, record: Record) -> Floats:
     """Label the axis, and return each case's place on it."""
-    name, values = str(record.sweep), [case.value for case in record.cases]
+    title, values = axis_of(str(record.sweep), [case.value for case in record.cases])
     numeric = all(type(value) in (int, float) for value in values)
     x = np.array(values if numeric else range(len(values)), float)
     if numeric and x.min() > 0 and x.max() >= 50 * x.min():
@@ -187,6 +191,5 @@ def _sweep_axis(axes: Axes, record: Record) -> Floats:
         axes.minorticks_off()
     if not numeric or len(x) <= 8:
         axes.set_xticks(x, [_label(show_value(value)) for value in values])
-    unit = next((unit for ending, unit in _UNITS.items() if name.endswith(f"_{ending}")), None)
-    axes.set_xlabel(f"{name} ({unit})" if unit else name)
+    axes.set_xlabel(title)
     return x

@@ -6,7 +6,7 @@ import textwrap
 from typing import Any
 
 from ..scoring.measures import Measure
-from ..scoring.ranking import leading_measures, main_measures, measures_of
+from ..scoring.ranking import leading_measures, main_measures, measures_of, task_score
 from ..scoring.records import Record, TaskRecord
 from ..scoring.summary import Row
 from .tables import Table
@@ -73,7 +73,7 @@ def shown_measures(record: Record, rows: list[Row]) -> list[Measure]:
 
 
 def _heading(measure: Measure) -> str:
-    name = textwrap.fill(measure.label, 12)
+    name = textwrap.fill(measure.label, 13)
     return f"{name}\n{measure.unit}" if measure.unit else name
 
 
@@ -90,36 +90,68 @@ def _shared_out(measures: list[Measure], most: int) -> list[list[Measure]]:
     return [measures[first : first + size] for first in range(0, len(measures), size)]
 
 
-def case_tables(record: Record, case: TaskRecord, rows: list[Row], *, iqm: bool) -> list[Table]:
-    """Every measure of one case. ``iqm`` adds the table of interquartile means."""
-    where = f" at {record.sweep}={show_value(case.value)}" if record.sweep else ""
-    measures, of_record = shown_measures(record, rows), leading_measures(record)
-    leading = [measure for measure in measures if measure in of_record]
-    paired = [measure for measure in leading if measure.paired]
+def _values_table(
+    title: str, rows: list[Row], measures: list[Measure], *texts: str, kind: str = ""
+) -> Table:
+    """``texts`` are the keys of columns of text. ``kind`` chooses a variant of the measures."""
+    keys = [(m.variant(kind) if kind else m.key, m.decimals) for m in measures]
+    cells = [
+        [marked(row), *(str(row[name]) for name in texts), *(cell(row, *key) for key in keys)]
+        for row in rows
+    ]
+    return Table(title, ["policy", *texts, *map(_heading, measures)], cells, 1 + len(texts))
 
-    def table(title: str, part: list[Measure], *texts: str, kind: str = "") -> Table:
-        keys = [(m.variant(kind) if kind else m.key, m.decimals) for m in part]
-        cells = [
-            [marked(row), *(str(row[name]) for name in texts), *(cell(row, *key) for key in keys)]
-            for row in rows
-        ]
-        return Table(title, ["policy", *texts, *map(_heading, part)], cells, 1 + len(texts))
 
-    ranked = of_record[0]
+def _leading(record: Record, rows: list[Row]) -> list[Measure]:
+    """The leading measures that any of the rows has a value of."""
+    return [m for m in leading_measures(record) if any(row[m.key] is not None for row in rows)]
+
+
+def _ranking_tables(record: Record, rows: list[Row], where: str = "") -> list[Table]:
+    """The task's measures, with any own reward and own measures."""
+    ranked, leading = leading_measures(record)[0], _leading(record, rows)
     title = f"{headline(record)}{where}, ranked by {ranked.label}{_direction(ranked)}"
     first_ones = leading[: _VALUES_A_TABLE - 1]  # The rule takes the last place.
-    tables = [table(title, first_ones, "rule")]
-    for part in _shared_out(measures[len(first_ones) :], _VALUES_A_TABLE):
-        tables.append(table(f"Other measures{where}", part))
-    if iqm:
-        title = f"Interquartile mean over seeds and layouts{where}"
-        for part in _shared_out(paired, _VALUES_A_TABLE - 1):
-            tables.append(table(title, part, "seeds", kind="iqm"))
-    if rivals := [row for row in rows if record.against not in (None, row["policy"])]:
-        title = f"Paired difference from {record.against}{where}"
-        parts = _shared_out(paired, _DIFFERENCES_A_TABLE)
-        tables += [_differences(title, rivals, part, timed=part is parts[-1]) for part in parts]
+    tables = [_values_table(title, rows, first_ones, "rule")]
+    for part in _shared_out(leading[len(first_ones) :], _VALUES_A_TABLE):
+        tables.append(_values_table(f"The same ranking{where}, continued", rows, part))
     return tables
+
+
+def _difference_tables(
+    record: Record, rows: list[Row], measures: list[Measure], where: str = ""
+) -> list[Table]:
+    rivals = [row for row in rows if record.against not in (None, row["policy"])]
+    if not rivals:
+        return []
+    title = f"Paired difference from {record.against}{where}"
+    parts = _shared_out(measures, _DIFFERENCES_A_TABLE)
+    return [_differences(title, rivals, part, timed=part is parts[-1]) for part in parts]
+
+
+def short_tables(record: Record, summary: list[list[Row]]) -> list[Table]:
+    """For a terminal: the task's and the user's measures, and the difference in the score."""
+    ranked, *others = leading_measures(record)
+    scores = [ranked, *(m for m in others if m.key == task_score(record).key)]
+    if record.sweep:
+        return sweep_tables(record, summary, differences=scores)
+    (rows,) = summary
+    return _ranking_tables(record, rows) + _difference_tables(record, rows, scores)
+
+
+def case_tables(record: Record, case: TaskRecord, rows: list[Row]) -> list[Table]:
+    """For the files: every measure of one case."""
+    where = f" at {record.sweep}={show_value(case.value)}" if record.sweep else ""
+    leading = _leading(record, rows)
+    others = [measure for measure in shown_measures(record, rows) if measure not in leading]
+    paired = [measure for measure in leading if measure.paired]
+    tables = _ranking_tables(record, rows, where)
+    for part in _shared_out(others, _VALUES_A_TABLE):
+        tables.append(_values_table(f"Other measures{where}", rows, part))
+    title = f"Interquartile mean over seeds and layouts{where}"
+    for part in _shared_out(paired, _VALUES_A_TABLE - 1):
+        tables.append(_values_table(title, rows, part, "seeds", kind="iqm"))
+    return tables + _difference_tables(record, rows, paired, where)
 
 
 def _differences(title: str, rows: list[Row], measures: list[Measure], *, timed: bool) -> Table:
@@ -152,10 +184,15 @@ def by_policy(summary: list[list[Row]]) -> list[list[Row]]:
     return [[row for _, row in pairs] for pairs in ordered]
 
 
-def sweep_tables(record: Record, summary: list[list[Row]]) -> list[Table]:
-    """The main measures, with a column for each value of the sweep."""
+def sweep_tables(
+    record: Record, summary: list[list[Row]], differences: list[Measure] | None = None
+) -> list[Table]:
+    """The main measures, with a column for each value of the sweep.
+
+    ``differences`` are those whose paired difference is shown: by default, all of them.
+    """
     main, policies = main_measures(record), by_policy(summary)
-    shares = [m for m in leading_measures(record) if m.is_derived and m not in main]
+    shares = [m for m in leading_measures(record) if m.is_share_of_bound and m not in main]
     values = [show_value(case.value) for case in record.cases]
 
     def tables_of(title: str, key: str, decimals: int, sign: str = "") -> list[Table]:
@@ -180,7 +217,7 @@ def sweep_tables(record: Record, summary: list[list[Row]]) -> list[Table]:
     tables = tables_of(title, ranked.key, ranked.decimals)
     for measure in others + shares:
         tables += tables_of(measure.title + _direction(measure), measure.key, measure.decimals)
-    for measure in main:
+    for measure in differences or main:
         which = f": {measure.label}" if others else ""
         title = f"Paired difference from {record.against}{which}{unit(measure)}"
         tables += tables_of(title, measure.variant("difference"), measure.decimals, "+")

@@ -8,6 +8,7 @@ from ..rewards import is_own_reward
 from ..scoring.records import PolicyRecord, Record, sweeps_the_users
 from ..scoring.summary import changes_the_problem, own_task
 from .leaderboard import show_value
+from .spectrum_notes import on_equal_spectrum, on_spectrum
 
 _TIGHT_GAP, _TIGHT_FAIR_GAP = 1e-3, 1e-2
 _AGGREGATES = {
@@ -21,6 +22,7 @@ def notes(record: Record) -> list[str]:
     """The sentences that go under the tables."""
     found = [_on_intervals(record), *_on_users(record), *_on_marks(record.entries)]
     found += [*_on_parts(record), *_on_own_measures(record)]
+    found += [*on_spectrum(record), *on_equal_spectrum(record)]
     cautions = [f"Warning: {caution}" for caution in record.cautions]
     return list(dict.fromkeys([*found, *_on_bounds(record), *cautions]))
 

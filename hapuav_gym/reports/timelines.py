@@ -10,14 +10,15 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from ..drawing.style import PALETTE, new_figure, plain
-from ..scoring.records import Record, settings_of
+from ..drawing.style import HAP_COLOUR, PALETTE, new_figure, plain
+from ..scoring.records import CrowdMap, Record, settings_of
 from ..scoring.summary import Row
 from ..simulation.worlds import DOWN, IDLE
 from ..utils.arrays import Ints
 from .leaderboard import marked, show_value
 
 _MOST_POLICIES, _MOST_NUMBERED_UAVS = 12, 16
+_STRIP_IN, _MAP_IN = 11, 4.2
 _WIDE_ENOUGH = 0.014  # the share of the episode that a crowd's number needs
 
 
@@ -29,14 +30,26 @@ def draw_timelines(record: Record, rows: list[Row]) -> Figure:
         step_s = (settings_of(case.task) | entry.settings)["step_s"]
         strips[marked(row)] = np.array(entry.timeline), step_s
     where = f", at {record.sweep}={show_value(case.value)}" if record.sweep else ""
-    return draw_duties(strips, f"Which crowd gained most from each UAV, on the first layout{where}")
+    title = f"Which crowd gained most from each UAV, on the first layout{where}"
+    return draw_duties(strips, title, case.crowds)
 
 
-def draw_duties(strips: dict[str, tuple[Ints, float]], title: str) -> Figure:
-    """For each label, (T, M) duties and the length of a step."""
+def draw_duties(
+    strips: dict[str, tuple[Ints, float]], title: str, crowds: CrowdMap | None = None
+) -> Figure:
+    """For each label, (T, M) duties and the length of a step. ``crowds`` adds their map."""
     heights = [min(duties.shape[1], _MOST_NUMBERED_UAVS) + 1.5 for duties, _ in strips.values()]
-    figure = new_figure(11, 1.2 + 0.2 * sum(heights))
-    panes = figure.subplots(len(strips), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
+    height_in = 1.2 + 0.2 * sum(heights)
+    if crowds is None:
+        figure = new_figure(_STRIP_IN, height_in)
+        room = figure.add_gridspec()[0]
+    else:
+        figure = new_figure(_STRIP_IN + _MAP_IN, max(height_in, _MAP_IN))
+        columns = figure.add_gridspec(1, 2, width_ratios=(_STRIP_IN, _MAP_IN))
+        room = columns[0]
+        _map(figure.add_subplot(columns[1]), crowds)
+    grid = room.subgridspec(len(strips), 1, height_ratios=heights)
+    panes = grid.subplots(sharex=True, squeeze=False)[:, 0]
     for axes, (label, (duties, step_s)) in zip(panes, strips.items(), strict=True):
         _strip(axes, duties, step_s)
         axes.set_title(plain(label), loc="left", fontsize=10, pad=2)
@@ -50,6 +63,29 @@ def draw_duties(strips: dict[str, tuple[Ints, float]], title: str) -> Figure:
     figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
     figure.suptitle(plain(title), fontsize=11)
     return figure
+
+
+def _map(axes: Axes, crowds: CrowdMap) -> None:
+    """Each crowd's number in its colour where it starts, and a line where it goes from there."""
+    axes.plot(*np.reshape(crowds.users_m, (-1, 2)).T, ".", color=HAP_COLOUR, ms=2, label="user")
+    if crowds.pads_m:
+        axes.plot(*np.transpose(crowds.pads_m), "s", color="black", ms=5, label="pad")
+    for crowd, track_m in crowds.tracks_m.items():
+        axes.plot(*np.transpose(track_m), color=PALETTE[crowd % len(PALETTE)], linewidth=1)
+        box = {"boxstyle": "round,pad=0.2", "facecolor": _colour(crowd), "edgecolor": "grey"}
+        axes.annotate(str(crowd), track_m[0], (4, 4), textcoords="offset points", size=8, bbox=box)
+    any_moves = any(len(track_m) > 1 for track_m in crowds.tracks_m.values())
+    title = "Where the crowds start, and their ways" if any_moves else "Where the crowds are"
+    axes.set_title(title, loc="left", fontsize=10, pad=2)
+    axes.set(xlabel="x (m)", ylabel="y (m)", aspect="equal", anchor="N")
+    axes.margins(0.1)
+    limits_m = np.array([axes.get_xlim(), axes.get_ylim()])
+    half_m = np.ptp(limits_m, axis=1).max() / 2  # A square, even for crowds along one road.
+    x_m, y_m = limits_m.mean(axis=1)
+    axes.set(xlim=(x_m - half_m, x_m + half_m), ylim=(y_m - half_m, y_m + half_m))
+    axes.tick_params(labelsize=8)
+    axes.locator_params(nbins=5)
+    axes.legend(fontsize=8, handletextpad=0, borderpad=0.3)
 
 
 def _colour(duty: int) -> Any:

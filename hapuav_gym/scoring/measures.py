@@ -109,6 +109,17 @@ def _worst_tenth_mbps(episodes: Episodes) -> Floats:
     return np.array(means_mbps)
 
 
+def _data_fairness(episodes: Episodes) -> Floats:
+    """Jain's index of each user's data over its time present, so a short stay is no injustice."""
+    indices = []
+    for end in episodes.ends:
+        rates_mbps = end.mean_rates_mbps
+        squares = len(rates_mbps) * np.sum(rates_mbps**2)
+        indices.append(rates_mbps.sum() ** 2 / squares if squares else 1.0)
+    return np.array(indices)
+
+
+# The label of a measure of the last step says so: "final" or "last-step".
 # fmt: off
 _TABLE = (
     Measure("final_mbps", "final throughput", "Mbit/s", _last("throughput_mbps"),
@@ -124,14 +135,19 @@ _TABLE = (
             only_leading=True),
     Measure("worst_tenth_mbps", "worst-served tenth", "Mbit/s", _worst_tenth_mbps, decimals=3,
             only_leading=True),
-    Measure("optimum_percent", "share of the optimum", "%",
+    Measure("data_fairness", "fairness of users' data", "", _data_fairness, decimals=3),
+    Measure("mean_hap_only_mbps", "episode-mean HAP-only throughput", "Mbit/s",
+            _mean("hap_only_mbps"), better=None, curve=None),
+    Measure("mean_gain_percent", "episode gain over HAP-only", "%",
+            Percent("mean_mbps", "mean_hap_only_mbps", 100), decimals=1),
+    Measure("optimum_percent", "last-step share of the optimum", "%",
             Percent("final_mbps", "upper_bound_mbps"), curve="percent_of_optimum"),
-    Measure("hap_only_mbps", "HAP-only throughput", "Mbit/s", _last("hap_only_mbps"),
+    Measure("hap_only_mbps", "last-step HAP-only throughput", "Mbit/s", _last("hap_only_mbps"),
             better=None, curve=None),
-    Measure("gain_percent", "gain over HAP-only", "%", Percent("final_mbps", "hap_only_mbps", 100),
-            decimals=1),
-    Measure("uav_users", "users on UAVs", "", _last("uav_users"), decimals=1),
-    Measure("fairness", "fairness", "", _last("fairness"), decimals=3),
+    Measure("gain_percent", "last-step gain over HAP-only", "%",
+            Percent("final_mbps", "hap_only_mbps", 100), decimals=1),
+    Measure("uav_users", "last-step users on UAVs", "", _last("uav_users"), decimals=1),
+    Measure("fairness", "last-step fairness", "", _last("fairness"), decimals=3),
     Measure("energy_wh", "energy", "Wh", _energy_wh, better="lower", decimals=1),
     Measure("decision_ms", "decision time", "ms/step", lambda episodes: episodes.decision_ms,
             better="lower", decimals=3, curve=None),

@@ -1,7 +1,7 @@
 """What a comparison stores: its settings and the value of every episode."""
 
 from collections.abc import Iterable
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, Field, FiniteFloat, model_validator
 
@@ -49,6 +49,17 @@ class PolicyRecord(BaseModel):
     timeline: list[list[int]] = []  # of the first layout, by step and UAV: see ``Worlds.duties``
 
 
+Point = tuple[FiniteFloat, FiniteFloat]
+
+
+class CrowdMap(BaseModel):
+    """Where the crowds are that the timelines number, in metres."""
+
+    tracks_m: dict[int, Annotated[list[Point], Field(min_length=1)]]  # of each crowd's centre
+    users_m: list[Point]  # where each was first seen; of very many users, a sample
+    pads_m: list[Point]
+
+
 class TaskRecord(BaseModel):
     """The policies in one scenario: the only one, or one value of a sweep."""
 
@@ -62,6 +73,7 @@ class TaskRecord(BaseModel):
     upper_bounds_mbps: list[FiniteFloat] = []  # by layout
     best_found_mbps: list[FiniteFloat] = []
     entries: list[PolicyRecord] = Field(min_length=1)
+    crowds: CrowdMap | None = None  # earlier releases stored none
 
 
 class Record(BaseModel):

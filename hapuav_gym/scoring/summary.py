@@ -68,7 +68,7 @@ def episode_rows(record: Record) -> list[Row]:
             for seed, layout in np.ndindex(len(entry.sources), record.episodes):
                 row = _names(record, case, entry) | {"seed_index": seed, "layout": layout} | empty
                 row |= {key: values[seed][layout] for key, values in entry.episodes.items()}
-                if case.bounded and not case.no_bound:
+                if case.bounded and _is_bounded(case, entry):
                     row[case.bounded] = case.upper_bounds_mbps[layout]
                 rows.append(row)
     return rows
@@ -78,11 +78,15 @@ def _names(record: Record, case: TaskRecord, entry: PolicyRecord) -> Row:
     return {"policy": entry.label} | ({record.sweep: case.value} if record.sweep else {})
 
 
+def _is_bounded(case: TaskRecord, entry: PolicyRecord) -> bool:
+    """Whether the case has a bound, and this policy cannot escape it."""
+    return not (case.no_bound or entry.ignores_capacity or changes_the_problem(entry))
+
+
 def _values(case: TaskRecord, entry: PolicyRecord) -> dict[str, Floats]:
     """(seeds, layouts) every measure that the policy has a value of."""
     stored = {key: np.array(values) for key, values in entry.episodes.items()}
-    escapes_the_bound = entry.ignores_capacity or changes_the_problem(entry)
-    if case.bounded and not case.no_bound and not escapes_the_bound:
+    if case.bounded and _is_bounded(case, entry):
         stored[case.bounded] = np.array(case.upper_bounds_mbps)
     return stored | with_percents(stored)
 

@@ -58,6 +58,7 @@ def test_tensorboard_gets_curves_references_a_picture_and_hyperparameters(traine
         "percent_of_optimum",
     ]
     assert {f"results/{name}" for name in names} <= set(own.Tags()["scalars"])
+    assert own.SummaryMetadata("results/fairness").display_name == "Last-step fairness"
     assert own.Tags()["images"] == ["results/placement"]
     assert b"batch_size" in b"".join(own.PluginTagToContent("hparams").values())
     assert curve(logs / "hap-only", "results/gain_percent") == [(0, 0), (6000, 0), (12000, 0)]

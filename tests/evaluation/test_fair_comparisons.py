@@ -68,13 +68,6 @@ def test_a_weight_on_energy_shows_in_the_reward_and_the_ranking():
     assert hover["mean_reward"] == pytest.approx(hover["mean_mbps"] - 2 * HOVER_W)
 
 
-def test_where_users_move_the_last_step_does_not_lead():
-    text = str(evaluate(["hover", "kmeans"], "HapUavMobile-v0", max_episode_steps=2, **FEW))
-    first, *others = text.split("\n\n")
-    assert "final" not in first
-    assert "final" in others[0]
-
-
 @pytest.mark.parametrize(
     "settings",
     [

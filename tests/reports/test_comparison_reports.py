@@ -80,7 +80,7 @@ def test_the_terminal_folds_a_long_label_and_never_a_number(columns, monkeypatch
     label = "exhaustive:share=0.7,rule=random,step_m=2"
     text = str(Results.load(edited(tmp_path, '"agent"', f'"{label}"')))
     assert max(map(len, text.splitlines())) <= columns
-    first_row = text.splitlines()[5]
+    first_row = text.splitlines()[6]
     assert re.search(r"greedy +74\.50 ± [\d.]+ +73\.50 ± [\d.]+ +82\.50 ± [\d.]+$", first_row)
     assert first_row.split()[0] == (label if columns == 120 else "exhaustive:share=0.7,")
     assert re.search(r"\nbest-snr \* +best-snr +50\.00 ± [\d.]+ +49\.00 ± [\d.]+\n", text)
@@ -151,7 +151,7 @@ def test_a_sweep_has_a_column_for_each_value_and_a_line_for_each_policy():
 
     (axes,) = draw_comparison(results._record, summarise(results._record)).axes
     np.testing.assert_allclose(axes.containers[0][0].get_xydata(), sorted(means.items()))
-    assert axes.get_xlabel() == "cluster_radius_m (m)"
+    assert axes.get_xlabel() == "Cluster radius (m)"
 
 
 def test_latex_spells_any_label_in_ascii_and_compiles(tmp_path):
@@ -173,7 +173,7 @@ def test_a_straggler_does_not_squeeze_the_leaders_onto_one_spot():
         entry.ignores_capacity = False
     figure = draw_comparison(record, summarise(record))
     figure.draw_without_rendering()
-    assert figure.axes[0].get_xlabel().startswith("Gap to the optimum")
+    assert figure.axes[0].get_xlabel().startswith("Last-step gap to the optimum")
     for axes, leaders in zip(figure.axes[:2], ((0.1, 0.4), (0, 0.27)), strict=True):
         first, second = (axes.transData.transform((value, 0))[0] for value in leaders)
         assert second - first > 0.08 * axes.bbox.width

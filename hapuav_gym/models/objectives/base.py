@@ -30,6 +30,10 @@ class Score(NamedTuple):
     beside: tuple[str, ...]  # the measures that are shown with it
 
 
+OF_THE_EPISODE = ("data_fairness", "mean_gain_percent")
+"""The measures that go with any score of a whole episode."""
+
+
 class Objective(ABC):
     """What a task asks for: the reward of each step, and the score of an episode.
 

@@ -5,7 +5,7 @@ import numpy as np
 from ...kernels.data import fair_rise_mbps
 from ...utils.arrays import Floats
 from ..state import Service, UserState
-from .base import Conditions, Objective, Score
+from .base import OF_THE_EPISODE, Conditions, Objective, Score
 
 
 class FairThroughput(Objective):
@@ -17,8 +17,10 @@ class FairThroughput(Objective):
     @staticmethod
     def score(conditions: Conditions) -> Score:
         if conditions.weighs_energy:
-            return Score("mean_reward", "higher", ("fair_mbps", "bound_percent", "energy_wh"))
-        return Score("fair_mbps", "higher", ("bound_percent", "mean_mbps", "worst_tenth_mbps"))
+            beside = ("fair_mbps", "bound_percent", "energy_wh")
+            return Score("mean_reward", "higher", (*beside, *OF_THE_EPISODE))
+        beside = ("bound_percent", "mean_mbps", "worst_tenth_mbps")
+        return Score("fair_mbps", "higher", (*beside, *OF_THE_EPISODE))
 
     @staticmethod
     def baselines(conditions: Conditions) -> tuple[str, ...]:

@@ -3,7 +3,7 @@
 from ...kernels.service import THROUGHPUT
 from ...utils.arrays import Floats
 from ..state import Service, UserState
-from .base import Conditions, Objective, Score
+from .base import OF_THE_EPISODE, Conditions, Objective, Score
 
 
 class Throughput(Objective):
@@ -19,9 +19,9 @@ class Throughput(Objective):
         Where users move, the last step is even the one at which a planner's plan is stalest.
         """
         if conditions.weighs_energy or conditions.has_batteries:
-            return Score("mean_reward", "higher", ("mean_mbps", "energy_wh"))
+            return Score("mean_reward", "higher", ("mean_mbps", "energy_wh", *OF_THE_EPISODE))
         if conditions.users_move or conditions.links_fade:
-            return Score("mean_mbps", "higher", ("energy_wh", "decision_ms"))
+            return Score("mean_mbps", "higher", (*OF_THE_EPISODE, "energy_wh", "decision_ms"))
         return Score("final_mbps", "higher", ("mean_mbps", "optimum_percent"))
 
     @staticmethod
