@@ -16,8 +16,9 @@ def plan(
     policy: Annotated[
         str,
         Argument(
-            help="A policy's name, a run's folder, or file.py:name. A schedule is by default the "
-            "better of rollout's and ppo's; another action adds patrol's."
+            help="A policy's name, a run's folder, or file.py:name. By default a placement is the "
+            "better of optimum's and ga's, and a schedule the best of rollout's, patrol's and the "
+            "task's baselines'."
         ),
     ] = "optimum",
     env: options.Env = options.DEFAULT_ENV,

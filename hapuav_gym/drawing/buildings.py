@@ -11,9 +11,10 @@ from ..utils.arrays import Floats
 
 _SHADES = LinearSegmentedColormap.from_list("buildings", ["#F0EAE0", "#A8977A"])
 _MOST_DRAWN = 20_000
+_BUILDINGS = "buildings"
 
 
-def draw_buildings(axes: Axes, buildings: Skyline) -> PathCollection:
+def draw_buildings(axes: Axes, buildings: Skyline) -> None:
     """Those in and around the present view, darker for their height. The view stays as it is."""
     footprints, (x_m, y_m) = buildings.city.footprints, (axes.get_xlim(), axes.get_ylim())
     away_m = np.abs(footprints.first_points() - (np.mean(x_m), np.mean(y_m))).max(axis=1)
@@ -34,9 +35,17 @@ def draw_buildings(axes: Axes, buildings: Skyline) -> PathCollection:
         norm=Normalize(0, heights_m.max(initial=1)),
         linewidths=0,
         zorder=0.8,
+        gid=_BUILDINGS,
     )
     axes.add_collection(shapes, autolim=False)
-    return shapes
+
+
+def add_height_key(axes: Axes, location: str = "right") -> None:
+    """A key to the shades of the buildings in these axes, if there are any."""
+    for shapes in axes.collections:
+        if shapes.get_gid() == _BUILDINGS:
+            label = "height of buildings (m)"
+            axes.figure.colorbar(shapes, ax=axes, location=location, shrink=0.5, label=label)
 
 
 def _ring(points_m: Floats, *, hole: bool) -> Path:

@@ -117,9 +117,13 @@ def _draw_uavs(axes: Axes, uavs: Floats, colours: list[str], spot_m: float, numb
             moved = axes.transData + ScaledTranslation(*shift_in, axes.figure.dpi_scale_trans)
             axes.plot(x, y, "^", mfc=colours[m], mec="black", ms=7, zorder=3, transform=moved)
         altitudes = dict.fromkeys(f"{altitude_m:.0f}" for altitude_m in np.sort(uavs[group, 2]))
-        words = [", ".join(f"#{m}" for m in group)] * (numbered and len(uavs) <= _MOST_NUMBERS)
-        words = words or [f"{len(group)} UAVs"] * (len(group) > 1)
-        words += [", ".join(altitudes) + " m"] * (len(uavs) <= _MOST_LABELS)
+        words = []
+        if numbered and len(uavs) <= _MOST_NUMBERS:
+            words.append(", ".join(f"#{m}" for m in group))
+        elif len(group) > 1:
+            words.append(f"{len(group)} UAVs")
+        if len(uavs) <= _MOST_LABELS:
+            words.append(", ".join(altitudes) + " m")
         axes.annotate(
             ": ".join(words),
             (x, y),
@@ -145,7 +149,9 @@ def legend_handles(*, pads: bool = False, shaded: bool = False) -> list[Line2D]:
         Line2D([], [], ls="", label=label, marker=marker, mfc=face, mec=edge, ms=size)
         for label, marker, face, edge, size in marks
     ]
-    return handles + [Line2D([], [], ls="", label="pad", **_PAD)] * pads
+    if pads:
+        handles.append(Line2D([], [], ls="", label="pad", **_PAD))
+    return handles
 
 
 def headline(placement: Drawable) -> str:

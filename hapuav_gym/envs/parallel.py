@@ -78,7 +78,7 @@ class HapUavParallelEnv(ParallelEnv):  # type: ignore[misc]
 
     def __init__(self, task: Task, own_reward: bool, render_mode: str | None) -> None:
         s = task.scenario
-        self._env = _TeamEnv(scenario=s, users=task.users, render_mode=render_mode)
+        self._env = _TeamEnv(task.arguments(), render_mode=render_mode)
         self._horizon, self._own_reward = task.max_episode_steps, own_reward
         self.render_mode, self._cores = render_mode, self._env._cores
         self.possible_agents = [f"uav_{m}" for m in range(s.n_uavs)]

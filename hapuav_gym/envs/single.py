@@ -12,7 +12,7 @@ from ..ids import usual_steps
 from ..observations import take
 from ..scenario import Scenario, ScenarioLike
 from ..simulation.batch import Batch
-from ..simulation.cautions import cautions
+from ..simulation.cautions import cautions, steps_in_trace, trace_cautions
 from ..simulation.placement import Snapshot
 from ..simulation.problem import Problem, episode_keys
 from ..simulation.worlds import Worlds
@@ -76,6 +76,11 @@ class HapUavEnv(KeepsSpec, gym.Env[Any, Any]):
             self._horizon = check_count("max_episode_steps", steps)
         s, given = interface.configure(scenario, users, settings)
         warn(cautions(s, given))
+        # The limit of ``gym.make`` is in a wrapper, and not in our spec. So without one of our own,
+        # it shows only in ``step`` that an episode outlasts its trace.
+        self._steps_before_caution = steps_in_trace(s, given) if self._horizon is None else np.inf
+        if self._horizon is not None:
+            warn(trace_cautions(s, given, self._horizon))
         interface.check_render_mode(render_mode, self.metadata["render_modes"])
         self.render_mode = render_mode
         self._cores = make_cores(s, given, [1], self._each_uav)
@@ -114,7 +119,11 @@ class HapUavEnv(KeepsSpec, gym.Env[Any, Any]):
             raise gym.error.ResetNeeded("call reset() first")
         reward = core.step(core.action.checked(as_rows(action, self._action_shape, 1))).item()
         observation, info = self._report()
-        ended = self._horizon is not None and bool(worlds.state.users.steps[0] >= self._horizon)
+        steps = worlds.state.users.steps.item()
+        if steps > self._steps_before_caution:
+            self._steps_before_caution = np.inf
+            warn(trace_cautions(worlds.scenario, worlds.given_users, steps))
+        ended = self._horizon is not None and steps >= self._horizon
         return observation, reward, False, ended, info
 
     def snapshot(self) -> Snapshot:

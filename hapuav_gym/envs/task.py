@@ -1,9 +1,10 @@
 """An environment as a value: all that is needed to make it again, here or on another machine."""
 
+import math
 import warnings
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import gymnasium as gym
 from gymnasium.envs.registration import EnvSpec
@@ -15,7 +16,7 @@ from ..models.channels.base import has_fading
 from ..models.mobility import users_move
 from ..models.objectives import Conditions, Objective, Score, objective_class
 from ..scenario import Scenario, ScenarioLike, to_record
-from ..simulation.cautions import cautions
+from ..simulation.cautions import cautions, trace_cautions
 from ..userdata import Users
 from ..utils.references import load_source
 from .custom import CustomEnv, creator_of
@@ -136,7 +137,8 @@ class Task:
     @property
     def cautions(self) -> list[str]:
         """What a user should know of these settings."""
-        return cautions(self.scenario, self.users)
+        s, users = self.scenario, self.users
+        return cautions(s, users) + trace_cautions(s, users, self.max_episode_steps)
 
     def over_the_whole_trace(self) -> Self:
         """With episodes from all of a trace that outlasts one, unless the task says otherwise."""
@@ -169,8 +171,11 @@ class Task:
 
     def make(self, render_mode: str | None = None) -> gym.Env[Any, Any]:
         """A single environment. It leaves the ``cautions`` to the caller."""
-        if self.custom is not None:
-            return self.custom.make(render_mode)
+        env = self.custom.make(render_mode) if self.custom else self._make_plain(render_mode)
+        cast(HapUavEnv, env.unwrapped)._steps_before_caution = math.inf
+        return env
+
+    def _make_plain(self, render_mode: str | None) -> gym.Env[Any, Any]:
         with warnings.catch_warnings(action="ignore", category=Caution):
             known = self.env_id if self.env_id in IDS else next(iter(IDS))  # A worker lacks others.
             parts = {name: getattr(self.scenario, name) for name in IDS[known].parts}

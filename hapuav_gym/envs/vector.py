@@ -16,7 +16,7 @@ from ..models.geometry import even_shares
 from ..observations import new_buffer, take
 from ..scenario import Scenario, ScenarioLike
 from ..simulation.batch import Batch
-from ..simulation.cautions import cautions
+from ..simulation.cautions import cautions, trace_cautions
 from ..simulation.placement import Snapshot
 from ..simulation.problem import Problem, episode_keys
 from ..simulation.worlds import Worlds
@@ -71,6 +71,7 @@ class HapUavVectorEnv(KeepsSpec, VectorEnv[Any, Any, Any]):
         interface.check_render_mode(render_mode, self.metadata["render_modes"])
         unlimited = max_episode_steps in (None, -1)
         self._horizon = np.inf if unlimited else check_count("max_episode_steps", max_episode_steps)
+        warn(trace_cautions(s, given, self._horizon))
         self.autoreset_mode = AutoresetMode(autoreset_mode)
         self.metadata = {**self.metadata, "autoreset_mode": self.autoreset_mode}
         self.render_mode = render_mode

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..models.bands import Spectrum, spectrum
 from ..optimum import Optimum
 from ..scenario import to_record
 from ..utils.arrays import Bools
@@ -12,6 +13,7 @@ from ..utils.files import package_versions
 from .coordinates import Row, axes_of, places
 from .site import BlindPlan, Site
 from .sizing import Sizing
+from .spectrum import spectrum_record
 
 FORMAT_VERSION = 1
 
@@ -29,6 +31,24 @@ class Deployment:
     def axes(self) -> tuple[str, str]:
         """The names of the file's coordinates."""
         return axes_of(self.site.users)
+
+    @property
+    def tried(self) -> dict[str, float]:
+        """The throughput of each policy that placed this many UAVs, the best first."""
+        scores = self.site.tried.get(self.trial.n_uavs, {})
+        # Rounded, so that the solver does not lose a tie by the order of a sum.
+        return dict(sorted(scores.items(), key=lambda entry: -round(entry[1], 9)))
+
+    @property
+    def policy(self) -> str:
+        """Whose placement this is."""
+        return next(iter(self.tried), self.site.policy)
+
+    @property
+    def spectrum(self) -> Spectrum:
+        """That of the HAP and the UAVs which this plan uses."""
+        s, n_uavs = self.site.scenario, self.trial.n_uavs
+        return spectrum(s.replace(n_uavs=n_uavs) if n_uavs else s.replace(uav_bandwidth_hz=None))
 
     def hap_row(self) -> Row:
         """Where the HAP is."""
@@ -75,10 +95,12 @@ class Deployment:
         site, trial = self.site, self.trial
         return {
             "format_version": FORMAT_VERSION,
-            "policy": site.policy,
+            "policy": self.policy,
+            "tried": self.tried,
             "seed": site.seed,
             **_totals(trial),
             "hap_only_mbps": trial.hap_only_mbps,
+            "spectrum": spectrum_record(self.spectrum),
             "no_bound_reason": site.no_bound_reason,
             "ignoring_buildings": None if self.blind_plan is None else self.blind_plan._asdict(),
             "target": None if self.sizing is None else _target(self.sizing),

@@ -20,12 +20,8 @@ from .schedule import Schedule, best_schedule, needs_schedule
 from .site import Site, with_users_in_the_streets
 from .sizing import find_fewest
 
-# ``rollout`` looks ahead with velocities, so under another action ``patrol`` may beat it.
-_SCHEDULERS_BY_ACTION = {
-    "discrete": ("rollout", "patrol", "ppo"),
-    "dispatch": ("rollout", "patrol"),
-}
-_SCHEDULERS = ("rollout", "ppo")
+_RIVAL = "ga"  # It can beat the solver where that proves no gap, or a wide one.
+_SCHEDULERS = ("rollout", "patrol")  # beside the objective's own baselines
 
 
 def plan(
@@ -50,9 +46,9 @@ def plan(
         users: A file, a (U, 2) or (U, 3) array of metres, or what ``read_users`` returns. With
             ``buildings`` it may be left out, and users are then drawn in the streets.
         policy: A name such as ``"ga:generations=100"``, the path of a run or an agent, an object
-            with SB3's ``predict``, a function of a ``Batch``, or ``"file.py:name"``. Default: the
-            solver for a placement, and the better of ``rollout`` and ``ppo`` for a schedule.
-            Under another built-in action, the best of those and ``patrol`` that can take it.
+            with SB3's ``predict``, a function of a ``Batch``, or ``"file.py:name"``. Default: for
+            a placement, the better of the solver and ``ga``. For a schedule, the best of
+            ``rollout``, ``patrol`` and the objective's baselines.
         env_id: The environment whose settings and objective hold.
         target_mbps: Find the fewest UAVs whose placement reaches this throughput.
         max_uavs: The most UAVs to try for the target.
@@ -89,7 +85,8 @@ def make_plan(task: Task, request: Request) -> Plan:
 def _deploy(task: Task, users: Users, request: Request, seed: int) -> Deployment:
     by_solver = request.policy is None or request.policy == "optimum"
     pilot = None if by_solver else Pilot.of(request.policy)
-    site = Site(task, users, pilot, seed, request.wording)
+    rival = Pilot.of(_RIVAL) if request.policy is None else None
+    site = Site(task, users, pilot, seed, request.wording, rival)
     time_limit_s, sizing = float(request.time_limit_s), None
     with _begin("Planning", request) as report:
         if request.target_mbps is None:
@@ -109,11 +106,15 @@ def _schedule(task: Task, users: Users, request: Request, seed: int) -> Schedule
             f"{words.target_mbps} sizes one placement, and this task needs a schedule; try fleets "
             f"with {words.sweep}"
         )
-    defaults = _SCHEDULERS_BY_ACTION.get(str(task.scenario.action), _SCHEDULERS)
-    policies = defaults if request.policy is None else (request.policy,)
+    policies = _candidates(task) if request.policy is None else [request.policy]
     pilots = [Pilot.of(policy) for policy in policies]
     with _begin("Scheduling", request):
         return best_schedule(task, users, pilots, seed, float(request.time_limit_s), words)
+
+
+def _candidates(task: Task) -> list[str]:
+    """The policies that a schedule tries unless one is named."""
+    return list(dict.fromkeys([*_SCHEDULERS, *task.objective.baselines(task.conditions)]))
 
 
 def _begin(title: str, request: Request) -> AbstractContextManager[terminal.Report]:

@@ -44,8 +44,17 @@ class Flight(NamedTuple):
 
     states: list[Snapshot]  # T + 1, from the start on
     duties: Ints  # (T, M)
-    sites_m: Floats  # (K, 2) at the end; NaN where a site is empty
+    sites_m: Floats  # (T, K, 2) after each step; NaN where a site is empty
     measures: dict[str, float]  # by the keys of ``scoring.measures``
+
+    def crowds_m(self) -> dict[int, Floats]:
+        """By its number, where each crowd was when it was last served, or else when last seen."""
+        places_m = {}
+        for site, path_m in enumerate(self.sites_m.swapaxes(0, 1)):
+            served, seen = (self.duties == site).any(axis=1), np.isfinite(path_m[:, 0])
+            if seen.any():
+                places_m[site] = path_m[served if served.any() else seen][-1]
+        return places_m
 
 
 @dataclass(frozen=True)
@@ -103,11 +112,10 @@ class Pilot:
             model = fitted(self._make(env, seed), env)
             check_spaces(model, env)
             episode = play(env, model, seed, task.max_episode_steps)
-            sites = env.worlds.sites()
-        sites_m = np.where(sites.sizes[0, :, None] > 0, sites.centres_m[0], np.nan)
         measures = {key: float(values[0]) for key, values in measure(episode).items()}
         steps = task.max_episode_steps  # A wrapper that repeats an action may run past the end.
-        return Flight(env.states[: steps + 1], np.array(env.duties[:steps]), sites_m, measures)
+        duties, sites_m = np.array(env.duties[:steps]), np.array(env.sites_m[:steps])
+        return Flight(env.states[: steps + 1], duties, sites_m, measures)
 
     def _make(self, env: Any, seed: int) -> Any:
         with warnings.catch_warnings(action="ignore", category=Caution):
@@ -162,6 +170,7 @@ class _Recorder(gym.Wrapper[Any, Any, Any, Any]):
         (self.worlds,) = worlds_behind(env)
         self.states: list[Snapshot] = []
         self.duties: list[Ints] = []
+        self.sites_m: list[Floats] = []
 
     def reset(self, **arguments: Any) -> Any:
         result = self.env.reset(**arguments)
@@ -173,3 +182,5 @@ class _Recorder(gym.Wrapper[Any, Any, Any, Any]):
         if worlds is self.worlds:  # and not a copy in which a policy tries things out
             self.states.append(worlds.snapshot(0))
             self.duties.append(worlds.duties()[0])
+            sites = worlds.sites()
+            self.sites_m.append(np.where(sites.sizes[0, :, None] > 0, sites.centres_m[0], np.nan))

@@ -6,7 +6,8 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
-from ..drawing.buildings import draw_buildings
+from ..drawing.buildings import add_height_key, draw_buildings
+from ..drawing.labels import separate_labels
 from ..drawing.placement import draw_placement, headline
 from ..drawing.style import HAP_COLOUR, PALETTE, new_figure, plain, policy_style, tidy
 from ..reports.leaderboard import counted
@@ -27,7 +28,8 @@ def draw_map(plan: Deployment) -> Figure:
     axes = figure.subplots()
     draw_placement(axes, placement, plan.site.scenario, numbered=True)
     if (seen := plan.in_sight()) is not None and (buildings := plan.site.problem.buildings):
-        figure.colorbar(draw_buildings(axes, buildings), ax=axes, shrink=0.5, label="height (m)")
+        draw_buildings(axes, buildings)
+        add_height_key(axes)
         x_m, y_m, _ = placement.users[~seen].T
         hidden = axes.scatter(x_m, y_m, s=22, marker="x", lw=0.8, color="black")
         figure.legend(
@@ -47,6 +49,7 @@ def draw_map(plan: Deployment) -> Figure:
             )
     name_origin(axes, users)
     figure.suptitle(f"{_shortened(title(plan), _LONGEST_TITLE)}\n{headline(placement)}")
+    separate_labels(axes)
     return figure
 
 

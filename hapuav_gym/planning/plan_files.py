@@ -29,7 +29,7 @@ def write_plan(plan: Deployment, folder: Path) -> Path:
     if plan.sizing is not None:
         trials = record["target"]["trials"]
         write_rows(folder / "throughput.csv", list(trials[0]), trials)
-        figures["throughput.png"] = draw_sizing(plan.sizing, plan.site.policy)
+        figures["throughput.png"] = draw_sizing(plan.sizing, " or ".join(plan.tried) or plan.policy)
     for name, figure in figures.items():
         save_figure(figure, folder / name)
     write_text(folder / "plan.html", _page(plan, record["users"], list(figures)))

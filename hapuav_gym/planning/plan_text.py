@@ -7,12 +7,13 @@ from ..reports.tables import Table
 from .coordinates import Row
 from .deployment import Deployment
 from .sizing import Sizing
+from .spectrum import spectrum_beside_a_gain
 
 
 def title(plan: Deployment) -> str:
     """Who placed how many UAVs over how many users."""
     uavs, users = counted(plan.trial.n_uavs, "UAV"), counted(len(plan.site.users), "user")
-    return f"{uavs} over {users}, placed by {plan.site.policy}"
+    return f"{uavs} over {users}, placed by {plan.policy}"
 
 
 def place_cells(plan: Deployment, row: Row) -> list[str]:
@@ -58,7 +59,8 @@ def findings(plan: Deployment) -> list[str]:
     trial = plan.trial
     lines = [
         f"Throughput: {trial.throughput_mbps:.3f} Mbit/s, {trial.gain_percent:+.1f} % against "
-        f"{trial.hap_only_mbps:.3f} Mbit/s from the HAP alone."
+        f"{trial.hap_only_mbps:.3f} Mbit/s from the HAP alone.",
+        spectrum_beside_a_gain(plan.spectrum),
     ]
     if trial.upper_bound_mbps is None:
         lines.append(f"No gap is proven: {plan.site.no_bound_reason}.")
@@ -67,6 +69,9 @@ def findings(plan: Deployment) -> list[str]:
             f"Proven gap: {trial.gap_percent:.3f} %. No placement of "
             f"{counted(trial.n_uavs, 'UAV')} exceeds {_at_most(trial.upper_bound_mbps)}."
         )
+    if len(plan.tried) > 1:
+        scores = ", ".join(f"{name} {mbps:.3f}" for name, mbps in plan.tried.items())
+        lines.append(f"{plan.policy} did best of those tried, by the throughput: {scores}.")
     if (seen := plan.in_sight()) is not None:
         lines.append(
             f"{(~seen).sum():,} of the {len(seen):,} users have no line of sight to their station."

@@ -1,15 +1,16 @@
 """A flight schedule: one episode of a policy over a user's own crowd."""
 
 import itertools
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from ..envs.access import worlds_behind
 from ..envs.task import Task
-from ..errors import warn
+from ..errors import InputError, warn
 from ..models.association import ignores_capacity
+from ..models.bands import spectrum
 from ..models.channels.base import has_fading
 from ..models.pads import count_pads, swaps
 from ..optimum import prove_fair_bound, why_no_fair_bound
@@ -22,6 +23,7 @@ from .coordinates import Row, axes_of, places
 from .pilot import Flight, Pilot
 from .request import Wording
 from .site import start_of
+from .spectrum import spectrum_record
 
 FORMAT_VERSION = 1
 
@@ -47,6 +49,8 @@ class Schedule:
     notes: list[str]
     bound_mbps: float | None = None  # on the fair throughput
     no_bound_reason: str | None = None
+    tried: dict[str, float] = field(default_factory=dict)  # each candidate's score, best first
+    left_out: dict[str, str] = field(default_factory=dict)  # why the others could not play
 
     @property
     def states(self) -> list[Snapshot]:
@@ -92,15 +96,19 @@ class Schedule:
         return rows
 
     def user_rows(self) -> list[Row]:
-        """Each user's place at the start, and what it has had in the end."""
+        """Each user's place at the start, or on arriving, and what it has had in the end."""
         start, end, rows = self.states[0], self.states[-1], []
         for u, place in enumerate(places(self.users, start.users, "height_m")):
             data_mbit, present_s = float(end.data_mbit[u]), float(end.present_s[u])
             mean_mbps = data_mbit / present_s if present_s else None
-            rows.append(
-                {"id": self.users.ids[u], **place, "data_mbit": data_mbit, "mean_mbps": mean_mbps}
-            )
+            had = {"data_mbit": data_mbit, "mean_mbps": mean_mbps, "present_s": present_s}
+            rows.append({"id": self.users.ids[u], **place, **had})
         return rows
+
+    def deserted_from_s(self) -> float | None:
+        """The time from which nobody is present any more, if the episode comes to that."""
+        empty = list(itertools.takewhile(lambda state: not state.present.any(), self.states[::-1]))
+        return empty[-1].time_s if empty else None
 
     def record(self) -> dict[str, Any]:
         """Everything, as plain JSON values."""
@@ -112,8 +120,11 @@ class Schedule:
             "n_uavs": end.n_uavs,
             "duration_s": end.time_s,
             "score": {"key": self.task.score.key, "value": self.score},
+            "tried": self.tried,
+            "left_out": self.left_out,
             "fair_mbps": end.fair_mbps,
             "mean_mbps": float(end.data_mbit.sum() / end.time_s),
+            "spectrum": spectrum_record(spectrum(self.task.scenario)),
             "bound_mbps": bound_mbps,
             "bound_percent": None if bound_mbps is None else 100 * end.fair_mbps / bound_mbps,
             "no_bound_reason": self.no_bound_reason,
@@ -140,13 +151,7 @@ def best_schedule(
 ) -> Schedule:
     """Fly each policy under the mean channel, and keep the episode with the best score."""
     task = _from_one_start(task, users)
-    steady, schedules = task.replace(**_STEADY), []
-    for pilot in pilots:
-        settled = pilot.settle(steady, seed)
-        flight = pilot.fly(settled.task, seed)
-        schedules.append(Schedule(settled.task, users, pilot.name, seed, flight, settled.cautions))
-    choose = max if steady.score.better == "higher" else min
-    best = choose(schedules, key=lambda schedule: schedule.score)
+    best = _fly_all(task.replace(**_STEADY), users, pilots, seed)
 
     reason = _why_no_bound(best.task)
     bound_mbps = None if reason else _fair_bound_mbps(best.task, seed, time_limit_s)
@@ -154,6 +159,38 @@ def best_schedule(
     warn(cautions)
     notes = _notes(task, seed, wording) + cautions
     return replace(best, bound_mbps=bound_mbps, no_bound_reason=reason, notes=notes)
+
+
+def _fly_all(task: Task, users: Users, pilots: list[Pilot], seed: int) -> Schedule:
+    """The best episode; of equals, the first. Candidates that cannot play the task are left out."""
+    sign = -1 if task.score.better == "higher" else 1
+    best: Schedule | None = None
+    scores: dict[str, float] = {}
+    refusals: dict[str, InputError] = {}
+    for pilot in pilots:
+        try:
+            settled = pilot.settle(task, seed)
+            if len(pilots) > 1:
+                _check_same_limits(task, settled.task)
+            flight = pilot.fly(settled.task, seed)
+        except InputError as refusal:
+            refusals[pilot.name] = refusal
+            continue
+        schedule = Schedule(settled.task, users, pilot.name, seed, flight, settled.cautions)
+        scores[pilot.name] = schedule.score
+        if best is None or sign * schedule.score < sign * best.score:
+            best = schedule
+    if best is None:
+        raise refusals[pilots[0].name]
+    tried = {name: scores[name] for name in sorted(scores, key=lambda name: sign * scores[name])}
+    return replace(best, tried=tried, left_out={name: str(why) for name, why in refusals.items()})
+
+
+def _check_same_limits(asked: Task, played: Task) -> None:
+    """A candidate may not win by serving more users than a UAV can."""
+    rule = played.scenario.association
+    if ignores_capacity(rule) and not ignores_capacity(asked.scenario.association):
+        raise InputError(f"its rule {rule} ignores uav_capacity")
 
 
 def _from_one_start(task: Task, users: Users) -> Task:

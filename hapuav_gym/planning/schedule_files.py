@@ -1,15 +1,18 @@
 """A flight schedule in words, and its folder: JSON, CSV, GeoJSON, pictures and a page."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
+from ..drawing.buildings import add_height_key
+from ..drawing.labels import separate_labels
 from ..drawing.placement import draw_placement
 from ..drawing.style import new_figure, plain, save_figure
+from ..models.bands import spectrum
 from ..rendering.frames import shade_by_data
 from ..reports.leaderboard import counted
 from ..reports.page import page, paragraph
@@ -59,7 +62,32 @@ def findings(schedule: Schedule) -> list[str]:
             f"That is {100 * end.fair_mbps / bound_mbps:.1f} % of the bound: no way of flying "
             f"exceeds {math.ceil(10 * bound_mbps) / 10:.1f} Mbit/s, even if UAVs could jump."
         )
-    return lines + schedule.notes
+    lines.append(str(spectrum(schedule.task.scenario)))
+    return lines + _on_candidates(schedule) + _on_the_empty_end(schedule) + schedule.notes
+
+
+def _on_candidates(schedule: Schedule) -> list[str]:
+    measure, lines = MEASURES[schedule.task.score.key], []
+    if len(schedule.tried) > 1:
+        scores = (f"{name} {score:.{measure.decimals}f}" for name, score in schedule.tried.items())
+        lines.append(
+            f"{schedule.policy} did best of those tried, by the {measure.label}: "
+            f"{', '.join(scores)}."
+        )
+    if schedule.left_out:
+        names = ", ".join(schedule.left_out)
+        lines.append(f"Left out, as they cannot play by this task's rules: {names}.")
+    return lines
+
+
+def _on_the_empty_end(schedule: Schedule) -> list[str]:
+    if (from_s := schedule.deserted_from_s()) is None:
+        return []
+    starts_s = [row["start_s"] for row in schedule.swap_rows()]
+    line = f"Nobody is present from {from_s:g} s on, so later flying serves no one"
+    if needless := sum(start_s >= from_s for start_s in starts_s):
+        line += f", nor do {needless} of the {counted(len(starts_s), 'swap')}"
+    return [f"{line}."]
 
 
 def write_schedule(schedule: Schedule, folder: Path) -> Path:
@@ -70,7 +98,8 @@ def write_schedule(schedule: Schedule, folder: Path) -> Path:
     swap_columns = ["uav", "start_s", "end_s", "pad", *axes_of(users), "charge"]
     write_rows(folder / "swaps.csv", swap_columns, record["swaps"])
     write_rows(folder / "users.csv", list(record["users"][0]), record["users"])
-    groups = {"pad": record["pads"], "swap": record["swaps"], "user": record["users"]}
+    took_part = [row for row in record["users"] if row["present_s"]]
+    groups = {"pad": record["pads"], "swap": record["swaps"], "user": took_part}
     lines = [_line(schedule, m, record["waypoints"]) for m in range(record["n_uavs"])]
     write_geojson(folder / "schedule.geojson", users, lines + points(users, groups), FORMAT_VERSION)
     strip = {schedule.policy: (schedule.flight.duties, schedule.task.scenario.step_s)}
@@ -94,19 +123,30 @@ def _line(schedule: Schedule, m: int, waypoints: list[Row]) -> Row:
 
 
 def draw_map(schedule: Schedule) -> Figure:
-    """The UAVs' paths over the numbered crowds."""
+    """The UAVs' paths over the numbered crowds. All who took part stand where they were last."""
     figure, end = new_figure(9.5, 8), schedule.states[-1]
     axes, bar = figure.subplots(1, 2, width_ratios=(40, 1))
     trails, shades = np.array([state.uavs for state in schedule.states]), shade_by_data(end, bar)
-    draw_placement(axes, end, schedule.task.scenario, trails=trails, numbered=True, shades=shades)
-    halo = [withStroke(linewidth=3, foreground="white")]
-    for site in np.flatnonzero(np.isfinite(schedule.flight.sites_m[:, 0])):
-        place: dict[str, Any] = {
-            "xytext": (-16, -16),
-            "textcoords": "offset points",
-            "path_effects": halo,
-        }
-        axes.annotate(str(site), schedule.flight.sites_m[site], weight="bold", **place)
+    everybody = replace(end, present=end.present_s > 0)
+    s = schedule.task.scenario
+    draw_placement(axes, everybody, s, trails=trails, numbered=True, shades=shades)
+    add_height_key(axes, location="bottom")
+    for number, place_m in schedule.flight.crowds_m().items():
+        axes.plot(*place_m, "+", color="black", ms=9, mew=1.5, zorder=2.8)
+        axes.annotate(
+            f"crowd {number}",
+            tuple(place_m),
+            xytext=(-9, -15),
+            ha="right",
+            textcoords="offset points",
+            size=9,
+            weight="bold",
+            path_effects=[withStroke(linewidth=3, foreground="white")],
+        )
     name_origin(axes, schedule.users)
-    figure.suptitle(f"{plain(title(schedule))}\nPaths, numbered crowds, and where the UAVs end")
+    shown = "Paths, crowds (+), and where the UAVs end"
+    if schedule.users.is_trace:
+        shown += "\nUsers are where they were last seen, and crowds where they were last served"
+    figure.suptitle(f"{plain(title(schedule))}\n{shown}")
+    separate_labels(axes)
     return figure

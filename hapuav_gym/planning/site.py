@@ -14,6 +14,7 @@ from ..models.association import ignores_capacity
 from ..models.channels.base import has_fading
 from ..optimum import Optimum, solve_optimum, why_no_bound
 from ..optimum.solver import GAP_PERCENT
+from ..simulation.cautions import cautions
 from ..simulation.placement import Placement
 from ..simulation.problem import Problem, episode_keys
 from ..simulation.worlds import Worlds
@@ -50,15 +51,22 @@ def with_users_in_the_streets(task: Task, seed: int) -> Task:
 class Site:
     """The users as they stand at one moment, under the mean channel and with no batteries.
 
-    Without a ``pilot``, the solver places the UAVs.
+    Without a ``pilot``, the solver places the UAVs, unless its ``rival`` does better.
     """
 
     def __init__(
-        self, task: Task, users: Users, pilot: Pilot | None, seed: int, wording: Wording
+        self,
+        task: Task,
+        users: Users,
+        pilot: Pilot | None,
+        seed: int,
+        wording: Wording,
+        rival: Pilot | None = None,
     ) -> None:
         time_s = start_of(task, users)
         self.users, self.pilot, self.seed = users.standing_at(time_s), pilot, seed
         self.policy = "optimum" if pilot is None else pilot.name
+        self.tried: dict[int, dict[str, float]] = {}  # Mbit/s, by the number of UAVs and the policy
         self.solving_s = 0.0  # spent in the solver so far
         self.notes = _notes(task, users, time_s, seed, wording)
         steady = task.replace(users=self.users, trace_start_s=None, **_STEADY)
@@ -70,9 +78,11 @@ class Site:
                 f"{self.policy} has no moves; leave it out, or use "
                 f"{wording.setting.format('action=continuous')}"
             )
-        cautions = settled.cautions + task.bare().replace(**settled.settings).cautions
-        warn(cautions)
-        self.notes += cautions
+        self._rival, self._association = rival, task.scenario.association
+        asked = task.bare().replace(**settled.settings)
+        doubts = settled.cautions + cautions(asked.scenario, asked.users)
+        warn(doubts)
+        self.notes += doubts
         with warnings.catch_warnings(action="ignore", category=Caution):
             self.problem = Problem.of(self.task.users, self.scenario, seed)
         if not self.problem.direct_mbps.any():
@@ -93,11 +103,11 @@ class Site:
     ) -> Optimum:
         """Place UAVs and prove a bound. The result is no worse than an ``earlier`` one."""
         problem = self.problem.replace(n_uavs=n_uavs)
-        placements: list[Placement] = [earlier] if earlier else []
+        placements: dict[str, Placement] = {}
         bounds = [earlier.upper_bound_mbps] if earlier else []
         if self.pilot is not None and not earlier:
             uavs = self.pilot.place(self.task.replace(n_uavs=n_uavs), self.seed)
-            placements.append(problem.place(uavs))
+            placements[self.policy] = problem.place(uavs)
         if self.pilot is None or not self.no_bound_reason:
             started = time.monotonic()
             best = solve_optimum(
@@ -106,15 +116,24 @@ class Site:
             self.solving_s += min(time.monotonic() - started, time_limit_s)  # less compiling
             bounds.append(best.upper_bound_mbps)
             if self.pilot is None:
-                placements.append(best)
+                placements[self.policy] = best
+        if self._rival is not None and not earlier:
+            # It searches as it would if it were named, and then gets the solver's association.
+            as_named = self.task.replace(n_uavs=n_uavs, association=self._association)
+            placements[self._rival.name] = problem.place(self._rival.place(as_named, self.seed))
+        tried = self.tried.setdefault(n_uavs, {})
+        for name, placement in placements.items():
+            tried[name] = max(tried.get(name, 0.0), placement.throughput_mbps)
+        candidates = [earlier, *placements.values()] if earlier else list(placements.values())
         bound_mbps = min((bound for bound in bounds if bound is not None), default=None)
-        return Optimum.of(max(placements, key=lambda p: p.throughput_mbps), bound_mbps)
+        return Optimum.of(max(candidates, key=lambda p: p.throughput_mbps), bound_mbps)
 
     def ignoring_buildings(self, n_uavs: int, time_limit_s: float) -> BlindPlan | None:
         """What the policy's plan for the mean channel promises, and what it would deliver here."""
         if self.problem.buildings is None or not n_uavs:
             return None
         blind = copy.copy(self)
+        blind.tried = {}
         blind.task = self.task.replace(buildings=None)
         blind.scenario = blind.task.scenario
         blind.problem = self.problem.replace(buildings=None)

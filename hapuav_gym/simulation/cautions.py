@@ -1,10 +1,13 @@
 """What a user should know of a scenario before trusting its results."""
 
+import math
+
 from ..models.buildings import make_district
 from ..models.channels import CHANNELS, make_channel
 from ..models.mobility import users_move
 from ..models.objectives import objective_class
 from ..models.pads import swaps
+from ..models.populations import trace_starts_s
 from ..scenario import Scenario
 from ..scenario.groups.bands import BandSettings
 from ..scenario.groups.channels import ChannelSettings
@@ -49,6 +52,42 @@ def cautions(s: Scenario, given: Users | None, *, moment: bool = False) -> list[
     if district is not None:
         found += [f"buildings: {note}." for note in district.notes(given)]
     return found
+
+
+def steps_in_trace(s: Scenario, given: Users | None) -> float:
+    """How many steps fit between the latest start and the trace's end. Without a trace, any."""
+    if given is None or not given.is_trace:
+        return math.inf
+    _, latest_s = trace_starts_s(s, given)
+    return math.floor((given.duration_s - latest_s) / s.step_s + 1e-6)
+
+
+def trace_cautions(s: Scenario, given: Users | None, steps: float) -> list[str]:
+    """A caution if an episode of so many steps can outlast its trace, with the length that fits."""
+    fitting = steps_in_trace(s, given)
+    if given is None or steps <= fitting:
+        return []
+    earliest_s, latest_s = trace_starts_s(s, given)
+    if earliest_s < latest_s:
+        cause = f"An episode that starts as late as {latest_s:g} s outlasts"
+    elif latest_s:
+        cause = f"An episode that starts at {latest_s:g} s outlasts"
+    else:
+        cause = "An episode outlasts"
+    if given.tracked:
+        effect = (
+            "everybody has left: means over time count the empty steps, and the last step's "
+            "throughput and fairness describe nobody"
+        )
+    else:
+        effect = "the users stand still where they were last seen"
+    if fitting:
+        remedy = f"max_episode_steps={fitting} fits, at {s.step_s:g} s a step"
+    else:
+        remedy = f"Not one step of {s.step_s:g} s fits; lower step_s"
+    if latest_s:
+        remedy += "; or choose an earlier trace_start_s"
+    return [f"{cause} the trace of {given.duration_s:g} s. After its end {effect}. {remedy}."]
 
 
 def unread_settings(s: Scenario, given: Users | None) -> dict[str, str]:

@@ -89,13 +89,13 @@ def test_a_schedule_has_its_waypoints_and_shows_in_a_notebook():
 
 
 def test_the_best_schedule_and_its_bound_follow_the_objectives_declarations(monkeypatch):
-    monkeypatch.setattr(making, "_SCHEDULERS", ("hover", "patrol", "hap-only"))
+    monkeypatch.setattr(making, "_candidates", lambda task: ["hover", "patrol", "hap-only"])
     assert plan(CROWD, **SHORT).policy == "patrol"
 
     least = Score("mean_mbps", "lower", ())
     monkeypatch.setattr(FairThroughput, "score", staticmethod(lambda conditions: least))
     monkeypatch.setattr(FairThroughput, "bound", None)
-    monkeypatch.setattr(making, "_SCHEDULERS", ("patrol", "hap-only"))
+    monkeypatch.setattr(making, "_candidates", lambda task: ["patrol", "hap-only"])
     result = plan(CROWD, **SHORT)
     assert (result.policy, result.bound_mbps) == ("hap-only", None)
     assert f"{result.throughput_mbps:.2f} Mbit/s; lower is better" in " ".join(str(result).split())
