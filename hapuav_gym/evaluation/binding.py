@@ -9,29 +9,36 @@ from types import CodeType, FrameType, FunctionType, ModuleType
 from typing import Any
 
 from ..envs import worlds_behind
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..policies import Policy
 from ..simulation.worlds import Worlds
 
 _LEADS_EVERYWHERE = (ModuleType, type, FrameType, logging.Logger)
+_HOLDS_ANOTHER = (
+    "a policy holds an environment of its own, and not the one that it acts in. If it reads that "
+    "one's state, its score is wrong; make it from the env that its function is given."
+)
 
 
 def check_bound_to(model: Any, env: Any) -> None:
     """Refuse what a function ``(env, seed)`` made, if it would read another world's users.
 
-    A model may keep a second environment to try things in, beside the one that it was given.
+    A policy of ours always reads its environment. A user's own object may only keep the one of its
+    training, or a second one to try things in, so we cannot tell, and it gets a warning.
     """
     given = worlds_behind(env)
     parts = list(_parts_of(model))
     held = [part for part in parts if isinstance(part, Worlds)]
     of_policies = [worlds for part in parts for worlds in _worlds_of_policy(part)]
     holds_only_others = bool(held) and not any(worlds in given for worlds in held)
-    if holds_only_others or any(worlds not in given for worlds in of_policies):
+    if any(worlds not in given for worlds in of_policies):
         raise InputError(
             "its function returned a policy that is bound to an environment of its own; make it "
             "from the one that the function is given, as in "
             "lambda env, seed: make_policy(name, env, seed=seed)"
         )
+    if holds_only_others:
+        warn([_HOLDS_ANOTHER])
 
 
 def _worlds_of_policy(part: Any) -> list[Worlds]:

@@ -69,8 +69,8 @@ def test_a_global_policy_is_refused(other, monkeypatch):
         evaluate(lambda env, seed: ReadsAGlobal(), **QUICK)
 
 
-def test_a_users_class_may_keep_a_second_environment_but_not_only_that(other):
-    with pytest.raises(InputError, match="bound to"):
+def test_a_users_class_may_keep_a_second_environment_and_is_warned_if_that_is_all(other):
+    with pytest.warns(UserWarning, match="holds an environment of its own"):
         evaluate(lambda env, seed: Reader(other), **QUICK)
     assert evaluate(lambda env, seed: Reader(env, scratch=other), **QUICK).rows[0]["mean_mbps"] > 0
 
