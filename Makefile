@@ -40,8 +40,9 @@ lint: .venv/installed-dev
 bench: .venv/installed
 	$(BIN)/python -m benchmarks
 
-leaderboard: .venv/installed
+leaderboard: .venv/installed-ecosystem
 	$(BIN)/python -m benchmarks.leaderboard
+	$(BIN)/python -m benchmarks.studies
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

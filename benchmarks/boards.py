@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from .entrants import Entrant, Stock, Trained
+from .entrants import Entrant, Trained
+from .stock import Stock
 
 
 class Board(NamedTuple):
@@ -16,6 +17,7 @@ class Board(NamedTuple):
     episodes: int = 100
     bound: bool = False
     settings: Mapping[str, Any] = {}
+    timed: bool = True  # whether it gives decision times
     like: str = ""  # the board whose episodes it shows in another way
 
 
@@ -27,6 +29,18 @@ def _trained(name: str, options: str) -> dict[str, Entrant]:
     return {f"{name}, 120 s": Trained(options), f"{name}, untrained": Trained(options, True)}
 
 
+def _stock(env_id: str, **steps: int) -> dict[str, Entrant]:
+    """Each algorithm with every default, PPO's recipe, parameter sharing, and their controls."""
+    runs: dict[str, Entrant] = {
+        "PPO, recipe, 1,000,000": Stock("PPO", env_id, 1_000_000, "recipe"),
+        "PPO, sharing, 400,000": Stock("PPO", env_id, 400_000, "sharing"),
+    }
+    runs |= {f"{algo}, {count:,}": Stock(algo, env_id, count) for algo, count in steps.items()}
+    # A2C's network starts as PPO's does, and so does the recipe's.
+    runs |= {f"{algo}, untrained": Stock(algo, env_id, 0) for algo in steps if algo != "A2C"}
+    return runs | {"PPO, sharing, untrained": Stock("PPO", env_id, 0, "sharing")}
+
+
 def _replanning(names: str, intervals: tuple[int, ...]) -> str:
     return " ".join(f"{name}:replan_steps={n}" for name in names.split() for n in intervals)
 
@@ -35,12 +49,11 @@ _PAPER = "optimum ppo ppo-sites scripted local-search ga ga:generations=100 pso 
 _MOVING = _named("ppo scripted local-search ga kmeans hover")
 _INTERVALS = _named("ppo scripted " + _replanning("ga pso kmeans", (1, 2, 5, 10)))
 
-_RELIEF = "HapUavRelief-v0"
+_RELIEF, _DISPATCH, _COMPACT = "HapUavRelief-v0", "HapUavReliefDispatch-v0", "HapUavCompact-v0"
 _SCHEDULING = (
     _named("patrol rollout ga pso kmeans local-search scripted hover hap-only")
     | _named("ppo ppo:untrained=true")
     | _trained("sites", f"--env {_RELIEF} --seconds 120 --seeds 0,1,2")
-    | {f"stock {algo}, 120 s": Stock(algo, _RELIEF, 120) for algo in ("PPO", "SAC")}
 )
 _SIZES = {
     "2-uavs": ("n_uavs", 2),
@@ -56,9 +69,26 @@ BOARDS = {
         _RELIEF, _named("ga optimum " + _replanning("ga", (10, 20, 80, 180))), "ga", like="relief"
     ),
     **{
-        f"relief-{name}": Board(_RELIEF, _named("ppo patrol"), "patrol", settings=dict([setting]))
+        f"relief-{name}": Board(
+            _RELIEF, _named("ppo patrol"), "patrol", settings=dict([setting]), timed=False
+        )
         for name, setting in _SIZES.items()
     },
+    "stock-relief": Board(
+        _DISPATCH,
+        _stock(_DISPATCH, PPO=200_000, DQN=200_000, A2C=50_000)
+        | _named("patrol ga kmeans random-choice"),
+        "patrol",
+        timed=False,
+    ),
+    "stock-paper": Board(
+        _COMPACT,
+        _named("ga kmeans hover") | _stock(_COMPACT, PPO=100_000, A2C=50_000, SAC=10_000),
+        "ga",
+        "optimum_percent",
+        bound=True,
+        timed=False,
+    ),
     "paper": Board(
         "HapUav-v0",
         _named(f"{_PAPER} best-snr hover hap-only random")

@@ -20,6 +20,7 @@ from hapuav_gym.scoring.summary import Row
 
 from .boards import BOARDS, Board
 from .entrants import Entrant
+from .pages import put_table
 
 HOME, PAGE = Path("runs/leaderboard"), Path("docs/leaderboard.md")
 
@@ -65,23 +66,23 @@ def _table(name: str, board: Board) -> str:
     record.cases[0].entries += [other.cases[0].entries[0] for other in others]
     ranked, rows = leading_measures(record)[0], Results(record).rows
     shown = [ranked, *map(MEASURES.__getitem__, board.columns.split())]
-    header = [*(each.title for each in shown), f"Against {board.against}", "Wins (%)", "ms a step"]
+    header = [*(each.title for each in shown), f"Against {board.against}", "Wins (%)"]
+    if board.timed:
+        header.append("ms a step")
     cells = []
     for row in rows:
         measured = [cell(row, each.key, each.decimals) for each in shown]
         paired = cell(row, ranked.variant("difference"), ranked.decimals, "+")
         won = wins_cell(row, ranked)
-        cells.append([marked(row), *measured, paired, won, _decision_ms(name, board, row)])
+        cells.append([marked(row), *measured, paired, won])
+        if board.timed:
+            cells[-1].append(_decision_ms(name, board, row))
     return as_markdown([Table("", ["Policy", *header], cells)], []).partition("\n\n")[2]
 
 
 def write(name: str) -> None:
     """Measure one board, and put its table between its marks on the page."""
-    table, start = _table(name, BOARDS[name]), f"<!-- {name} -->\n"
-    before, found, rest = PAGE.read_text("utf-8").partition(start)
-    if not found:
-        raise SystemExit(f"{PAGE} has no mark {start}")
-    PAGE.write_text(before + start + table + rest[rest.index("<!-- end -->") :], "utf-8")
+    put_table(PAGE, name, _table(name, BOARDS[name]))
 
 
 if __name__ == "__main__":

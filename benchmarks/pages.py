@@ -1,0 +1,18 @@
+"""Putting a measured table into the manual."""
+
+from pathlib import Path
+
+
+def markdown(header: list[str], rows: list[list[str]], text_columns: int = 1) -> str:
+    """A table whose cells are Markdown already. The columns after those of text hold numbers."""
+    alignments = [":--"] * text_columns + ["--:"] * (len(header) - text_columns)
+    return "".join(f"| {' | '.join(line)} |\n" for line in (header, alignments, *rows))
+
+
+def put_table(page: Path, name: str, table: str) -> None:
+    """Replace what stands between the marks ``<!-- name -->`` and ``<!-- end -->``."""
+    start = f"<!-- {name} -->\n"
+    before, found, rest = page.read_text("utf-8").partition(start)
+    if not found:
+        raise SystemExit(f"{page} has no mark {start}")
+    page.write_text(before + start + table + rest[rest.index("<!-- end -->") :], "utf-8")

@@ -1,0 +1,118 @@
+"""``python -m benchmarks.studies [STUDY ...]``: policies under other settings, as tables."""
+
+import argparse
+import warnings
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+from hapuav_gym import bound_fair_throughput, evaluate
+from hapuav_gym.envs import Task
+from hapuav_gym.errors import Caution
+from hapuav_gym.reports.leaderboard import cell
+from hapuav_gym.scoring.measures import MEASURES
+from hapuav_gym.seeds import EVALUATION_SEED
+
+from .pages import markdown, put_table
+
+LEADERBOARD, STUDIES = Path("docs/leaderboard.md"), Path("docs/studies.md")
+RELIEF = "HapUavRelief-v0"
+
+
+def _rows(policies: str, env_id: str, episodes: int, **options: Any) -> dict[str, dict[str, Any]]:
+    """Each policy's row, the best first. Differences are from the first that is named."""
+    names = policies.split()
+    options = {"optimum": False, "against": names[0], "progress": False} | options
+    with warnings.catch_warnings(action="ignore", category=Caution):
+        results = evaluate(names, env_id, episodes=episodes, **options)
+    return {row["policy"]: row for row in results.rows}
+
+
+def spectrum() -> str:
+    """The HAP alone, with as much spectrum as the UAVs bring. Its power stays the same."""
+    cells = []
+    for mhz, what in ((20, "its own band"), (100, "the UAVs' bands too"), (180, "all")):
+        row = _rows("hap-only", RELIEF, 100, bandwidth_hz=mhz * 1e6)["hap-only"]
+        cells.append([f"hap-only, with {what}", str(mhz), cell(row, "fair_mbps")])
+    return markdown(["Policy", "Spectrum (MHz)", "Fair throughput (Mbit/s)"], cells)
+
+
+def rankings() -> str:
+    """Each task as it is, within 5G's rates, and with the other choice of interference."""
+    tasks = {"HapUav-v0": "ga ppo kmeans", "HapUavUrban-v0": "ga ppo kmeans"}
+    tasks[RELIEF] = "patrol ppo ga kmeans"
+    cells = []
+    for env_id, policies in tasks.items():
+        task = Task.of(env_id)
+        changes: list[Mapping[str, Any]] = [{}, {"max_bit_per_hz": 7.4}]
+        if not task.scenario.interference:
+            changes.append({"interference": True})
+        for change in changes:
+            rows = _rows(f"{policies} hap-only", env_id, 20, **change)
+            key, first = task.score.key, policies.split()[0]
+            lead = MEASURES[key].variant("difference")
+            ranked = [
+                f"**{name}** {row[key]:.1f}"
+                if name == first
+                else f"{name} {cell(row, lead, 2, '+')}"
+                for name, row in rows.items()
+            ]
+            setting = ", ".join(f"`{name}={value}`" for name, value in change.items())
+            cells.append([f"`{env_id}`", setting or "as it is", "; ".join(ranked)])
+    return markdown(["Task", "Setting", "From best to worst (Mbit/s)"], cells, text_columns=3)
+
+
+def fleets() -> str:
+    """``patrol`` against ``kmeans``."""
+    cells = []
+    for n_uavs in (1, 2, 3, 4, 6, 7, 8, 10, 12, 13, 16, 20, 24):
+        rows = _rows("kmeans patrol", RELIEF, 8, n_uavs=n_uavs)
+        lead = cell(rows["patrol"], "fair_difference_mbps", 0, "+")
+        scores = [f"{rows[name]['fair_mbps']:.0f}" for name in ("patrol", "kmeans")]
+        cells.append([str(n_uavs), *scores, lead])
+    return markdown(["UAVs", "patrol (Mbit/s)", "kmeans (Mbit/s)", "Paired difference"], cells)
+
+
+def search() -> str:
+    """``rollout`` with ten times the search: more candidates, at every step."""
+    rows = _rows("rollout rollout:candidates=107,every=1", RELIEF, 12)
+    cells = [
+        [f"`{name}`", cell(row, "fair_mbps"), cell(row, "fair_difference_mbps", 2, "+")]
+        for name, row in rows.items()
+    ]
+    return markdown(["Policy", "Fair throughput (Mbit/s)", "Paired difference"], cells)
+
+
+def travel() -> str:
+    """How near ``patrol`` comes to the bound as travel gets cheaper. Without batteries, since fast
+    flight would drain them."""
+    layouts, bounds_mbps, cells = 12, [], []
+    env = Task.of(RELIEF, battery_wh=None).make()
+    for layout in range(layouts):
+        env.reset(seed=EVALUATION_SEED + layout)
+        bounds_mbps.append(bound_fair_throughput(env, time_limit_s=120))
+    for speed_mps in (20, 100, 1000):
+        settings = {"battery_wh": None, "speed_mps": speed_mps, "climb_mps": speed_mps / 4}
+        row = _rows("patrol", RELIEF, layouts, **settings)["patrol"]
+        share_percent = 100 * row["fair_mbps"] / fmean(bounds_mbps)
+        cells.append([str(speed_mps), cell(row, "fair_mbps"), f"{share_percent:.1f}"])
+    return markdown(["Speed (m/s)", "patrol (Mbit/s)", "Share of the bound (%)"], cells)
+
+
+_STUDIES: dict[str, tuple[Callable[[], str], Path]] = {
+    "spectrum": (spectrum, LEADERBOARD),
+    "rankings": (rankings, STUDIES),
+    "fleets": (fleets, STUDIES),
+    "search": (search, STUDIES),
+    "travel": (travel, STUDIES),
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.studies", description=__doc__)
+    parser.add_argument("studies", nargs="*", help=f"any of {', '.join(_STUDIES)}; by default all")
+    for chosen in parser.parse_args().studies or _STUDIES:
+        if chosen not in _STUDIES:
+            parser.error(f"no study named {chosen}")
+        measure, page = _STUDIES[chosen]
+        put_table(page, chosen, measure())
