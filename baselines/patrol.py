@@ -2,13 +2,12 @@
 
 At every step, the UAV and site that promise the most gain in log data for the flight and a stay are
 paired. What that UAV will give is counted, and the next pair is chosen. A UAV that needs another
-swap anyway takes it early if the pad is on its way.
+swap anyway takes it early if the pad is on its way. With queues, ``queue_rule`` does the pairing.
 """
 
 import math
 from typing import Any, NamedTuple
 
-import gymnasium as gym
 import numpy as np
 
 from hapuav_gym import Scenario
@@ -16,10 +15,12 @@ from hapuav_gym.common import Bools, Floats, Ints
 from hapuav_gym.compiling import kernel, part
 from hapuav_gym.envs import time_limit_of, worlds_behind
 from hapuav_gym.policies import Policy
-from hapuav_gym.simulation import Worlds, group_centres_m
+from hapuav_gym.simulation import Worlds, objective_class
 
-NO_SITE = -1
-_ALTITUDES = 5  # that are tried over each site
+from . import queue_rule
+from .queue_rule import QueueParameters
+from .sites import NO_SITE, Sites, SurveyingPolicy, level_distance_m
+
 _MANY_SEATS = 0.5  # for each user
 _HORIZON_STEPS = 1000  # The rule looks no further ahead, even without a time limit.
 
@@ -43,59 +44,16 @@ class PatrolParameters(NamedTuple):
     """How much of a user's time one UAV takes from the next that comes to serve it."""
 
 
-def parameters_for(s: Scenario) -> PatrolParameters:
+Parameters = PatrolParameters | QueueParameters
+
+
+def parameters_for(s: Scenario) -> Parameters:
     """Where seats are few, the matter is whom to visit. Where they are many, it is to keep UAVs
     from serving the same users, who can take only one link each."""
+    if s.has_traffic and not objective_class(s.objective).counts_data_so_far:
+        return QueueParameters()
     seats_are_many = s.n_uavs > 1 and s.n_uavs * s.uav_capacity > _MANY_SEATS * s.n_users
     return PatrolParameters(overlap=1.0 if seats_are_many else 0.0)
-
-
-class Sites(NamedTuple):
-    """Where a UAV would hover over each of K sites in B worlds, and whom it would serve there."""
-
-    points_m: Floats  # (B, K, 3)
-    counts: Ints  # (B, K) how many users would take turns
-    users: Ints  # (B, K, N) their indices; those after the count are padding
-    gains_mbps: Floats  # (B, K, N) the mean that each would gain
-
-
-def _sites_to_serve(worlds: Worlds) -> tuple[Floats, Ints]:
-    """(B, K, 2) centres and (B, K) sizes. With more UAVs than sites, standing users are grouped
-    anew by K-means, so that two UAVs share a large crowd side by side."""
-    s, sites, users = worlds.scenario, worlds.sites(), worlds.state.users
-    if s.n_uavs <= sites.sizes.shape[1] or worlds.state.mobility is not None:
-        return sites.centres_m, sites.sizes
-    users_m = users.positions_m.swapaxes(1, 2)
-    centres_m = group_centres_m(users_m, s.n_uavs)
-    nearest = _level_distance_m(users_m[:, :, None], centres_m[:, None]).argmin(axis=2)
-    return centres_m, np.array([np.bincount(each, minlength=s.n_uavs) for each in nearest])
-
-
-def survey(worlds: Worlds) -> Sites:
-    """Each site's centre, at the altitude where a UAV adds the most throughput."""
-    s, (centres_m, sizes) = worlds.scenario, _sites_to_serve(worlds)
-    # Over a small site, a UAV fills its capacity with users from around. Over a large one, the
-    # users take turns, so each is served for a share of the time.
-    fewest = min(s.uav_capacity, s.n_users)
-    counts = np.where(sizes > 0, np.maximum(sizes, fewest), 0)
-    width = max(counts.max(), 1)
-    is_served = np.arange(width) < counts[..., None]
-    time_shares = is_served * s.uav_capacity / np.maximum(counts, s.uav_capacity)[..., None]
-
-    options = []
-    for altitude_m in np.linspace(s.altitude_min_m, s.altitude_max_m, _ALTITUDES):
-        points_m = np.insert(centres_m, 2, altitude_m, axis=2)
-        all_gains_mbps = worlds.gains_mbps(points_m)
-        users = np.argsort(-all_gains_mbps, axis=2, kind="stable")[..., :width]
-        gains_mbps = time_shares * np.take_along_axis(all_gains_mbps, users, axis=2)
-        options.append(Sites(points_m, counts, users, gains_mbps))
-    best = np.argmax([option.gains_mbps.sum(axis=2) for option in options], axis=0)[..., None]
-    return Sites(
-        points_m=np.choose(best, [option.points_m for option in options]),
-        counts=counts,
-        users=np.choose(best, [option.users for option in options]),
-        gains_mbps=np.choose(best, [option.gains_mbps for option in options]),
-    )
 
 
 @part
@@ -164,9 +122,23 @@ def _assign_sites(
     return chosen
 
 
-def _level_distance_m(from_m: Floats, to_m: Floats) -> Floats:
-    offsets_m = to_m[..., :2] - from_m[..., :2]
-    return np.hypot(offsets_m[..., 0], offsets_m[..., 1])
+def _choose_sites(
+    worlds: Worlds, sites: Sites, travel_s: Floats, left_s: Floats, parameters: PatrolParameters
+) -> Ints:
+    s, users = worlds.scenario, worlds.state.users
+    future_mbit = parameters.future_rate_factor * left_s * users.direct_mbps
+    return _assign_sites(
+        sites.counts,
+        sites.users,
+        sites.gains_mbps,
+        worlds.data_mbit() + future_mbit,
+        travel_s,
+        s.uav_capacity,
+        parameters.stay_s,
+        parameters.flight_weight,
+        parameters.claimed_stays,
+        parameters.overlap,
+    )
 
 
 def _nearest_pads_m(worlds: Worlds) -> Floats:
@@ -174,7 +146,7 @@ def _nearest_pads_m(worlds: Worlds) -> Floats:
     uavs_m, pads_m = worlds.state.fleet.positions_m, worlds.state.pads.positions_m
     if not pads_m.size:
         return uavs_m[..., :2]
-    nearest = _level_distance_m(uavs_m[:, :, None], pads_m[:, None]).argmin(axis=2)
+    nearest = level_distance_m(uavs_m[:, :, None], pads_m[:, None]).argmin(axis=2)
     return np.take_along_axis(pads_m, nearest[..., None], axis=1)
 
 
@@ -182,8 +154,8 @@ def _travel_s(worlds: Worlds, sites: Sites, pads_m: Floats, to_pad_m: Floats) ->
     """(B, M, K) the time until each UAV could be at each site, after any swap that it must make."""
     s, fleet, pads = worlds.scenario, worlds.state.fleet, worlds.state.pads
     sites_m = sites.points_m[:, None]
-    straight_s = _level_distance_m(fleet.positions_m[:, :, None], sites_m) / s.speed_mps
-    from_pad_m = _level_distance_m(pads_m[:, :, None], sites_m)
+    straight_s = level_distance_m(fleet.positions_m[:, :, None], sites_m) / s.speed_mps
+    from_pad_m = level_distance_m(pads_m[:, :, None], sites_m)
     by_pad_s = (to_pad_m[..., None] + from_pad_m) / s.speed_mps + s.swap_s
     travel_s = np.where(pads.homing[..., None], by_pad_s, straight_s)
     travel_s += pads.swap_left_s[..., None]
@@ -194,7 +166,7 @@ def _travel_s(worlds: Worlds, sites: Sites, pads_m: Floats, to_pad_m: Floats) ->
 def targets_m(
     worlds: Worlds,
     sites: Sites,
-    parameters: PatrolParameters,
+    parameters: Parameters,
     time_limit: float,
     fixed_sites: Ints | None = None,
 ) -> Floats:
@@ -212,7 +184,7 @@ def targets_m(
     """
     s, users, uavs_m = worlds.scenario, worlds.state.users, worlds.state.fleet.positions_m
     pads_m = _nearest_pads_m(worlds)
-    to_pad_m = _level_distance_m(uavs_m, pads_m)
+    to_pad_m = level_distance_m(uavs_m, pads_m)
     travel_s = _travel_s(worlds, sites, pads_m, to_pad_m)
     if fixed_sites is not None:
         is_fixed = fixed_sites[..., None] != NO_SITE
@@ -220,26 +192,21 @@ def targets_m(
         travel_s[is_fixed & is_another_site] = np.inf
 
     left_s = np.clip(time_limit - users.steps[:, None], 1, _HORIZON_STEPS) * s.step_s
-    future_mbit = parameters.future_rate_factor * left_s * users.direct_mbps
-    chosen = _assign_sites(
-        sites.counts,
-        sites.users,
-        sites.gains_mbps,
-        worlds.data_mbit() + future_mbit,
-        travel_s,
-        s.uav_capacity,
-        parameters.stay_s,
-        parameters.flight_weight,
-        parameters.claimed_stays,
-        parameters.overlap,
-    )
+    if isinstance(parameters, QueueParameters):
+        chosen = queue_rule.choose_sites(worlds, sites, travel_s, parameters)
+    else:
+        chosen = _choose_sites(worlds, sites, travel_s, left_s, parameters)
     each_world = np.arange(worlds.n_worlds)[:, None]
     points_m = sites.points_m[each_world, chosen]
+    if isinstance(parameters, QueueParameters):
+        points_m[..., 2] = np.clip(
+            parameters.altitude_factor * points_m[..., 2], s.altitude_min_m, s.altitude_max_m
+        )
     site_is_empty = sites.counts[each_world, chosen] == 0
     points_m[site_is_empty] = uavs_m[site_is_empty]
 
-    by_pad_m = to_pad_m + _level_distance_m(pads_m, points_m)
-    pad_is_on_the_way = by_pad_m - _level_distance_m(uavs_m, points_m) < parameters.detour_m
+    by_pad_m = to_pad_m + level_distance_m(pads_m, points_m)
+    pad_is_on_the_way = by_pad_m - level_distance_m(uavs_m, points_m) < parameters.detour_m
     swaps_early = pad_is_on_the_way & _may_swap_early(worlds, to_pad_m, left_s, parameters.margin_s)
     points_m[swaps_early, :2] = pads_m[swaps_early]
     return points_m
@@ -258,40 +225,16 @@ def _may_swap_early(worlds: Worlds, to_pad_m: Floats, left_s: Floats, margin_s: 
     return may_land & (left_at_pad_s <= swaps_needed * cycle_s)
 
 
-class Patrol(Policy):
-    """Knows the users' positions and data, the mean channel and the time limit."""
+class Patrol(SurveyingPolicy):
+    """Knows the users' positions, data and queues, the mean channel and the time limit."""
 
-    def __init__(self, env: Any, parameters: PatrolParameters) -> None:
+    def __init__(self, env: Any, parameters: Parameters) -> None:
         super().__init__(env)
         self._parameters = parameters
         self._time_limit = time_limit_of(env)
-        # For each batch of worlds: its last survey, and the episodes that this was made in.
-        self._surveys: dict[int, Sites] = {}
-        self._surveyed_episodes: dict[int, list[int]] = {}
-
-    def _act(self, observation: Any) -> Floats:
-        actions = []
-        for worlds in self._batches:
-            if not worlds.started:
-                raise gym.error.ResetNeeded("reset the policy's environment first")
-            points_m = self._targets_m(worlds, self._survey(worlds))
-            actions.append(worlds.towards(points_m))
-        return np.concatenate(actions)
-
-    def _targets_by_batch_m(self) -> list[Floats]:
-        return [self._targets_m(worlds, self._survey(worlds)) for worlds in self._batches]
 
     def _targets_m(self, worlds: Worlds, sites: Sites) -> Floats:
         return targets_m(worlds, sites, self._parameters, self._time_limit)
-
-    def _survey(self, worlds: Worlds) -> Sites:
-        """Where users stand still, one survey lasts for an episode."""
-        batch, episodes = self._batches.index(worlds), worlds.episodes.tolist()
-        users_move = worlds.state.mobility is not None
-        if users_move or self._surveyed_episodes.get(batch) != episodes:
-            self._surveys[batch] = survey(worlds)
-            self._surveyed_episodes[batch] = episodes
-        return self._surveys[batch]
 
 
 def patrol(env: Any, seed: int) -> Policy:

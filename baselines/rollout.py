@@ -4,20 +4,27 @@ Each copy plays on under ``patrol`` to the end of the episode, and the best one'
 orders that already stand are always among those tried, so where nothing is random it never ends
 below ``patrol``. In the copies users stand still and nothing fades: it sees no future draws. The
 copies fly by velocities, so under another action that promise does not hold.
+
+With traffic, each candidate is played under a few sampled futures, the same for all candidates.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from hapuav_gym.common import Floats, Ints, check_count, check_memory
+from hapuav_gym.common import Floats, InputError, Ints, check_count, check_memory
 from hapuav_gym.envs import worlds_behind
 from hapuav_gym.policies import Policy
 from hapuav_gym.simulation import Worlds
 
-from .patrol import NO_SITE, Patrol, Sites, parameters_for, targets_m
+from .patrol import Patrol, parameters_for, targets_m
+from .sites import NO_SITE, Sites
 
 _LOOKAHEAD_STEPS = 200
+_LOOKAHEAD_WITH_TRAFFIC_S = 300.0  # about as long as a surge can be foreseen
+_FUTURES = 6
+_LEAST_CONFIDENCE = 1.5  # standard errors, by which a new order must beat the standing ones
 _STAY_RANGE_S = (30, 200)
 _ORDER_PROBABILITIES = {
     "hold": 0.15,  # stay over a site that is very near
@@ -56,14 +63,19 @@ def _stacked(orders: list[Orders]) -> Orders:
 class Rollout(Patrol):
     """The rollout algorithm, with ``patrol`` as its base policy."""
 
-    def __init__(self, env: Any, seed: int, candidates: int, every: int) -> None:
+    def __init__(self, env: Any, seed: int, candidates: int, every: int, futures: int) -> None:
         super().__init__(env, parameters_for(worlds_behind(env)[0].scenario))
         self._seed, self._candidates, self._every = seed, candidates, every
         # By batch and world: the orders that stand, and the episode that they were given in.
         self._orders: dict[tuple[int, int], Orders] = {}
         self._ordered_episodes: dict[tuple[int, int], int] = {}
         s = self._scenario
-        check_memory(400 * candidates * s.n_users, f"{candidates:,} candidates", "try fewer")
+        self._futures, self._lookahead = 1, _LOOKAHEAD_STEPS
+        if s.has_traffic:
+            self._futures = futures
+            self._lookahead = min(math.ceil(_LOOKAHEAD_WITH_TRAFFIC_S / s.step_s), _LOOKAHEAD_STEPS)
+        n_copies = candidates * self._futures
+        check_memory(400 * n_copies * s.n_users, f"{n_copies:,} copies of the world", "try fewer")
 
     def _targets_m(self, worlds: Worlds, sites: Sites) -> Floats:
         batch = self._batches.index(worlds)
@@ -95,8 +107,10 @@ class Rollout(Patrol):
         users, count = worlds.state.users, self._candidates
         step = int(users.steps[world])
         rng = np.random.default_rng([self._seed, int(users.keys[world]), step])
-        copies = worlds.imagined(world, count)
-        copied_sites = Sites._make(array[np.full(count, world)] for array in sites)
+        n_copies = count * self._futures
+        futures = rng.spawn(1)[0].integers(2**63, size=self._futures, dtype=np.uint64)
+        copies = worlds.imagined(world, n_copies, np.tile(futures, count))
+        copied_sites = Sites._make(array[np.full(n_copies, world)] for array in sites)
 
         candidates = _stacked([orders] * count)  # The first stays as it is.
         for copy, uav in enumerate(rng.choice(free_uavs, count - 1), start=1):
@@ -105,13 +119,15 @@ class Rollout(Patrol):
             candidates.sites[copy, uav] = site
             candidates.until[copy, uav] = step + steps
 
-        returns = np.zeros(count)
-        for _ in range(int(min(self._time_limit - step, _LOOKAHEAD_STEPS))):
-            actions = copies.towards(self._targets_under_m(copies, copied_sites, candidates))
+        in_each_future = Orders._make(each.repeat(self._futures, axis=0) for each in candidates)
+        returns = np.zeros(n_copies)
+        for _ in range(int(min(self._time_limit - step, self._lookahead))):
+            actions = copies.towards(self._targets_under_m(copies, copied_sites, in_each_future))
             # Round them as real actions are rounded, or a near tie could fall the other way.
             actions = actions.astype(np.float32).astype(np.float64)
-            returns += copies.step(actions.reshape(count, -1))
-        best = np.argmax(returns)
+            copies.step(actions.reshape(n_copies, -1))
+            returns += copies.objective.planning_reward(copies.state)
+        best = _best_candidate(returns.reshape(count, self._futures))
         return Orders(candidates.points_m[best], candidates.sites[best], candidates.until[best])
 
     def _draw_order(
@@ -147,7 +163,19 @@ class Rollout(Patrol):
         return point_m, site, int(np.ceil((flight_s + stay_s) / s.step_s))
 
 
-def rollout(env: Any, seed: int, *, candidates: int = 32, every: int = 3) -> Policy:
+def _best_candidate(returns: Floats) -> int:
+    """From (candidates, futures) returns. A lead that may be luck counts for less."""
+    n_futures = returns.shape[1]
+    if n_futures == 1:
+        return int(returns.argmax())
+    leads = returns - returns[0]
+    errors = leads.std(axis=1, ddof=1) / math.sqrt(n_futures)
+    return int(np.argmax(leads.mean(axis=1) - _LEAST_CONFIDENCE * errors))
+
+
+def rollout(
+    env: Any, seed: int, *, candidates: int = 32, every: int = 3, futures: int | None = None
+) -> Policy:
     """``patrol``, improved by simulating ahead. A larger search gives more, and takes longer.
 
     Args:
@@ -155,8 +183,13 @@ def rollout(env: Any, seed: int, *, candidates: int = 32, every: int = 3) -> Pol
         seed: Fixes the orders that are tried.
         candidates: How many sets of orders a search tries, the standing one among them.
         every: The steps from one search to the next.
+        futures: With traffic, how many futures each candidate is played under. Default: 6.
 
     Returns:
         A policy that follows the best orders found, and ``patrol`` where none bind.
     """
-    return Rollout(env, seed, check_count("candidates", candidates, 2), check_count("every", every))
+    if futures is not None and not worlds_behind(env)[0].scenario.has_traffic:
+        raise InputError("rollout's option futures needs traffic; without it nothing is sampled")
+    candidates, every = check_count("candidates", candidates, 2), check_count("every", every)
+    futures = check_count("futures", _FUTURES if futures is None else futures)
+    return Rollout(env, seed, candidates, every, futures)

@@ -6,16 +6,20 @@ from typing import Any
 
 from hapuav_agents.first_networks.scripted import SCRIPTS, Scripted
 from hapuav_baselines.patrol import Patrol, PatrolParameters
+from hapuav_baselines.queue_rule import QueueParameters
 from hapuav_gym.common import VALIDATION_SEED
 from hapuav_gym.envs import Task
-from hapuav_gym.evaluation import play
+from hapuav_gym.evaluation import measure, play
 
 _LAYOUTS = 128
 _HALVINGS = 4  # of the search's step
 _LEAST_SCALE = 0.8  # A constant near 0 is changed as if it were this large.
 _RULES: dict[str, tuple[Callable[[Any, Any], Any], dict[str, Any]]] = {
     "scripted": (Scripted, SCRIPTS),
-    "patrol": (Patrol, {"HapUavRelief-v0": PatrolParameters()}),
+    "patrol": (
+        Patrol,
+        {"HapUavRelief-v0": PatrolParameters(), "HapUavTraffic-v0": QueueParameters()},
+    ),
 }
 
 
@@ -31,12 +35,11 @@ def tune(make: Callable[[Any, Any], Any], start: Any, task: Task) -> Any:
         The best constants found, as a tuple of the same type.
     """
     envs = task.make_vec(_LAYOUTS)
-    whole_episode_counts = task.users_move or task.scenario.battery_wh is not None
+    sign = 1 if task.score.better == "higher" else -1
 
     def score(constants: Any) -> float:
-        episodes = play(envs, make(envs, constants), VALIDATION_SEED, task.max_episode_steps)
-        rewards = episodes.rewards if whole_episode_counts else episodes.rewards[-1]
-        return float(rewards.mean())
+        episodes = play(envs, make(envs, constants), VALIDATION_SEED, task.max_episode_steps, {})
+        return sign * float(measure(episodes)[task.score.key].mean())
 
     best, best_score = start, score(start)
     for halving in range(1, _HALVINGS + 1):
@@ -49,7 +52,7 @@ def tune(make: Callable[[Any, Any], Any], start: Any, task: Task) -> Any:
                     if trial_score <= best_score:
                         break
                     best, best_score = trial, trial_score
-        print(f"{task.env_id}: {best_score:.3f} Mbit/s with {best}", flush=True)
+        print(f"{task.env_id}: {task.score.key} {sign * best_score:.3f} with {best}", flush=True)
     return best
 
 
@@ -60,4 +63,10 @@ if __name__ == "__main__":
     arguments = parser.parse_args()
     factory, starts = _RULES[arguments.rule]
     for env_id in arguments.ids or starts:
-        tune(factory, starts[env_id], Task.of(env_id))
+        task = Task.of(env_id)
+        reads_the_observation = arguments.rule == "scripted"
+        tune(
+            factory,
+            starts[env_id],
+            task if reads_the_observation else task.replace(observation="compact"),
+        )

@@ -23,9 +23,11 @@ IDS = {
     "HapUavMobile-v0": Id("mobile", 200),
     "HapUavUrban-v0": Id("urban", 200),
     "HapUavRelief-v0": Id("relief", 180),
+    "HapUavTraffic-v0": Id("traffic", 180),
     # The same worlds and scores, for stock algorithms.
     "HapUavCompact-v0": Id("paper", 100, _COMPACT),
     "HapUavReliefDispatch-v0": Id("relief", 180, _DISPATCH),
+    "HapUavTrafficDispatch-v0": Id("traffic", 180, _DISPATCH),
 }
 
 

@@ -17,6 +17,9 @@ from ..utils.arrays import Bools, Floats, Ints
 from . import shortlist
 from .base import BuiltInAction
 
+Places = tuple[Floats, Ints, Floats, Floats]
+"""The sites' centres, sizes and backlogs, and the pads."""
+
 
 class Dispatch(BuiltInAction):
     """At each step one UAV, in turn, picks a site or the pad. It flies there until it picks again.
@@ -58,7 +61,7 @@ class Dispatch(BuiltInAction):
             users.steps,
             (self._n_listed, self._is_shortlist),
             (users.positions_m, users.present, sites.labels),
-            (sites.centres_m, sites.sizes, state.pads.positions_m),
+            self._places(),
             state.fleet.positions_m,
             self._altitudes_m,
             (orders.bound_for, orders.altitudes_m),
@@ -66,14 +69,18 @@ class Dispatch(BuiltInAction):
         )
         return self.worlds.towards(targets_m).reshape(len(actions), -1)
 
+    def _places(self) -> Places:
+        state, sites = self.worlds.state, self.worlds.sites()
+        return sites.centres_m, sites.sizes, state.traffic.site_backlog_mbit, state.pads.positions_m
+
     def choices_m(self) -> Floats:
         """(B, M, choices, 2) where each choice would send each UAV now; NaN for an empty site."""
-        state, sites = self.worlds.state, self.worlds.sites()
+        state = self.worlds.state
         uavs_m = state.fleet.positions_m
         points_m = np.full((*uavs_m.shape[:2], self._n_choices, 2), np.nan)
         _locate_choices(
             (self._n_listed, self._is_shortlist),
-            (sites.centres_m, sites.sizes, state.pads.positions_m),
+            self._places(),
             uavs_m,
             state.orders.bound_for,
             points_m,
@@ -118,13 +125,13 @@ def _list_choices(
     uav: int,
     uavs_m: Floats,
     bound_for: Ints,
-    sites: tuple[Floats, Ints],  # centres and sizes
+    sites: shortlist.Sites,
     keys: Floats,  # working space for a shortlist; empty if all sites are listed
     listed: Ints,  # written
 ) -> None:
-    centres_m, sizes = sites
+    _, sizes, _ = sites
     if len(keys):
-        shortlist.list_sites(uav, uavs_m, bound_for, centres_m, sizes, keys, listed)
+        shortlist.list_sites(uav, uavs_m, bound_for, sites, keys, listed)
         return
     for site in range(len(sizes)):
         listed[site] = site if sizes[site] > 0 else NO_SITE
@@ -136,7 +143,7 @@ def _dispatch(
     steps: Ints,  # (B,)
     listing: tuple[int, bool],  # how many sites are listed, and whether that is the shortlist
     users: tuple[Floats, Bools, Ints],  # positions, presence and sites
-    places: tuple[Floats, Ints, Floats],  # the sites' centres and sizes, and the pads
+    places: Places,
     uavs_m: Floats,  # (B, M, 3)
     altitudes_m: Floats,  # for each of SPREADS_M
     orders: tuple[Ints, Floats],  # (B, M) where each UAV is bound and how high; updated
@@ -144,7 +151,7 @@ def _dispatch(
 ) -> None:
     """Take the picks, and write where each UAV is to fly."""
     (n_listed, is_shortlist), (users_m, present, labels) = listing, users
-    (centres_m, sizes, pads_m), (bound_for, order_altitudes_m) = places, orders
+    (centres_m, sizes, backlog_mbit, pads_m), (bound_for, order_altitudes_m) = places, orders
     n_worlds, n_uavs = bound_for.shape
     listed, keys = np.empty(n_listed, np.int64), np.empty(sizes.shape[1] if is_shortlist else 0)
     seen = np.empty(n_uavs, np.int64)
@@ -156,7 +163,9 @@ def _dispatch(
             if choices[w, i] == n_listed:
                 bound_for[w, m] = THE_PAD
                 continue
-            _list_choices(m, uavs_m[w], seen, (centres_m[w], sizes[w]), keys, listed)
+            _list_choices(
+                m, uavs_m[w], seen, (centres_m[w], sizes[w], backlog_mbit[w]), keys, listed
+            )
             site = listed[choices[w, i]]
             if site != NO_SITE:
                 spread_m = _spread_m(users_m[w], present[w], labels[w], site, centres_m[w, site])
@@ -175,17 +184,19 @@ def _dispatch(
 @kernel
 def _locate_choices(
     listing: tuple[int, bool],
-    places: tuple[Floats, Ints, Floats],
+    places: Places,
     uavs_m: Floats,
     bound_for: Ints,
     points_m: Floats,  # (B, M, choices, 2), written
 ) -> None:
-    (n_listed, is_shortlist), (centres_m, sizes, pads_m) = listing, places
+    (n_listed, is_shortlist), (centres_m, sizes, backlog_mbit, pads_m) = listing, places
     listed, keys = np.empty(n_listed, np.int64), np.empty(sizes.shape[1] if is_shortlist else 0)
     for w in range(len(uavs_m)):
         for m in range(uavs_m.shape[1]):
             out = points_m[w, m]
-            _list_choices(m, uavs_m[w], bound_for[w], (centres_m[w], sizes[w]), keys, listed)
+            _list_choices(
+                m, uavs_m[w], bound_for[w], (centres_m[w], sizes[w], backlog_mbit[w]), keys, listed
+            )
             for i in range(n_listed):
                 if listed[i] != NO_SITE:
                     out[i, 0], out[i, 1] = centres_m[w, listed[i], 0], centres_m[w, listed[i], 1]

@@ -6,8 +6,12 @@ from ..compiling import part
 from ..models.state import NO_SITE
 from ..utils.arrays import Floats, Ints
 
+Sites = tuple[Floats, Ints, Floats]
+"""One world's (K, 2) centres, (K,) sizes, and (K,) backlogs, which are empty without traffic."""
+
 LENGTH = 6
-_BEHIND_ALL_M2 = 1e14  # more than any squared distance
+_BEHIND_ALL = 2.0  # The keys that order the sites lie between 0 and 1.
+_KM2, _GBIT = 1e6, 1e3
 
 
 @part
@@ -15,21 +19,27 @@ def list_sites(
     uav: int,
     uavs_m: Floats,  # (M, 3)
     bound_for: Ints,  # (M,)
-    centres_m: Floats,  # (K, 2)
-    sizes: Ints,  # (K,)
+    sites: Sites,
     keys: Floats,  # (K,) working space
     listed: Ints,  # written; ``NO_SITE`` where there are too few
 ) -> None:
     """First the site that the UAV is bound for, so that the first choice always means "go on".
 
-    The others follow by distance, and those that another UAV is bound for come last.
+    The others follow by distance, or with traffic from the largest backlog down. Those that
+    another UAV is bound for come last.
     """
+    centres_m, sizes, backlog_mbit = sites
     for site in range(len(sizes)):
         dx, dy = centres_m[site, 0] - uavs_m[uav, 0], centres_m[site, 1] - uavs_m[uav, 1]
-        keys[site] = dx * dx + dy * dy if sizes[site] > 0 else math.inf
+        if sizes[site] == 0:
+            keys[site] = math.inf
+        elif len(backlog_mbit):
+            keys[site] = _GBIT / (_GBIT + backlog_mbit[site])
+        else:
+            keys[site] = 1 - _KM2 / (_KM2 + dx * dx + dy * dy)
     for other in range(len(bound_for)):
         if bound_for[other] >= 0:
-            keys[bound_for[other]] += _BEHIND_ALL_M2
+            keys[bound_for[other]] += _BEHIND_ALL
     own = bound_for[uav]
     if own >= 0 and sizes[own] > 0:
         keys[own] = -1.0

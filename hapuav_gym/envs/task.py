@@ -126,6 +126,7 @@ class Task:
             users_move=self.users_move,
             links_fade=has_fading(s),
             has_batteries=s.battery_wh is not None,
+            has_traffic=s.has_traffic,
             weighs_energy=s.energy_weight_mbps_per_w > 0,
         )
 

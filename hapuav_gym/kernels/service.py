@@ -21,7 +21,7 @@ _TINY = 1e-100
 
 
 @part
-def _tally(serving: Ints, rates_mbps: Floats, direct_mbps: Floats, totals: Floats) -> None:
+def sum_up(serving: Ints, rates_mbps: Floats, direct_mbps: Floats, totals: Floats) -> None:
     """In the users' order. Sums that the compiler may reorder differ from process to process."""
     total, squares, direct, relayed = 0.0, 0.0, 0.0, 0
     for u in range(len(serving)):
@@ -83,7 +83,7 @@ def _serve_each_by_distance(
         _spread_rates(
             seats.selection.indices, snr, direct_mbps[layout], band_mhz, rates_mbps[world]
         )
-        _tally(serving[world], rates_mbps[world], direct_mbps[layout], totals[world])
+        sum_up(serving[world], rates_mbps[world], direct_mbps[layout], totals[world])
 
 
 @kernel
@@ -136,7 +136,7 @@ def serve_links(
         _spread_rates(
             seats.selection.indices, snr, direct_mbps[layout], band_mhz[layout], rates_mbps[world]
         )
-        _tally(serving[world], rates_mbps[world], direct_mbps[layout], totals[world])
+        sum_up(serving[world], rates_mbps[world], direct_mbps[layout], totals[world])
 
 
 @kernel
@@ -170,10 +170,10 @@ def serve_fairly(
         for u in range(n_users):
             m = serving[world, u]
             rates_mbps[world, u] = direct[u] if m == HAP else links[world, m, u]
-        _tally(serving[world], rates_mbps[world], direct, totals[world])
+        sum_up(serving[world], rates_mbps[world], direct, totals[world])
 
 
 @kernel
 def tally(serving: Ints, rates_mbps: Floats, direct_mbps: Floats, totals: Floats) -> None:
     """Write one world's totals."""
-    _tally(serving, rates_mbps, direct_mbps, totals)
+    sum_up(serving, rates_mbps, direct_mbps, totals)

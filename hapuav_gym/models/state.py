@@ -17,6 +17,21 @@ from .geometry import by_axis
 Part = TypeVar("Part")
 
 
+class Queues(NamedTuple):
+    """Each user's data. The arrays are (B, U), or (B, 0) without traffic."""
+
+    backlog_mbit: Floats  # now
+    arrived_mbit: Floats  # at the end of the last step
+    waiting_mbit: Floats  # during the last step; what the association saw
+    offered_mbit: Floats  # all that had arrived before the last step
+    waited_mbit_s: Floats  # the backlog, summed over the time so far
+
+    @classmethod
+    def new(cls, n_worlds: int, n_users: int) -> Self:
+        """Empty queues."""
+        return cls(*np.zeros((len(cls._fields), n_worlds, n_users)))
+
+
 @dataclass(eq=False, slots=True)
 class UserState:
     """The users and their links to the HAP, and the buildings: all that no UAV changes."""
@@ -29,6 +44,7 @@ class UserState:
     present: Bools  # (B, U)
     missed: Ints  # (B, U) the steps in which each was absent
     earlier_mbit: Floats  # (B, U) the data that each had before the last step
+    queues: Queues
     tickets: Floats  # (B, U) for the random rules, or (B, 0) until they are needed
     sight_draws: Floats  # (B, U) uniform, or (B, 0) without shadowing
     shadow_draws: Floats  # (B, U) normal, or (B, 0)
@@ -67,6 +83,7 @@ class UserState:
             present=np.ones(shape, bool),
             missed=np.zeros(shape, np.int64),
             earlier_mbit=np.zeros(shape),
+            queues=Queues.new(len(keys), 0),
             tickets=draws(noise.uniforms, noise.LOTTERY, numbers is not None),
             sight_draws=draws(noise.uniforms, noise.LINE_OF_SIGHT, shadowing),
             shadow_draws=draws(noise.normals, noise.SHADOW, shadowing),
@@ -113,6 +130,21 @@ class SiteState(NamedTuple):
     labels: Ints  # (B, U)
     centres_m: Floats  # (B, K, 2)
     sizes: Ints  # (B, K) the members who are present
+
+
+class TrafficState(NamedTuple):
+    """The demand at K sites, or at none without traffic."""
+
+    keys: Keys  # (B,) they fix all arrivals, so no policy may read them
+    surging: Bools  # (B, K) hidden too
+    site_backlog_mbit: Floats  # (B, K)
+    site_arrived_mbit: Floats  # (B, K) at the end of the last step
+
+    @classmethod
+    def new(cls, keys: Keys, n_sites: int) -> Self:
+        """Before anything has arrived."""
+        shape = (len(keys), n_sites)
+        return cls(keys.copy(), np.zeros(shape, bool), np.zeros(shape), np.zeros(shape))
 
 
 class FleetState(NamedTuple):
@@ -179,6 +211,7 @@ class State(NamedTuple):
     orders: Orders
     service: Service
     sites: SiteState
+    traffic: TrafficState
     area_m: Floats  # (B,) the half-width
     task_reward: Floats  # (B,) of the last step; 0 after a reset
 

@@ -23,6 +23,8 @@ from .local import squash
 
 _KM = 1000.0
 _TIME_S = 1000.0
+_FULL_BITS_PER_S_PER_HZ = 4.0  # on each seat; with that a UAV is a yardstick for rates
+_BACKLOG_S = 30.0
 _HEAD_START_S = 600.0  # of the direct rate, added to what users have had: that starts at nothing
 
 _SERVED, _GAIN_MBPS, _PULL_X, _PULL_Y = range(4)  # what is summed over each UAV's users
@@ -84,6 +86,8 @@ class CompactObservation(BlockObservation):
             labels=state.sites.labels,
             centres_m=state.sites.centres_m,
             sizes=state.sites.sizes,
+            backlog_mbit=state.traffic.site_backlog_mbit,
+            arrived_mbit=state.traffic.site_arrived_mbit,
             uavs_m=fleet.positions_m,
             energy_j=fleet.energy_j,
             bound_for=state.orders.bound_for,
@@ -112,6 +116,8 @@ class _Arrays(NamedTuple):
     labels: Ints
     centres_m: Floats
     sizes: Ints
+    backlog_mbit: Floats  # of each site, or of none without traffic
+    arrived_mbit: Floats
     uavs_m: Floats
     energy_j: Floats
     bound_for: Ints
@@ -176,7 +182,7 @@ def _describe_uav(a: _Arrays, w: int, m: int, scales: Scales, work: _Workspace) 
     span_m = scales.altitude_max_m - scales.altitude_min_m
     own[UAV.altitude] = (z_m - scales.altitude_min_m) / span_m if span_m else 0.0
     own[UAV.load] = sums[_SERVED] / scales.capacity
-    own[UAV.gain] = sums[_GAIN_MBPS] / (4 * a.band_mhz[w] * scales.capacity)
+    own[UAV.gain] = sums[_GAIN_MBPS] / (_FULL_BITS_PER_S_PER_HZ * a.band_mhz[w] * scales.capacity)
     pull_x, pull_y, _ = squash(sums[_PULL_X], sums[_PULL_Y], 0.005 * scales.capacity)
     own[UAV.pull_x], own[UAV.pull_y] = pull_x, pull_y
     charge = a.energy_j[w, m] / scales.battery_j if a.energy_j[w, m] < math.inf else 1.0
@@ -193,19 +199,23 @@ def _describe_uav(a: _Arrays, w: int, m: int, scales: Scales, work: _Workspace) 
 
 @inline
 def _describe_site(
-    a: _Arrays, w: int, m: int, site: int, capacity: float, mean_inverse: float, work: _Workspace
+    a: _Arrays, w: int, m: int, site: int, scales: Scales, mean_inverse: float, work: _Workspace
 ) -> None:
     entry, sums, size = work.entry, work.site_sums[site], a.sizes[w, site]
     x_m, y_m = a.centres_m[w, site, 0], a.centres_m[w, site, 1]
     dx_m, dy_m = x_m - a.uavs_m[w, m, 0], y_m - a.uavs_m[w, m, 1]
     entry[SITE.x], entry[SITE.y] = dx_m / _KM, dy_m / _KM
     entry[SITE.distance] = 2 * _length_km(dx_m, dy_m) - 1
-    entry[SITE.size] = 2 * (size / capacity - 1)
+    entry[SITE.size] = 2 * (size / scales.capacity - 1)
     entry[SITE.on_others] = (sums[_RELAYED] - sums[_BY_UAV + m]) / size
     entry[SITE.mine] = a.bound_for[w, m] == site
     entry[SITE.taken] = -entry[SITE.mine]
     for each in range(a.bound_for.shape[1]):
         entry[SITE.taken] += a.bound_for[w, each] == site
+    if a.backlog_mbit.shape[1]:
+        full_mbps = _FULL_BITS_PER_S_PER_HZ * a.band_mhz[w] * scales.capacity
+        entry[SITE.backlog] = math.log(0.25 + a.backlog_mbit[w, site] / full_mbps / _BACKLOG_S)
+        entry[SITE.arrived] = 2 * a.arrived_mbit[w, site] / scales.step_s / full_mbps - 1
     if mean_inverse:
         entry[SITE.had] = 3 * math.log(mean_inverse * size / sums[_INVERSE_DATA])
     if a.pads_m.shape[1]:
@@ -236,15 +246,14 @@ def _observe_each(
             m = a.steps[w] % n_uavs if n_blocks == 1 else block
             _describe_uav(a, w, m, scales, work)
             at = _show(work.own, uav_columns, out[w], at)
-            shortlist.list_sites(
-                m, a.uavs_m[w], a.bound_for[w], a.centres_m[w], a.sizes[w], work.keys, work.listed
-            )
+            sites = (a.centres_m[w], a.sizes[w], a.backlog_mbit[w])
+            shortlist.list_sites(m, a.uavs_m[w], a.bound_for[w], sites, work.keys, work.listed)
             for site in work.listed:
                 if site == NO_SITE:
                     work.entry[:] = 0
                     work.entry[SITE.size] = -2  # as for a size of nothing
                 else:
-                    _describe_site(a, w, m, site, scales.capacity, mean_inverse, work)
+                    _describe_site(a, w, m, site, scales, mean_inverse, work)
                 at = _show(work.entry, site_columns, out[w], at)
 
 

@@ -42,6 +42,8 @@ class SiteColumns(NamedTuple):
     mine: int = 6
     taken: int = 7
     pad_distance: int = 8
+    backlog: int = 9
+    arrived: int = 10
 
 
 UAV, SITE = UavColumns(), SiteColumns()
@@ -64,7 +66,8 @@ class Layout(NamedTuple):
 def layout_of(worlds: Worlds) -> Layout:
     """An agent that picks sites needs distances. One that steers needs directions."""
     s = worlds.scenario
-    picks_sites, looks_back = s.action == "dispatch", worlds.objective.looks_back
+    picks_sites = s.action == "dispatch"
+    makes_rounds = worlds.objective.looks_back or s.has_traffic
     uav, site = {"load", "gain"}, {"size"}
     if picks_sites:
         site |= {"distance", "mine", "taken"}
@@ -77,11 +80,14 @@ def layout_of(worlds: Worlds) -> Layout:
         uav |= {"may_land", "obeys"}
         uav |= {"to_pad", "pad_distance"} if picks_sites else {"pad_x", "pad_y"}
         site |= {"pad_distance"}
-    if looks_back:
+    if makes_rounds:
         uav |= {"time"}
+    if worlds.objective.counts_data_so_far:
         site |= {"had"}
+    if s.has_traffic:
+        site |= {"backlog", "arrived"}
     return Layout(
         uav=[name for name in UAV._fields if name in uav],
         site=[name for name in SITE._fields if name in site],
-        n_listed=shortlist.LENGTH if picks_sites or looks_back else _FEW_SITES,
+        n_listed=shortlist.LENGTH if picks_sites or makes_rounds else _FEW_SITES,
     )

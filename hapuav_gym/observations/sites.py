@@ -15,6 +15,7 @@ from ..utils.arrays import Bools, Floats, Floats32, Ints
 from .base import BlockObservation
 from .local import LOCAL_VIEW as LOCAL
 from .local import LocalObservation, squash
+from .queue_entries import observe_queues
 from .sites_layout import OWN, SITE, UAV
 from .sites_layout import SITE_VIEW as VIEW
 
@@ -35,12 +36,19 @@ class SitesObservation(BlockObservation):
     def block_size(worlds: Worlds) -> int:
         s = worlds.scenario
         n_entries = worlds.population.n_sites + count_pads(s) + s.n_uavs - 1
+        if s.has_traffic:
+            n_entries += worlds.population.n_sites
         return _FIRST + _WIDTH * n_entries
 
     def write(self, out: Floats32) -> None:
         self._local.write(out)
         self.worlds.sites()  # This brings their arrays up to date.
         observe_sites(*self._inputs(), out)  # type: ignore[call-arg]
+        if self.worlds.traffic is not None:
+            s, state = self.worlds.scenario, self.worlds.state
+            sums_mbit = (state.traffic.site_backlog_mbit, state.traffic.site_arrived_mbit)
+            sizes, band_mhz = state.sites.sizes, state.users.relay_mhz
+            observe_queues(*sums_mbit, sizes, band_mhz, s.step_s, s.n_uavs, out)
 
     def _gather(self, state: State) -> tuple[Any, ...]:
         s, users, fleet, pads = self.worlds.scenario, state.users, state.fleet, state.pads

@@ -54,7 +54,14 @@ class UavColumns(NamedTuple):
     charge: int = 9
 
 
-OWN, SITE, UAV = OwnColumns(), SiteColumns(), UavColumns()
+class QueueColumns(NamedTuple):
+    """Where each value of a site's queue stands, after the flags of its entry."""
+
+    backlog: int = 0
+    arrived: int = 1
+
+
+OWN, SITE, UAV, QUEUE = OwnColumns(), SiteColumns(), UavColumns(), QueueColumns()
 
 
 class SiteView(NamedTuple):
@@ -72,6 +79,10 @@ class SiteView(NamedTuple):
     time_s: float = 1000.0
     had_bits_per_hz: float = 1000.0
     rate_bits_per_s_per_hz: float = 4.0
+
+    # With traffic, a block ends in an entry for each site's queue. None of its flags is set.
+    queues: tuple[str, ...] = QUEUE._fields
+    backlog_bits_per_hz: float = 200.0
 
     @property
     def first_entry(self) -> int:
@@ -95,7 +106,8 @@ def split_block(block: Any) -> dict[str, Floats32]:
 
     Returns:
         ``local`` (282,), ``own`` (10,), ``sites`` (K, 10), ``pads`` (P, 2) and ``uavs``
-        (M − 1, 10), after those leading axes. ``hapuav_gym.envs.SITE_VIEW`` names their columns.
+        (M − 1, 10), after those leading axes. With traffic there is also ``queues`` (K, 2).
+        ``hapuav_gym.envs.SITE_VIEW`` names their columns.
     """
     view, values = SITE_VIEW, np.atleast_1d(np.asarray(block, np.float32))
     not_a_block = InputError(
@@ -107,11 +119,16 @@ def split_block(block: Any) -> dict[str, Floats32]:
         raise not_a_block
     entries = values[..., view.first_entry :].reshape(*values.shape[:-1], n_entries, -1)
     flags, facts = np.split(entries, [len(view.kinds)], axis=-1)
-    kinds = flags.reshape(-1, n_entries, len(view.kinds))[0].argmax(axis=1)
-    if not (flags == np.eye(len(view.kinds))[kinds]).all():
+    first_flags, a_queue = flags.reshape(-1, n_entries, len(view.kinds))[0], len(view.kinds)
+    kinds = np.where(first_flags.any(axis=1), first_flags.argmax(axis=1), a_queue)
+    counts = np.bincount(kinds, minlength=a_queue + 1)
+    n_sites, n_queues = counts[view.kinds.index("sites")], counts[a_queue]
+    if (flags != np.eye(a_queue + 1, a_queue)[kinds]).any() or n_queues not in (0, n_sites):
         raise not_a_block
     local, own = np.split(values[..., : view.first_entry], [LOCAL_VIEW.size], axis=-1)
     parts = {"local": local, "own": own}
     for kind, name in enumerate(view.kinds):
         parts[name] = facts[..., kinds == kind, : len(getattr(view, name))]
+    if n_queues:
+        parts["queues"] = facts[..., kinds == a_queue, : len(view.queues)]
     return parts

@@ -20,6 +20,7 @@ from .generation import Generation
 from .search import search_locally
 
 GAP_PERCENT = 0.02
+FULL_BUFFER = {"objective": "throughput", "traffic": "full-buffer", "association": "optimal"}
 _START_GAP_PERCENT, _AMONG_BUILDINGS_PERCENT = 2.0, 1.0
 
 
@@ -51,6 +52,8 @@ def why_no_bound(scenario: ScenarioLike) -> str | None:
     if make_channel(s).law is None:
         kind = "a channel function" if callable(s.channel) else f"the channel {s.channel}"
         return f"{kind} may do anything between the points that are tried"
+    if s.has_traffic:
+        return "with traffic, what can be sent depends on the queues, which the flight changes"
     if s.interference:
         return "with interference, each UAV's rates depend on where all the others are"
     if has_fading(s):
@@ -75,8 +78,8 @@ def solve_optimum(
 ) -> Optimum:
     """Solve the paper's problem (9) over the whole area and altitude range.
 
-    It maximises the throughput of one moment, whatever the scenario's objective. The result is the
-    same on every call, unless the time limit cuts in.
+    It maximises the throughput of one moment, whatever the scenario's objective and traffic. The
+    result is the same on every call, unless the time limit cuts in.
 
     Args:
         users: An environment, for its users now under its scenario and shadowing. Or a (U, 3) or
@@ -104,7 +107,7 @@ def solve_optimum(
     if not isinstance(users, Problem):  # Comparisons and plans say it in their own notes.
         warn(capacity_cautions(s))
     reason = why_no_bound(s)
-    by_throughput = problem.replace(objective="throughput")
+    by_throughput = problem.replace(**FULL_BUFFER)
     best, bound_mbps = _search(by_throughput, gap_percent, time_limit_s, seed)
     return Optimum.of(best, None if reason else bound_mbps, reason)
 

@@ -77,9 +77,9 @@ class Navigator(Policy):
 class Planner(Navigator):
     """Plans at its first ``predict`` of an episode, and whenever a UAV drops out or comes back.
 
-    Where users move or the objective is fair, it also plans every ``replan_steps`` steps. A plan
-    depends only on the seed, the episode and the step. Each target goes to the UAV that makes the
-    flights shortest in total.
+    Where users move, data queues or the objective looks back, it also plans every ``replan_steps``
+    steps. A plan depends only on the seed, the episode and the step. Each target goes to the UAV
+    that makes the flights shortest in total.
 
     Args:
         env: The environment that it acts in, single or vector.
@@ -100,7 +100,8 @@ class Planner(Navigator):
         step, flying = int(state.users.steps[index]), free_uavs(worlds, index)
         replan_steps = self.settings.get("replan_steps", self._scenario.replan_steps)
         if course is not None:
-            plans_go_stale = state.mobility is not None or worlds.objective.looks_back
+            demand_moves = state.mobility is not None or worlds.traffic is not None
+            plans_go_stale = demand_moves or worlds.objective.looks_back
             is_stale = plans_go_stale and step - course.step >= replan_steps
             same_uavs = flying.tolist() == course.flying.tolist()
             if same_uavs and not is_stale:

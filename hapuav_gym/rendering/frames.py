@@ -25,7 +25,7 @@ def picture(
     state: Snapshot, s: Scenario, *, area_m: float, trails: Floats | None = None, caption: str
 ) -> NDArray[np.uint8]:
     """The map as an RGB array of a fixed size. Batteries and the users' data go beside it."""
-    fair, batteries = objective_class(s.objective).looks_back, s.battery_wh is not None
+    fair, batteries = objective_class(s.objective).counts_data_so_far, s.battery_wh is not None
     width_in = 7.2 if fair or batteries else 5.6
     figure = Figure(figsize=(width_in, 5.6), dpi=100)
     canvas, scale = FigureCanvasAgg(figure), 5.6 / width_in

@@ -9,6 +9,8 @@ from ..errors import InputError, among
 from ..parts import Runner, as_numbers, check_shape
 from ..simulation.worlds import Worlds
 from ..utils.arrays import Floats
+from .age import Age
+from .coverage import coverage
 from .energy_efficiency import energy_efficiency
 from .scaled import Scaled
 from .worst_user import worst_user
@@ -17,6 +19,8 @@ REWARDS: dict[str, Callable[..., Any]] = {
     "scaled": Scaled,
     "energy-efficiency": energy_efficiency,
     "worst-user": worst_user,
+    "coverage": coverage,
+    "age": Age(),
 }
 
 

@@ -20,6 +20,7 @@ _USUAL_SHARE = 0.6  # of that gain: about what a fleet keeps that must also fly 
 _LEAST_SHARE = 0.2  # of the HAP's throughput, as the scale where UAVs add little
 # A baseline may bring a rule or a start of its own, and must still be scaled alike.
 _REFERENCE = {"association": "greedy", "start": "centres", "battery_wh": None}
+_REFERENCE |= {"traffic": "full-buffer"}  # The queues of a first step say little.
 
 
 class Scaling(NamedTuple):

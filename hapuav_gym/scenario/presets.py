@@ -41,6 +41,14 @@ PRESETS = {
         start="pads",
     ),
 }
+PRESETS["traffic"] = PRESETS["relief"].replace(
+    traffic="surges",
+    objective="delay",
+    association="backlog",
+    interference=True,
+    max_bit_per_hz=7.4,
+    replan_steps=12,
+)
 
 
 def preset(name: str) -> Scenario:

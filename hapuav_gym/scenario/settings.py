@@ -13,6 +13,7 @@ from .groups.fleet import FleetSettings, StartSettings
 from .groups.mobility import MobilitySettings
 from .groups.pads import PadSettings
 from .groups.task import TaskSettings
+from .groups.traffic import TrafficSettings
 from .groups.users import CLEARANCE_M, UserSettings
 
 _RAIN_CARRIERS_HZ = (1e9, 100e9)  # the range of ITU-R P.838-3
@@ -30,6 +31,7 @@ class Scenario(
     # Pydantic lists the last base's fields first, so files and the manual read this list upwards.
     AgentSettings,
     TaskSettings,
+    TrafficSettings,
     PadSettings,
     StandardSettings,
     PaperSettings,
@@ -108,6 +110,13 @@ class Scenario(
             for hz in (self.carrier_hz, self.backhaul_carrier_hz):
                 if hz is not None and not lowest_hz <= hz <= highest_hz:
                     raise ValueError(f"rain_mm_per_h needs carriers of 1 to 100 GHz, not {hz:g} Hz")
+        return self
+
+    @model_validator(mode="after")
+    def _check_queues_have_traffic(self) -> Self:
+        for name, value in (("objective", "delay"), ("association", "backlog")):
+            if getattr(self, name) == value and not self.has_traffic:
+                raise ValueError(f"{name}={value!r} needs queues; choose traffic='surges'")
         return self
 
     @model_validator(mode="after")

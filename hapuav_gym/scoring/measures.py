@@ -119,6 +119,35 @@ def _data_fairness(episodes: Episodes) -> Floats:
     return np.array(indices)
 
 
+def _delay_s(episodes: Episodes) -> Floats:
+    return np.array([end.delay_s for end in episodes.ends])
+
+
+def _worst_tenth_delay_s(episodes: Episodes) -> Floats:
+    means_s = []
+    for end in episodes.ends:
+        worst_s = np.sort(end.delays_s)[::-1][: math.ceil(len(end.delays_s) / 10)]
+        means_s.append(worst_s.mean() if len(worst_s) else 0.0)
+    return np.array(means_s)
+
+
+def _delivered_percent(episodes: Episodes) -> Floats:
+    """Of the data that arrived in time for a step to send it."""
+    sent_mbit = np.array([end.data_mbit.sum() for end in episodes.ends])
+    offered_mbit = np.array([end.offered_mbit.sum() for end in episodes.ends])
+    shares = np.divide(sent_mbit, offered_mbit, np.ones(len(sent_mbit)), where=offered_mbit > 0)
+    return np.asarray(100 * shares)
+
+
+def _mbit_per_j(episodes: Episodes) -> Floats:
+    """No UAV starts with an empty battery, so an episode always takes some energy."""
+    return _mean("throughput_mbps")(episodes) / _mean("propulsion_power_w")(episodes)
+
+
+def _has_traffic(scenario: Scenario) -> bool:
+    return scenario.has_traffic
+
+
 # The label of a measure of the last step says so: "final" or "last-step".
 # fmt: off
 _TABLE = (
@@ -135,9 +164,21 @@ _TABLE = (
             only_leading=True),
     Measure("worst_tenth_mbps", "worst-served tenth", "Mbit/s", _worst_tenth_mbps, decimals=3,
             only_leading=True),
+    Measure("delay_s", "mean delay", "s", _delay_s, better="lower", decimals=1, paired=True,
+            applies=_has_traffic),
+    Measure("worst_tenth_delay_s", "worst tenth's delay", "s", _worst_tenth_delay_s,
+            better="lower", decimals=1, applies=_has_traffic),
+    Measure("delivered_percent", "data delivered", "%", _delivered_percent, decimals=1,
+            applies=_has_traffic),
+    Measure("coverage_percent", "coverage", "%",
+            OverSteps(("coverage",), lambda shares: 100 * shares.mean(axis=0)), decimals=1),
+    Measure("age_s", "time since a UAV served", "s",
+            OverSteps(("age",), lambda minus_s: 0 - minus_s.mean(axis=0)), "lower", decimals=1),
+    Measure("mbit_per_j", "energy efficiency", "Mbit/J", _mbit_per_j, decimals=3),
     Measure("data_fairness", "fairness of users' data", "", _data_fairness, decimals=3),
     Measure("mean_hap_only_mbps", "episode-mean HAP-only throughput", "Mbit/s",
-            _mean("hap_only_mbps"), better=None, curve=None),
+            _mean("hap_only_mbps"), better=None, curve=None,
+            applies=lambda scenario: not scenario.has_traffic),  # The HAP's queues would differ.
     Measure("mean_gain_percent", "episode gain over HAP-only", "%",
             Percent("mean_mbps", "mean_hap_only_mbps", 100), decimals=1),
     Measure("optimum_percent", "last-step share of the optimum", "%",

@@ -32,6 +32,7 @@ def _conditions(record: Record) -> Conditions:
         users_move=any(case.users_move for case in record.cases),
         links_fade=any({s["hap_fading"], s["uav_fading"]} != {"none"} for s in scenarios),
         has_batteries=any(s["battery_wh"] for s in scenarios),
+        has_traffic=any(s.get("traffic", "full-buffer") != "full-buffer" for s in scenarios),
         weighs_energy=any(s["energy_weight_mbps_per_w"] for s in scenarios),
     )
 

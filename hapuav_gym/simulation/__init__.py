@@ -4,6 +4,7 @@ from ..models.association import share_count
 from ..models.clusters import centroids_m, find_clusters, group_centres_m, pair_up
 from ..models.geometry import polar
 from ..models.layouts import Layout, over_centres
+from ..models.objectives import objective_class
 from ..models.pads import swaps
 from ..models.populations import Population
 from ..scenario import ScenarioLike, to_record

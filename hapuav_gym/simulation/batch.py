@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,7 +12,9 @@ from ..kernels.service import HAP_ONLY, THROUGHPUT
 from ..models.city import Skyline
 from ..scenario import Scenario
 from ..utils.arrays import Bools, Floats, Ints
-from .worlds import Worlds
+
+if TYPE_CHECKING:
+    from .worlds import Worlds
 
 
 class Batch:
@@ -25,7 +27,7 @@ class Batch:
     Parts are handed one, and ``env.unwrapped.batch()`` gives one of a single or vector environment.
     """
 
-    def __init__(self, shards: Sequence[Worlds], /) -> None:
+    def __init__(self, shards: Sequence["Worlds"], /) -> None:
         self._held = [worlds.hold() for worlds in shards]
         self._scenario = shards[0].scenario
 
@@ -33,7 +35,7 @@ class Batch:
         users = self.scenario.n_users
         return f"<Batch: {self.n_worlds} worlds of {users} users and {self.n_uavs} UAVs>"
 
-    def _read(self, array_of: Callable[[Worlds], NDArray[Any]]) -> NDArray[Any]:
+    def _read(self, array_of: Callable[["Worlds"], NDArray[Any]]) -> NDArray[Any]:
         values = np.concatenate([array_of(held.worlds) for held in self._held])
         values.flags.writeable = False
         return values
@@ -102,7 +104,7 @@ class Batch:
     @cached_property
     def present_s(self) -> Floats:
         """(B, U) for how long each has been there."""
-        return self._read(Worlds.present_s)
+        return self._read(lambda w: w.present_s())
 
     @cached_property
     def serving(self) -> Ints:
@@ -111,15 +113,42 @@ class Batch:
 
     @cached_property
     def rates_mbps(self) -> Floats:
-        """(B, U) each user's rate."""
+        """(B, U) each user's rate. With traffic, it is what was sent."""
         return self._read(lambda w: w.state.service.rates_mbps)
 
     @cached_property
     def data_mbit(self) -> Floats:
         """(B, U) what each has had in this episode."""
-        return self._read(Worlds.data_mbit)
+        return self._read(lambda w: w.data_mbit())
+
+    # The queues, which are all zeros without traffic
+
+    @cached_property
+    def backlog_mbit(self) -> Floats:
+        """(B, U) what waits for each user."""
+        return self._read(lambda w: w.queues().backlog_mbit)
+
+    @cached_property
+    def arrived_mbit(self) -> Floats:
+        """(B, U) what arrived at the end of the last step."""
+        return self._read(lambda w: w.queues().arrived_mbit)
+
+    @cached_property
+    def offered_mbit(self) -> Floats:
+        """(B, U) all that had arrived before the last step."""
+        return self._read(lambda w: w.queues().offered_mbit)
+
+    @cached_property
+    def waited_mbit_s(self) -> Floats:
+        """(B, U) the backlog, summed over the time so far."""
+        return self._read(lambda w: w.queues().waited_mbit_s)
 
     # The links
+
+    @cached_property
+    def link_mbps(self) -> Floats:
+        """(B, U) what each user's link could carry. With traffic, it may have sent less."""
+        return self._read(lambda w: w.link_mbps())
 
     @cached_property
     def direct_mbps(self) -> Floats:
@@ -129,7 +158,7 @@ class Batch:
     @cached_property
     def relay_mbps(self) -> Floats:
         """(B, M, U) the rate of each user's link through each UAV, whether in use or not."""
-        return self._read(Worlds.relay_mbps)
+        return self._read(lambda w: w.relay_mbps())
 
     # The UAVs
 

@@ -2,18 +2,22 @@
 
 import math
 
+import numpy as np
+
 from ..models.buildings import make_district
 from ..models.channels import CHANNELS, make_channel
 from ..models.mobility import users_move
 from ..models.objectives import objective_class
 from ..models.pads import swaps
 from ..models.populations import trace_starts_s
+from ..models.traffic import make_traffic
 from ..scenario import Scenario
 from ..scenario.groups.bands import BandSettings
 from ..scenario.groups.channels import ChannelSettings
 from ..scenario.groups.mobility import READ_BY
 from ..scenario.presets import PRESETS
 from ..userdata import Users
+from .equations import mean_rates_mbps
 
 _OF_GENERATED_USERS = (
     "cluster_centres_m",
@@ -49,6 +53,8 @@ def cautions(s: Scenario, given: Users | None, *, moment: bool = False) -> list[
             f"action='dispatch' picks among sites, and observation={s.observation!r} lists none; "
             "give an agent observation='compact'."
         )
+    if not moment:
+        found += _on_the_load(s)
     if district is not None:
         found += [f"buildings: {note}." for note in district.notes(given)]
     return found
@@ -90,6 +96,26 @@ def trace_cautions(s: Scenario, given: Users | None, steps: float) -> list[str]:
     return [f"{cause} the trace of {given.duration_s:g} s. After its end {effect}. {remedy}."]
 
 
+def _on_the_load(s: Scenario) -> list[str]:
+    """A note if the users ask for more than the best of links could carry."""
+    traffic = make_traffic(s)
+    if traffic is None or traffic.demand.mean_mbps is None or callable(s.channel):
+        return []
+    user_m = np.array([[*s.hap_position_m[:2], s.user_height_max_m]])
+    uav_m = np.array([[*s.hap_position_m[:2], s.altitude_min_m]])
+    links_mbps = mean_rates_mbps(user_m, uav_m, s.model_copy(update={"buildings": None}))
+    relay_mbps, direct_mbps = (each.item() for each in links_mbps)
+    seats = min(s.n_uavs * s.uav_capacity, s.n_users)
+    most_mbps = s.n_users * direct_mbps + seats * max(relay_mbps - direct_mbps, 0)
+    load_mbps = s.n_users * traffic.demand.mean_mbps
+    if load_mbps <= most_mbps:
+        return []
+    return [
+        f"the users ask for {load_mbps:.4g} Mbit/s on average, and the HAP and this fleet carry "
+        f"about {most_mbps:.4g} at best. The queues will grow for as long as an episode lasts."
+    ]
+
+
 def unread_settings(s: Scenario, given: Users | None) -> dict[str, str]:
     """The settings that have no effect beside the others and these users, each with what it needs.
 
@@ -101,8 +127,8 @@ def unread_settings(s: Scenario, given: Users | None) -> dict[str, str]:
         unread["n_pads"] = unread["pads_m"] = "a battery_wh, or start='pads'"
     if not swaps(s):
         unread["swap_s"] = "a pad and a battery_wh"
-    if not users_move(s, given) and not objective_class(s.objective).looks_back:
-        unread["replan_steps"] = "users who move, or objective='fair'"
+    if not (users_move(s, given) or s.has_traffic or objective_class(s.objective).looks_back):
+        unread["replan_steps"] = "users who move, traffic, or objective='fair'"
     return unread
 
 

@@ -96,6 +96,14 @@ class Snapshot(Placement):
     """(P, 2) metres."""
     buildings: Skyline | None
     """Their footprints and heights, and the lines of sight among them."""
+    backlog_mbit: Floats
+    """(U,) what waits for each user. This and the next three are zeros without traffic."""
+    arrived_mbit: Floats
+    """(U,) what arrived at the end of the last step."""
+    offered_mbit: Floats
+    """(U,) all that had arrived before the last step."""
+    waited_mbit_s: Floats
+    """(U,) the backlog, summed over the time so far."""
 
     def _scene(self) -> Scene:
         scene = super()._scene()
@@ -114,3 +122,15 @@ class Snapshot(Placement):
         if not (len(rates_mbps) and rates_mbps.all()):
             return 0.0
         return float(self.present_s.sum() / self.time_s * np.exp(np.log(rates_mbps).mean()))
+
+    @property
+    def delay_s(self) -> float:
+        """The mean time that data has waited, by Little's law. What still waits counts so far."""
+        offered_mbit = self.offered_mbit.sum()
+        return float(self.waited_mbit_s.sum() / offered_mbit) if offered_mbit else 0.0
+
+    @property
+    def delays_s(self) -> Floats:
+        """The same for each user who has had any data to wait for."""
+        asked = self.offered_mbit > 0
+        return self.waited_mbit_s[asked] / self.offered_mbit[asked]

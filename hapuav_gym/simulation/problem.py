@@ -13,7 +13,7 @@ from ..models.flight import flight_box
 from ..models.layouts import area_for, check_users
 from ..models.objectives import make_objective
 from ..models.populations import trace_starts_s
-from ..models.state import Service, UserState
+from ..models.state import Queues, Service, UserState
 from ..scenario import Scenario, ScenarioLike, load_scenario
 from ..userdata import as_users
 from ..utils.arrays import Floats, Ints, Keys
@@ -22,6 +22,7 @@ from .placement import Placement
 from .radio import Radio, rates_mbps
 
 _USERS_AT_ONCE = 1_000_000
+_ENDLESS_MBIT = 1e12  # the backlog of users who are in no episode
 
 
 def episode_keys(rngs: list[np.random.Generator]) -> Keys:
@@ -41,6 +42,7 @@ class Moment(NamedTuple):
     sites_m: Floats | None = None  # (K, 2)
     hold_steps: int = 1  # for which a placement is to last
     buildings: Skyline | None = None
+    backlog_mbit: Floats | None = None  # (U,) with traffic, if it is known
 
 
 class Problem:
@@ -62,6 +64,10 @@ class Problem:
             state.first_m = moment.first_users[None]
         if moment.data_mbit is not None:
             state.earlier_mbit[0] = moment.data_mbit
+        if s.has_traffic:
+            state.queues = Queues.new(1, len(self.users))
+            is_known = moment.backlog_mbit is not None
+            state.queues.waiting_mbit[0] = moment.backlog_mbit if is_known else _ENDLESS_MBIT
         self.buildings = moment.buildings if s.buildings is not None else None
         if self.buildings is not None:
             state.put_among(self.buildings.city, self.buildings.heights_m[None])

@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels import channel, service
+from ..kernels import channel, queues, service
 from ..kernels.greedy import HAP
 from ..models.association import apply_rule
 from ..models.bands import allocate, max_snr
 from ..models.channels import make_channel
 from ..models.channels.base import has_fading, linear
+from ..models.compiled_rules import COMPILED_RULES
 from ..models.state import Service, UserState
 from ..scenario import Scenario
 from ..utils.arrays import Bools, Floats
@@ -33,9 +34,12 @@ class Radio:
         self.scenario, self.channel, self.bands = s, make_channel(s), allocate(s)
         self._steady = (_steady_share(s.hap_fading, s), _steady_share(s.uav_fading, s))
         self.direct_fades = s.hap_fading != "none"
-        in_python = isinstance(s.association, str) and s.association not in ("greedy", "fair")
+        self._has_traffic = s.has_traffic
+        self._compiled_rule = COMPILED_RULES.get(str(s.association))
+        in_python = isinstance(s.association, str) and self._compiled_rule is None
         # Then it pays to keep the last association for as long as nothing moves.
-        self.is_slow_and_steady = in_python and not (has_fading(s) or callable(s.channel))
+        links_vary = has_fading(s) or callable(s.channel) or s.has_traffic
+        self.is_slow_and_steady = in_python and not links_vary
         self._max_snr = max_snr(s)
         is_impaired = has_fading(s) or s.interference or s.max_bit_per_hz is not None
         plain = s.association == "greedy" and not is_impaired
@@ -82,38 +86,38 @@ class Radio:
             service.serve_paper(
                 *inputs, self._by_distance, self.bands.relay_mhz, s.uav_capacity, *out
             )
-            return
-        size = max(_LINKS_AT_ONCE // (uavs.shape[1] * s.n_users), 1)
-        if len(uavs) <= size:
+        elif uavs.shape[0] * uavs.shape[1] * s.n_users <= _LINKS_AT_ONCE:
             self._serve_group(users, slice(None), uavs, in_service, out)
-        for first in range(0, len(uavs) if len(uavs) > size else 0, size):
-            group = slice(first, first + size)
-            rows, part = (
-                group if len(users.keys) > 1 else slice(0, 1),
-                [each[group] for each in out],
-            )
-            self._serve_group(users, rows, uavs[group], in_service[group], Service._make(part))
+        else:
+            self._serve_in_groups(users, uavs, in_service, out)
+        if self._has_traffic:
+            wanted = (users.queues.waiting_mbit, users.direct_mbps, s.step_s)
+            queues.send(*wanted, out.serving, out.rates_mbps, out.totals)
         if users.tracked:
             jain, anything = out.totals[:, service.FAIRNESS], out.totals[:, service.THROUGHPUT] > 0
             jain[:] = np.where(anything, np.minimum(jain / _attendance(users), 1), 1)
 
+    def _serve_in_groups(
+        self, users: UserState, uavs: Floats, in_service: Bools, out: Service
+    ) -> None:
+        size = max(_LINKS_AT_ONCE // (uavs.shape[1] * self.scenario.n_users), 1)
+        for first in range(0, len(uavs), size):
+            group = slice(first, first + size)
+            rows = group if len(users.keys) > 1 else slice(0, 1)
+            part = Service(out.serving[group], out.rates_mbps[group], out.totals[group])
+            self._serve_group(users, rows, uavs[group], in_service[group], part)
+
     def _serve_group(
         self, users: UserState, rows: slice, uavs: Floats, in_service: Bools, out: Service
     ) -> None:
-        s, snr = self.scenario, self.relay_snr(users, rows, uavs, in_service)
-        direct_mbps, band_mhz = users.direct_mbps[rows], users.relay_mhz[rows]
-        if s.association == "greedy":
-            links = (snr, users.limits[rows], direct_mbps, in_service, band_mhz)
-            service.serve_links(*links, s.uav_capacity, *out)
-        elif s.association == "fair":
-            links = (snr, users.earlier_mbit[rows], direct_mbps, users.present[rows], band_mhz)
-            service.serve_fairly(*links, s.step_s, s.uav_capacity, *out)
-        else:
-            for n, each in enumerate(snr):
-                layout = ((rows.start or 0) + n) % len(users.keys)
-                self._serve_by_rule(
-                    users, layout, each, uavs[n], in_service[n], [a[n] for a in out]
-                )
+        snr = self.relay_snr(users, rows, uavs, in_service)
+        if self._compiled_rule is not None:
+            self._compiled_rule(self.scenario, snr, users, rows, in_service, out)
+            return
+        for n in range(len(snr)):
+            layout = ((rows.start or 0) + n) % len(users.keys)
+            written = [out.serving[n], out.rates_mbps[n], out.totals[n]]
+            self._serve_by_rule(users, layout, snr[n], uavs[n], in_service[n], written)
 
     def _snr_factor(self, users: UserState) -> Floats:
         return _attendance(users) ** self.channel.power_per_user

@@ -22,16 +22,20 @@ from ..models.state import (
     NO_SITE,
     FleetState,
     Orders,
+    Queues,
     Service,
     SiteState,
     State,
+    TrafficState,
     UserState,
     put_rows,
     rows,
 )
+from ..models.traffic import make_traffic
 from ..scenario import Scenario
 from ..userdata import Users, as_users
 from ..utils.arrays import Bools, Floats, Ints, Keys
+from .batch import Batch
 from .placement import Snapshot
 from .problem import Moment, Problem
 from .radio import Radio
@@ -62,6 +66,7 @@ class Worlds:
         self.episodes = np.zeros(n_worlds, np.int64)  # counts resets, so that a policy can notice
         self.population = self._in_play = make_population(s, users)
         self.radio, self.objective = Radio(s), make_objective(s)
+        self.traffic = make_traffic(s)
         self.district = make_district(s, users)
         city, frame = (self.district.city, self.district.frame) if self.district else (None, None)
         self._pads = Pads(s, frame if users is None else users._frame)
@@ -87,9 +92,7 @@ class Worlds:
         held = None if self._held is None else self._held()
         self._held = None
         if held is not None:
-            held.worlds = copy.copy(self)
-            arrays = rows(self.state._replace(mobility=None), np.arange(self.n_worlds))
-            held.worlds.state = arrays._replace(mobility=self.state.mobility)
+            held.worlds = self._showing(self._rows(np.arange(self.n_worlds)))
 
     def reset(
         self, keys: Keys, options: dict[str, Any] | None = None, only: Ints | None = None
@@ -130,7 +133,6 @@ class Worlds:
         fleet, pads = self.flight.start(uavs, pads_m)
         service = Service.new(len(keys), s.n_users)
         self.radio.update_direct(users)
-        self.radio.serve(users, fleet.positions_m, fleet.in_service, service)
         shape = (len(keys), self.population.n_sites)
         sites = SiteState(
             regroup=not population.in_crowds,
@@ -139,7 +141,7 @@ class Worlds:
             centres_m=np.zeros((*shape, 2)),
             sizes=np.zeros(shape, np.int64),
         )
-        return State(
+        state = State(
             users=users,
             mobility=population.mobility(layout, keys),
             fleet=fleet,
@@ -147,9 +149,36 @@ class Worlds:
             orders=Orders(np.full(uavs.shape[:2], NO_SITE), np.zeros(uavs.shape[:2])),
             service=service,
             sites=sites,
+            traffic=TrafficState.new(keys, shape[1] if s.has_traffic else 0),
             area_m=layout.area_m,
             task_reward=np.zeros(len(keys)),
         )
+        if self.traffic is not None:
+            users.queues = Queues.new(len(keys), s.n_users)
+            self.radio.serve(users, fleet.positions_m, fleet.in_service, service)
+            self._showing(state)._let_data_arrive()
+            users.queues.waiting_mbit[:] = users.queues.backlog_mbit
+        self.radio.serve(users, fleet.positions_m, fleet.in_service, service)
+        return state
+
+    def _showing(self, state: State) -> Self:
+        """The same models with another state, which may hold another number of worlds."""
+        other = copy.copy(self)
+        other.state, other.n_worlds = state, len(state.area_m)
+        return other
+
+    def _let_data_arrive(self) -> None:
+        assert self.traffic is not None
+        self.sites()  # Surges come to a site's present members.
+        self.traffic.after_service(self.state, self._batch_of)
+
+    def _batch_of(self, world: int) -> Batch:
+        return Batch([self._showing(self._rows(np.array([world])))])
+
+    def _rows(self, worlds: Ints) -> State:
+        """A copy of some worlds, to look at. It shares their mobility, and so must not step."""
+        arrays = rows(self.state._replace(mobility=None), worlds)
+        return arrays._replace(mobility=self.state.mobility)
 
     def _first_uavs(self, given: Any, layout: Layout, pads_m: Floats, users: UserState) -> Floats:
         s = self.scenario
@@ -182,10 +211,14 @@ class Worlds:
         may_keep_service = radio.is_slow_and_steady and mobility is None
         stations_before = _stations(fleet) if may_keep_service else b""
         self.flight.advance(state, actions)
+        if self.traffic is not None:
+            self.traffic.before_service(state)
         if not may_keep_service or _stations(fleet) != stations_before:
             radio.serve(users, fleet.positions_m, fleet.in_service, service)
         value_mbps = self.objective.value_mbps(users, service)
         reward = state.task_reward[...] = self.objective.reward(value_mbps, fleet.total_power_w)
+        if self.traffic is not None:
+            self._let_data_arrive()
         for listener in self.listeners:
             listener(self)
         return reward
@@ -212,6 +245,21 @@ class Worlds:
         return np.asarray(
             users.relay_mhz[:, None, None] * np.log2(1 + snr) * users.present[:, None]
         )
+
+    def link_mbps(self) -> Floats:
+        """(B, U) what each user's link could carry, whether or not it had that much to send."""
+        service = self.state.service
+        if self.traffic is None:
+            return service.rates_mbps
+        direct_mbps = self.state.users.direct_mbps[:, None]
+        links_mbps = np.concatenate([self.relay_mbps(), direct_mbps], axis=1)  # The HAP is -1.
+        return np.take_along_axis(links_mbps, service.serving[:, None], axis=1)[:, 0]
+
+    def queues(self) -> Queues:
+        """The users' queues. Without traffic they are all zeros."""
+        if self.traffic is None:
+            return Queues.new(self.n_worlds, self.scenario.n_users)
+        return self.state.users.queues
 
     def data_mbit(self, worlds: int | slice = slice(None)) -> Floats:
         """(B, U) what each user has had in this episode."""
@@ -278,6 +326,9 @@ class Worlds:
         """A copy of one world's state."""
         state = self.state
         users, fleet, pads, service = state.users, state.fleet, state.pads, state.service
+        queues = rows(users.queues, np.array([world]))
+        if self.traffic is None:
+            queues = Queues.new(1, self.scenario.n_users)
         return Snapshot(
             users=users.positions_m[world].T.copy(),
             uavs=fleet.positions_m[world].copy(),
@@ -293,6 +344,10 @@ class Worlds:
             swap_left_s=pads.swap_left_s[world].copy(),
             pads_m=pads.positions_m[world].copy(),
             buildings=users.skyline(world),
+            backlog_mbit=queues.backlog_mbit[0],
+            arrived_mbit=queues.arrived_mbit[0],
+            offered_mbit=queues.offered_mbit[0],
+            waited_mbit_s=queues.waited_mbit_s[0],
         )
 
     def problem(self, world: int, hold_steps: int = 1, **settings: Any) -> Problem:
@@ -309,6 +364,9 @@ class Worlds:
             data_mbit=self.data_mbit(world)[numbers],
             buildings=users.skyline(world),
         )
+        if self.traffic is not None:
+            backlog_mbit = users.queues.backlog_mbit[world, numbers]
+            moment = moment._replace(backlog_mbit=backlog_mbit, hold_steps=hold_steps)
         if self.objective.looks_back:
             sites = self.sites()
             sites_m = sites.centres_m[world, sites.sizes[world] > 0]
@@ -328,8 +386,12 @@ class Worlds:
         steady = {"hap_fading": "none", "uav_fading": "none", "interference": interference}
         return Radio(self.scenario.model_copy(update=steady))
 
-    def imagined(self, world: int, copies: int) -> Self:
-        """Copies of one world to try things in. Its users stand still there, and nothing fades."""
+    def imagined(self, world: int, copies: int, futures: Keys | None = None) -> Self:
+        """Copies of one world to try things in. Its users stand still there, and nothing fades.
+
+        With traffic, each copy has the arrivals of its key in ``futures``, never the true ones.
+        Copies with the same key have the same arrivals.
+        """
         self.sites()
         other, picks = copy.copy(self), np.full(copies, world)
         other.n_worlds, other.episodes = copies, self.episodes[picks]
@@ -337,6 +399,9 @@ class Worlds:
         other.state.sites.seen[:] = 0
         other.radio = self._steady_radio(self.scenario.interference)
         other.radio.update_direct(other.state.users)
+        if self.traffic is not None:
+            keys = np.arange(copies, dtype=np.uint64) if futures is None else futures
+            self.traffic.imagine(other.state, keys)
         return other
 
 

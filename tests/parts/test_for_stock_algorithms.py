@@ -148,7 +148,11 @@ def test_under_pettingzoo_every_agent_picks_at_every_step():
 
 
 def test_scaled_is_the_tasks_reward_with_the_manuals_constants():
-    for stock_id, shift, scale in (("HapUavCompact-v0", 57, 13), (DISPATCH, 720, 920)):
+    for stock_id, shift, scale in (
+        ("HapUavCompact-v0", 57, 13),
+        (DISPATCH, 720, 920),
+        ("HapUavTrafficDispatch-v0", 470, 530),
+    ):
         env = gym.make(stock_id)
         env.reset(seed=0)
         reward = env.step(env.action_space.sample())[1]

@@ -2,12 +2,17 @@
 
 from ...scenario import Scenario
 from .base import Bound, Conditions, Objective, Score
+from .delay import Delay
 from .fair import FairThroughput
 from .throughput import Throughput
 
 __all__ = ["Bound", "Conditions", "Objective", "Score", "make_objective", "objective_class"]
 
-OBJECTIVES: dict[str, type[Objective]] = {"throughput": Throughput, "fair": FairThroughput}
+OBJECTIVES: dict[str, type[Objective]] = {
+    "throughput": Throughput,
+    "fair": FairThroughput,
+    "delay": Delay,
+}
 
 
 def objective_class(name: str) -> type[Objective]:

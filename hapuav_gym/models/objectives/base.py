@@ -7,7 +7,7 @@ import numpy as np
 
 from ...scenario import Scenario
 from ...utils.arrays import Floats
-from ..state import Service, UserState
+from ..state import Service, State, UserState
 
 Bound = Literal["upper_bound_mbps", "fair_bound_mbps"]
 """What a solver can prove: the best throughput of one placement, or of a whole fair episode."""
@@ -20,6 +20,7 @@ class Conditions(NamedTuple):
     links_fade: bool = False
     has_batteries: bool = False
     weighs_energy: bool = False
+    has_traffic: bool = False
 
 
 class Score(NamedTuple):
@@ -42,6 +43,9 @@ class Objective(ABC):
 
     looks_back: ClassVar[bool]
     """Whether the best placement depends on who was served before. UAVs then follow a schedule."""
+
+    counts_data_so_far: ClassVar[bool]
+    """Whether what each user has had matters. Observations and pictures then show it."""
 
     bound: ClassVar[Bound | None]
     """The proved bound that results are measured against, if there is one."""
@@ -66,6 +70,10 @@ class Objective(ABC):
     def weights(self, users: UserState) -> Floats:
         """(B, U) what a little more rate for each user is worth, with a mean of 1."""
         return np.ones_like(users.direct_mbps)
+
+    def planning_reward(self, state: State) -> Floats:
+        """(B,) of the last step, for a planner that adds it up over the steps that it simulates."""
+        return state.task_reward
 
     def reward(self, value_mbps: Floats, power_w: Floats) -> Floats:
         """The task's reward: the value, less any weight on the power that it took."""

@@ -12,6 +12,7 @@ class FairThroughput(Objective):
     """The rise in U times the geometric mean of the users' data."""
 
     looks_back = True
+    counts_data_so_far = True
     bound = "fair_bound_mbps"
 
     @staticmethod

@@ -10,6 +10,7 @@ class Throughput(Objective):
     """The total throughput."""
 
     looks_back = False
+    counts_data_so_far = False
     bound = "upper_bound_mbps"
 
     @staticmethod
@@ -20,6 +21,8 @@ class Throughput(Objective):
         """
         if conditions.weighs_energy or conditions.has_batteries:
             return Score("mean_reward", "higher", ("mean_mbps", "energy_wh", *OF_THE_EPISODE))
+        if conditions.has_traffic:
+            return Score("mean_mbps", "higher", ("delay_s", "delivered_percent", "energy_wh"))
         if conditions.users_move or conditions.links_fade:
             return Score("mean_mbps", "higher", (*OF_THE_EPISODE, "energy_wh", "decision_ms"))
         return Score("final_mbps", "higher", ("mean_mbps", "optimum_percent"))

@@ -33,10 +33,13 @@ class AgentSettings(Settings):
         description="How an agent steers each UAV: `continuous`, by a velocity; `discrete`, by "
         "one of a few moves; `dispatch`, by picking a site; or a part of your own.",
     )
-    reward_fn: Literal["scaled", "energy-efficiency", "worst-user"] | Plugin | None = Field(
+    reward_fn: (
+        Literal["scaled", "energy-efficiency", "worst-user", "coverage", "age"] | Plugin | None
+    ) = Field(
         None,
         description="What an agent is paid in place of the task's reward: `scaled`, "
-        "`energy-efficiency`, `worst-user`, or a part of your own. The score stays the task's.",
+        "`energy-efficiency`, `worst-user`, `coverage`, `age`, or a part of your own. The score "
+        "stays the task's.",
     )
 
     @field_validator(*PART_SETTINGS, mode="before")

@@ -9,6 +9,7 @@ from .base import Count, Number, Plugin, Positive, Settings
 Rule = Literal[
     "greedy",
     "fair",
+    "backlog",
     "optimal",
     "hap-only",
     "best-snr",

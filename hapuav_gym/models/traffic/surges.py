@@ -1,0 +1,132 @@
+"""``traffic="surges"`` and ``"poisson"``: files of one size that arrive at random."""
+
+import math
+
+import numpy as np
+
+from ...compiling import inline, kernel
+from ...errors import InputError
+from ...kernels import noise
+from ...scenario import Scenario
+from ...utils.arrays import Bools, Floats, Ints, Keys
+from ..state import State
+from .base import BatchOf, Demand
+
+_MOST_FILES = 1e8  # for one user in one step, on average
+_DEVIATIONS = 9  # A count that lies further from its mean is rarer than a uniform draw can be.
+
+Counts = tuple[int, Floats]
+"""A distribution: its least count, and the probability of that or less, of the next, and so on."""
+
+
+class Surges(Demand):
+    """Each site is calm or surging, by a Markov chain that starts in its steady state."""
+
+    def __init__(self, s: Scenario) -> None:
+        super().__init__(s)
+        self._calm, self._surge = poisson_counts(s, "calm_mbps"), poisson_counts(s, "surge_mbps")
+        self._starting = min(s.step_s / s.calm_s, 1.0)  # the chance in a step that a surge starts
+        self._ending = min(s.step_s / s.surge_s, 1.0)
+        self._surge_share = self._starting / (self._starting + self._ending)
+        self.mean_mbps = s.calm_mbps + self._surge_share * (s.surge_mbps - s.calm_mbps)
+
+    def write_arrivals(self, state: State, batch_of: BatchOf, arrived_mbit: Floats) -> None:
+        keys, steps, surging = state.traffic.keys, state.users.steps, state.traffic.surging
+        _switch(keys, steps, self._surge_share, self._starting, self._ending, surging)
+        counts = (self._calm, self._surge)
+        _draw(keys, steps, state.sites.labels, surging, *counts, self.s.file_mbit, arrived_mbit)
+
+    def guess_hidden_state(self, state: State) -> None:
+        """By Bayes' rule, from each site's last arrivals."""
+        s, traffic = self.s, state.traffic
+        files = traffic.site_arrived_mbit / s.file_mbit
+        exposure = state.sites.sizes * s.step_s / s.file_mbit  # files for each Mbit/s of demand
+        calm_mbps, surge_mbps = max(s.calm_mbps, 1e-30), max(s.surge_mbps, 1e-30)
+        log_odds = math.log(self._starting / self._ending)
+        log_odds += files * math.log(surge_mbps / calm_mbps) - exposure * (surge_mbps - calm_mbps)
+        chance = (1 + np.tanh(log_odds / 2)) / 2
+        draws = noise.uniforms(traffic.keys, noise.GUESSES, traffic.surging.shape[1])
+        traffic.surging[:] = draws < chance
+
+
+class Poisson(Demand):
+    """The same rate for everybody, at all times."""
+
+    def __init__(self, s: Scenario) -> None:
+        super().__init__(s)
+        self._counts, self.mean_mbps = poisson_counts(s, "steady_mbps"), s.steady_mbps
+
+    def write_arrivals(self, state: State, batch_of: BatchOf, arrived_mbit: Floats) -> None:
+        keys, steps, surging = state.traffic.keys, state.users.steps, state.traffic.surging
+        counts = (self._counts, self._counts)
+        _draw(keys, steps, state.sites.labels, surging, *counts, self.s.file_mbit, arrived_mbit)
+
+
+def poisson_counts(s: Scenario, setting: str) -> Counts:
+    """Of the files that one user gets in one step, at the rate of this setting."""
+    rate_mbps = getattr(s, setting)
+    mean = rate_mbps * s.step_s / s.file_mbit
+    if mean > _MOST_FILES:
+        raise InputError(
+            f"{setting}={rate_mbps:g} is {mean:.3g} files a user in each step, above the limit of "
+            f"{_MOST_FILES:g}; raise file_mbit"
+        )
+    if mean == 0:
+        return 0, np.ones(1)
+    reach = _DEVIATIONS * (math.sqrt(mean) + 1)
+    counts = np.arange(max(int(mean - reach), 0), int(mean + reach) + 1)
+    # Each count is mean / count times as likely as the one before.
+    log_chances = np.append(0, np.log(mean / counts[1:]).cumsum())
+    cumulative = np.exp(log_chances - log_chances.max()).cumsum()
+    return int(counts[0]), cumulative / cumulative[-1]
+
+
+@kernel
+def _switch(
+    keys: Keys, steps: Ints, surge_share: float, starting: float, ending: float, surging: Bools
+) -> None:
+    """One step of each of the (B, K) sites' chains, or their first state."""
+    for w in range(len(keys)):
+        key = noise.stream(keys[w], noise.SURGES, steps[w])
+        for site in range(surging.shape[1]):
+            draw = noise.uniform(key, site)
+            if steps[w] == 0:
+                surging[w, site] = draw < surge_share
+            elif surging[w, site]:
+                surging[w, site] = draw >= ending
+            else:
+                surging[w, site] = draw < starting
+
+
+@inline
+def _count(draw: float, least: int, cumulative: Floats) -> int:
+    """The first count whose cumulative probability reaches the draw, by bisection."""
+    first, length = 0, len(cumulative)
+    while length > 1:
+        half = length // 2
+        first += half * (cumulative[np.uint64(first + half - 1)] < draw)
+        length -= half
+    return least + first
+
+
+@kernel
+def _draw(
+    keys: Keys,
+    steps: Ints,
+    labels: Ints,  # (B, U)
+    surging: Bools,  # (B, K)
+    calm: Counts,
+    surge: Counts,
+    file_mbit: float,
+    arrived_mbit: Floats,  # (B, U), written
+) -> None:
+    """A Poisson number of files for each user, at its site's rate."""
+    (calm_least, calm_cumulative), (surge_least, surge_cumulative) = calm, surge
+    for w in range(len(keys)):
+        key = noise.stream(keys[w], noise.ARRIVALS, steps[w])
+        for u in range(labels.shape[1]):
+            draw = noise.uniform(key, u)
+            if surging[w, np.uint64(labels[w, u])]:
+                arrived_mbit[w, u] = file_mbit * _count(draw, surge_least, surge_cumulative)
+            else:
+                arrived_mbit[w, u] = file_mbit * _count(draw, calm_least, calm_cumulative)
