@@ -28,11 +28,12 @@ class Recipe(BaseModel):
     learning_rate: PositiveFloat
     final_learning_rate: Annotated[float, Field(ge=0)] = 0.0
     noise: PositiveFloat = 0.3
-    credit: Literal["change", "move", "progress", "reward"] = "change"
+    credit: Literal["change", "move", "progress", "delivery", "reward"] = "change"
     team_share: Annotated[float, Field(ge=0, le=1)] = 0.0
     future: Annotated[float, Field(ge=1)] = 2.5
     width: Annotated[int, Field(ge=1, le=512)] = 48
     reads_map: bool = False
+    reads_queues: bool = False
     stride: PositiveInt = 1
     reward_scale: PositiveFloat = 0.05
     validation_layouts: PositiveInt = 32
@@ -80,6 +81,8 @@ _MOVING_PPO = {"gae_lambda": 0.8, "noise": 0.35, "batch_size": 4800}
 # Where the objective looks back, UAVs follow a schedule over the whole episode.
 _SCHEDULE = {"credit": "progress", "reward_scale": 20.0, "gamma": 0.97, "validation_layouts": 16}
 _SCHEDULE_PPO = {"gae_lambda": 0.85, "n_steps": 30}
+
+_QUEUES = {"credit": "delivery", "reward_scale": 0.2, "team_share": 0.5, "gamma": 0.95, "stride": 1}
 
 _MAP = {"width": 32, "learning_rate": 4e-3, "n_epochs": 1, "batch_size": 800, "noise": 0.2}
 _SITES = {"n_steps": 30, "gae_lambda": 0.85, "n_epochs": 1, "max_grad_norm": 1.0, "width": 32}
@@ -164,7 +167,7 @@ def _mlp_values(algo: Algo, task: Task) -> dict[str, Any]:
 
 
 def _uav_values(algo: Algo, network: Kind, task: Task) -> dict[str, Any]:
-    """Our credits pay for what the two bounds bound. For anything else the reward itself pays."""
+    """Our credits pay for throughput, fairness or delivery. For all else the reward itself pays."""
     is_ppo, looks_back = algo == "ppo", task.objective.looks_back
     values = dict(RECIPES[algo])
     if task.users_move:
@@ -175,7 +178,10 @@ def _uav_values(algo: Algo, network: Kind, task: Task) -> dict[str, Any]:
         values |= _MAP
     if network == "sites":
         values |= _SITES | (_SITES_SCHEDULE if looks_back else _SITES_THROUGHPUT)
-    if has_own_reward(task.scenario) or task.objective.bound is None:
+    serves_queues = task.scenario.has_traffic and not task.objective.counts_data_so_far
+    if serves_queues:
+        values |= _QUEUES | {"reads_queues": network == "sites"}
+    if has_own_reward(task.scenario) or (task.objective.bound is None and not serves_queues):
         values |= _ON_REWARD | ({"gae_lambda": 0.85} if is_ppo else {})
         if looks_back:  # The next site may be many steps away.
             values["gamma"] = _SCHEDULE["gamma"]
@@ -187,9 +193,11 @@ def _has_effect(name: str, algo: Algo, network: Kind, credit: Any) -> bool:
         return network in LEARNED
     if name in ("net_arch", "activation"):
         return network not in LEARNED
-    if name in ("reads_map", "stride"):
+    if name in ("reads_map", "reads_queues", "stride"):
         return network == "sites"
-    if name in ("team_share", "future"):
+    if name == "team_share":
+        return credit in ("progress", "delivery")
+    if name == "future":
         return bool(credit == "progress")
     if name in ("reward_scale", "episode_steps"):
         return bool(credit != "reward")

@@ -54,6 +54,8 @@ class UavAgent(BlockPolicy):
                 f"the agent's {design.network} network needs the numbers of sites, pads and UAVs "
                 "of its training; the network 'sites' takes any"
             )
+        if design.options.get("reads_queues") and not s.has_traffic:
+            raise InputError("the agent reads queues, and this scenario has none; choose a traffic")
         self._actor = actor
         self.cautions = cautions(design.origin, worlds_behind(env)[0])
         level = 1 if design.network == "sites" else design.speed_mps / s.speed_mps / s.step_s

@@ -19,21 +19,21 @@ from .sites import NO_SITE, Sites
 class QueueParameters(NamedTuple):
     """``python -m benchmarks.tuning patrol`` finds these on the validation layouts."""
 
-    stay_s: float = 80.0
+    stay_s: float = 100.0
     """How long a UAV expects to serve a site."""
-    flight_weight: float = 1.0
+    flight_weight: float = 1.375
     """What a second of flight costs, in seconds of a stay."""
     claimed_stays: float = 2.0
     """Once a UAV has a site, the others count this many stays' data as sent there."""
-    trust: float = 0.8
+    trust: float = 0.4
     """The weight of a site's last arrivals in its forecast. The rest is the mean of all sites."""
-    spacing_m: float = 200.0
+    spacing_m: float = 375.0
     """With interference, a site this near to another UAV's is worth half."""
-    altitude_factor: float = 1.2
-    """On the altitude that would be best for a UAV alone."""
-    detour_m: float = 700.0
+    altitude_factor: float = 2.7
+    """On the altitude that is best for a site alone. A higher UAV serves more on its way."""
+    detour_m: float = 875.0
     """The longest detour by a pad for an early swap."""
-    margin_s: float = 60.0
+    margin_s: float = 45.0
     """How much shorter a flight is expected to be than a full battery allows."""
 
 

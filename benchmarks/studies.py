@@ -23,7 +23,7 @@ RELIEF = "HapUavRelief-v0"
 def _rows(policies: str, env_id: str, episodes: int, **options: Any) -> dict[str, dict[str, Any]]:
     """Each policy's row, the best first. Differences are from the first that is named."""
     names = policies.split()
-    options = {"optimum": False, "against": names[0], "progress": False} | options
+    options = {"optimum": False, "against": names[0], "progress": False, **options}
     with warnings.catch_warnings(action="ignore", category=Caution):
         results = evaluate(names, env_id, episodes=episodes, **options)
     return {row["policy"]: row for row in results.rows}

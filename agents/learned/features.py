@@ -9,6 +9,9 @@ for each column, so the order never changes. These words are used throughout:
 - Its *need* is its size, weighted by how far its data lie below those of the average user.
 - A *rival* is another UAV that has charge and is not homing. It is *ahead* if it is nearer to the
   place than this UAV; a whole swap that is left counts as 1 km.
+
+With the option ``reads_queues``, a site's *log data* is the logarithm of its members' mean backlog,
+its *inequality* is their last arrival rate, and its *need* is its size times the work that waits.
 """
 
 from typing import NamedTuple

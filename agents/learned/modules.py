@@ -161,11 +161,15 @@ class SitesNetwork(nn.Module):
     """Scores every place with one small network, pools them, and scores them again.
 
     A place's velocity leads straight there, or to a learned point beside it. With ``reads_map``,
-    the place "here" is where a ``MapReader`` points.
+    the place "here" is where a ``MapReader`` points. With ``reads_queues``, it reads the sites'
+    backlogs and arrivals in place of the data that they have had.
     """
 
-    def __init__(self, width: int = 48, reads_map: bool = False) -> None:
+    def __init__(
+        self, width: int = 48, reads_map: bool = False, reads_queues: bool = False
+    ) -> None:
         super().__init__()
+        self.reads_queues = reads_queues
         self.reader = MapReader(width) if reads_map else None
         n_own = len(OWN) + (width if reads_map else 0)
         n_heads = _VECTOR_WEIGHTS.start + len(VECTOR) - 1  # The offset has no weight.
@@ -180,7 +184,9 @@ class SitesNetwork(nn.Module):
         )
 
     def forward(self, blocks: Tensor) -> Choice:
-        *inputs, n_places = places.describe(np.ascontiguousarray(blocks.numpy(force=True)))
+        *inputs, n_places = places.describe(
+            np.ascontiguousarray(blocks.numpy(force=True)), self.reads_queues
+        )
         features, vectors_m, own, reach_m = (torch.from_numpy(a).to(blocks.device) for a in inputs)
         offsets_m = vectors_m[:, :, VECTOR.offset]
         if self.reader is not None:

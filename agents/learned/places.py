@@ -17,6 +17,7 @@ from hapuav_gym.envs import LOCAL_VIEW as LOCAL
 from hapuav_gym.envs import SITE_VIEW as VIEW
 
 from .features import OWN, PLACE, VECTOR
+from .queues import read_queue
 
 
 def _columns(names: tuple[str, ...], first: int) -> Any:
@@ -107,6 +108,18 @@ def _decode_sites(sites: Floats32, decoded: _Decoded) -> float:
         decoded.need[k] = decoded.size[k] * math.exp(-decoded.log_data[k])
         decoded.unserved[k] = decoded.size[k] * (1 - sites[k, _SITE.on_others])
     return mean_log_data
+
+
+@part
+def _decode_queues(queues: Floats32, decoded: _Decoded) -> float:
+    """Put the queues in place of the data that the sites have had. Returns the mean log backlog."""
+    total_size = total_log_backlog = 0.0
+    for k in range(len(queues)):
+        log_backlog, _, work = read_queue(queues[k])
+        decoded.log_data[k], decoded.need[k] = log_backlog, decoded.size[k] * work
+        total_size += decoded.size[k]
+        total_log_backlog += decoded.size[k] * log_backlog
+    return total_log_backlog / max(total_size, 1e-9)
 
 
 @inline
@@ -250,6 +263,7 @@ def _describe_own(
 def _describe_block(
     block: Floats32,
     entries: Floats32,
+    reads_queues: bool,
     decoded: _Decoded,
     features: Floats32,
     all_vectors: Floats32,
@@ -258,6 +272,9 @@ def _describe_block(
     """Describe one UAV and its places. Returns the number of places."""
     ends = _decode_offsets(entries, decoded)
     mean_log_data = _decode_sites(entries[: ends.sites], decoded)
+    queues = entries[ends.uavs : ends.uavs + (ends.sites if reads_queues else 0)]
+    if len(queues):
+        mean_log_data = _decode_queues(queues, decoded)
     _describe_own(block, entries, decoded, ends, mean_log_data, own)
     n_uavs, n_places = ends.uavs - ends.pads + 1, 1 + ends.pads
     own_number = int(block[_SELF.number] * n_uavs + 0.5)
@@ -268,6 +285,8 @@ def _describe_block(
         out[PLACE.exists] = 1
         if not is_here and entry < ends.sites:
             _describe_site(entries[entry], decoded, entry, out)
+            if entry < len(queues):
+                out[PLACE.inequality] = read_queue(queues[entry])[1]
         _describe_surroundings(x, y, decoded, ends, out, vectors)
         _describe_rivals(x, y, entries, decoded, ends, own_number, out, vectors)
         distance_m = _length(x, y)
@@ -283,7 +302,9 @@ def _describe_block(
 
 
 @kernel
-def describe(blocks: Floats32) -> tuple[Floats32, Floats32, Floats32, Floats32, Ints]:
+def describe(
+    blocks: Floats32, reads_queues: bool
+) -> tuple[Floats32, Floats32, Floats32, Floats32, Ints]:
     """The network's inputs for N blocks, which may end in zeros. The longest has T places.
 
     Returns:
@@ -312,6 +333,8 @@ def describe(blocks: Floats32) -> tuple[Floats32, Floats32, Floats32, Floats32, 
     )
     for n in range(n_blocks):
         entries = blocks[n, _FIRST_ENTRY:].reshape(n_entries, _ENTRY_SIZE)
-        n_places[n] = _describe_block(blocks[n], entries, decoded, features[n], vectors[n], own[n])
+        n_places[n] = _describe_block(
+            blocks[n], entries, reads_queues, decoded, features[n], vectors[n], own[n]
+        )
         reach_m[n] = VIEW.reach_m * _unsquash(blocks[n, _SELF.reach])
     return features, vectors, own, reach_m, n_places

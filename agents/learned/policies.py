@@ -143,6 +143,9 @@ class MapPolicy(_UavPolicy):
 
 
 class SitesPolicy(_UavPolicy):
-    """Each UAV picks a site or pad and flies there. Options: ``width`` and ``reads_map``."""
+    """Each UAV picks a site or pad and flies there.
+
+    Its options are ``width``, ``reads_map`` and, with traffic, ``reads_queues``.
+    """
 
     kind = "sites"

@@ -87,7 +87,8 @@ def _check_action(algo: Algo, space: spaces.Space[Any]) -> None:
 def network_options(kind: Kind, recipe: Recipe) -> dict[str, Any]:
     """The arguments of ``map`` and ``sites``."""
     names = {"map": {"width"}, "sites": {"width", "reads_map"}}
-    return recipe.model_dump(include=names.get(kind, set()))
+    options = recipe.model_dump(include=names.get(kind, set()))
+    return options | {"reads_queues": True} if recipe.reads_queues else options
 
 
 def _policy_arguments(algo: Algo, kind: Kind, recipe: Recipe) -> dict[str, Any]:

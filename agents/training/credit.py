@@ -11,6 +11,8 @@ from hapuav_gym.simulation import Worlds
 
 from ..recipes import Recipe
 
+_FULL_BIT_PER_HZ = 7.0
+
 
 class Credit(ABC):
     """Pays each UAV of a batch of worlds, or each world's fleet as one team."""
@@ -126,11 +128,36 @@ class Progress(Change):
         return np.asarray(worlds.data_mbit() + steps * worlds.scenario.step_s * rates_mbps + 1e-9)
 
 
+class Delivery(Credit):
+    """The data that a UAV sends beyond what the HAP would have, as a share of what it could send.
+
+    It is mixed with the fleet's mean, so that a UAV also pays for its interference.
+    """
+
+    def __init__(self, worlds: Worlds, team: bool, team_share: float) -> None:
+        self._worlds, self._team, self._team_share = worlds, team, team_share
+
+    def rewards(self, env_rewards: Floats) -> Floats:
+        s, state = self._worlds.scenario, self._worlds.state
+        users, service, n_worlds = state.users, state.service, self._worlds.n_worlds
+        extra_mbps = np.maximum(service.rates_mbps - users.direct_mbps, 0)
+        slots = np.arange(n_worlds)[:, None] * s.n_uavs + np.maximum(service.serving, 0)
+        sent_mbps = np.bincount(slots.ravel(), extra_mbps.ravel(), n_worlds * s.n_uavs)
+        net_mbps = self._worlds.objective.reward(
+            sent_mbps.reshape(n_worlds, -1), state.fleet.power_w
+        )
+        own = net_mbps / (_FULL_BIT_PER_HZ * s.uav_capacity * users.relay_mhz[:, None]) - 0.5
+        mean = own.mean(axis=1, keepdims=True)
+        return np.asarray(mean if self._team else own + self._team_share * (mean - own))
+
+
 def make_credit(envs: Any, recipe: Recipe, team: bool, steps: int) -> Credit:
     """The recipe's credit, for a vector environment with episodes of so many steps."""
     (worlds,) = worlds_behind(envs)
     if recipe.credit == "reward":
         return EnvironmentReward(envs, team)
+    if recipe.credit == "delivery":
+        return Delivery(worlds, team, recipe.team_share)
     if recipe.credit == "progress":
         return Progress(worlds, team, recipe, steps)
     return Move(worlds, team) if recipe.credit == "move" and not team else Change(worlds, team)

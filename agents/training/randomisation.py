@@ -63,12 +63,14 @@ def _for_sites(task: Task) -> list[Variant]:
     s = task.scenario
     if task.objective.looks_back:
         sites = s.n_clusters or s.n_uavs
-        changes = [
+        changes: list[dict[str, float]] = [
             {"n_uavs": max(s.n_uavs // 2, 1)},
             {"n_uavs": min(2 * s.n_uavs, MAX_UAVS)},
             {"n_clusters": max(sites // 2, 1)},
             {"n_clusters": min(2 * sites, MAX_USERS)},
         ]
+        if s.traffic == "surges":  # Shorter and longer surges, in place of other crowds.
+            changes[2:] = [{"surge_s": k * s.surge_s, "calm_s": k * s.calm_s} for k in (0.5, 2)]
         return [Variant(task, weight=6), *(Variant(task.replace(**each)) for each in changes)]
     if task.users is not None:
         return [Variant(task), Variant(task.replace(start="random"))]

@@ -29,5 +29,7 @@ def best_altitudes_m(s: Scenario) -> Floats:
         users_m = np.insert(spread_m * unit_disc, 2, s.user_height_min_m, axis=1)
         links = channel.links(users_m, uavs_m)
         snr = np.minimum(links.relay, np.reshape(links.backhaul, (-1, 1)))
-        best_m.append(uavs_m[bit_per_hz(snr, s).mean(axis=1).argmax(), 2])
+        rates = bit_per_hz(snr, s).mean(axis=1)
+        # Under a limit on rates, many altitudes tie. The highest serves most users on its way.
+        best_m.append(uavs_m[rates >= rates.max() * (1 - 1e-9), 2].max())
     return np.array(best_m)

@@ -20,7 +20,7 @@ def test_a_worked_example():
     pads = {"pads_m": [(0, 1000)], "start_charge": (0.25, 1)}
     env = gym.make("HapUavRelief-v0", users=users, n_clusters=1, n_uavs=2, **pads)
     observation, _ = env.reset(seed=0, options={"uavs": [(0, 0, 50), (700, 0, 50)]})
-    features, vectors_m, own, reach_m, n_places = describe(observation.reshape(2, -1))
+    features, vectors_m, own, reach_m, n_places = describe(observation.reshape(2, -1), False)
 
     assert n_places.tolist() == [3, 3]
     assert_allclose(reach_m, 200, rtol=1e-4)
@@ -38,3 +38,17 @@ def test_a_worked_example():
         assert_allclose(features[0, :, getattr(PLACE, name)], values, atol=1e-4, err_msg=name)
     assert own[:, OWN.may_land].tolist() == [1, 0]
     assert_allclose(own[:, OWN.others_charge], [1 / 2, 0.25 / 2])
+
+
+def test_with_queues_a_site_is_described_by_what_waits_there():
+    def eastern_crowd(batch, rng):
+        return 80.0 * (batch.users[..., 0] > 0)
+
+    crowds = {"cluster_centres_m": [(-900, 0), (600, 0)], "n_clusters": 2, "cluster_sizes": "equal"}
+    env = gym.make("HapUavTraffic-v0", n_users=40, n_uavs=1, traffic=eastern_crowd, **crowds)
+    features = describe(env.reset(seed=0)[0][None], True)[0][0]
+    _, west, east, _ = features  # here, the two sites, and the pad
+    assert west[PLACE.need] == 0
+    assert east[PLACE.need] == pytest.approx(3 * 2 / (2 + 2))  # (80 + 40 s · 8) / 200 = 2
+    assert east[PLACE.log_data] == pytest.approx(0, abs=1e-5)  # ln(0.2 + 80 / 100)
+    assert (west[PLACE.inequality], east[PLACE.inequality]) == (-1, 3)

@@ -42,8 +42,8 @@ class Surges(Demand):
         files = traffic.site_arrived_mbit / s.file_mbit
         exposure = state.sites.sizes * s.step_s / s.file_mbit  # files for each Mbit/s of demand
         calm_mbps, surge_mbps = max(s.calm_mbps, 1e-30), max(s.surge_mbps, 1e-30)
-        log_odds = math.log(self._starting / self._ending)
-        log_odds += files * math.log(surge_mbps / calm_mbps) - exposure * (surge_mbps - calm_mbps)
+        evidence = files * math.log(surge_mbps / calm_mbps) - exposure * (surge_mbps - calm_mbps)
+        log_odds = math.log(self._starting / self._ending) + evidence
         chance = (1 + np.tanh(log_odds / 2)) / 2
         draws = noise.uniforms(traffic.keys, noise.GUESSES, traffic.surging.shape[1])
         traffic.surging[:] = draws < chance
