@@ -29,8 +29,9 @@ demo-relief:
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
+# Other libraries warn of things that we cannot change.
 test-ecosystem: .venv/installed-ecosystem
-	$(BIN)/pytest tests/ecosystem
+	$(BIN)/pytest tests/ecosystem -W default
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -117,6 +117,7 @@ def test_a_comparison_equals_the_serial_one_though_a_worker_is_killed(cluster, t
     assert all(row["own_reward"] < 0 < row["altitude_m"] for row in spread)
 
 
+@pytest.mark.filterwarnings("ignore:the agent kept for seed")
 def test_own_parts_train_on_a_cluster_as_they_do_here(cluster, tmp_path):
     own = Path(__file__).parent / "agents" / "own.py"
     parts = [f"--set=reward_fn={own}:height", f"--set=action={own}:Lift"]

@@ -24,7 +24,8 @@ warnings.simplefilter("error")
 found = []
 for env_id in hapuav_gym.ids.IDS:
     env = gym.make(env_id, n_users=48, n_uavs=2)
-    policy, observation = hapuav_gym.make_policy("scripted", env), env.reset(seed=0)[0]
+    name = "kmeans" if env.unwrapped.scenario.observation == "compact" else "scripted"
+    policy, observation = hapuav_gym.make_policy(name, env), env.reset(seed=0)[0]
     for _ in range(2):
         observation, reward, *_ = env.step(policy.predict(observation)[0])
     found += [reward, float(observation.sum())]

@@ -47,7 +47,7 @@ PRESETS["traffic"] = PRESETS["relief"].replace(
     association="backlog",
     interference=True,
     max_bit_per_hz=7.4,
-    replan_steps=12,
+    replan_steps=3,  # chosen for ga and kmeans on validation layouts
 )
 
 

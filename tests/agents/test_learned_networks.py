@@ -51,6 +51,7 @@ def test_a_short_run_of_map_learns(tmp_path):
     assert trained > 1.05 * untrained
 
 
+@pytest.mark.filterwarnings("ignore:the agent kept for seed")
 def test_a_short_run_of_sites_learns_resumes_and_logs_the_fair_measures(tmp_path):
     task = [f"--env={RELIEF}", *(f"--set={k}={v}" for k, v in SMALL_RELIEF.items())]
     few = ["--hyper=validation_layouts=2", "--hyper=validations=2"]

@@ -164,6 +164,7 @@ def test_resume_takes_the_same_parts_again_and_no_others(given, cause, trained, 
     assert stored(trained / "run.json")["steps"] == 6144
 
 
+@pytest.mark.filterwarnings("ignore:the agent kept for seed")
 def test_the_sample_run_acts_alike_and_resumes_with_its_optimiser_and_its_statistics():
     sample = SAMPLES / "mlp-run/seed-0"
     env = gym.make("HapUav-v0", **WORLD, **parts("observation", "action"))
@@ -182,6 +183,7 @@ def test_own_parts_give_the_same_agent_on_several_cores(trained):
     assert returns_of("a/seed-0") == returns_of(trained / "seed-0") != returns_of("a/seed-1")
 
 
+@pytest.mark.filterwarnings("ignore:the agent kept for seed")
 def test_a_wrapped_id_trains_on_what_its_wrappers_give(capsys):
     Path("negated.py").write_text(WRAPPED)
     env = "--env=negated.py:Negated-v0"

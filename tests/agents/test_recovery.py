@@ -102,6 +102,7 @@ def flip_a_weight(data):
 
 
 @pytest.mark.parametrize("harm", [lambda data: data[:20_000], flip_a_weight, lambda _: b""])
+@pytest.mark.filterwarnings("always::hapuav_gym.errors.Caution")
 def test_a_damaged_checkpoint_is_named_and_the_one_before_it_is_used(harm, seed, capsys):
     damaged = harm((seed / "checkpoint.pt").read_bytes())
     (seed / "checkpoint.pt").write_bytes(damaged)
@@ -136,6 +137,7 @@ def test_a_damaged_agent_is_named_and_a_lost_one_comes_from_the_checkpoint(seed,
     assert stored(seed / "status.json")["best_steps"] == 4800
 
 
+@pytest.mark.filterwarnings("always::hapuav_gym.errors.Caution")
 def test_training_goes_on_without_a_log_that_cannot_be_written(seed, capsys):
     shutil.rmtree(seed / "tensorboard")
     (seed / "tensorboard").touch()

@@ -11,6 +11,8 @@ from hapuav_gym import InputError, evaluate, make_policy, parallel_env
 from hapuav_gym.cli.main import main
 from hapuav_gym.envs import Task
 
+pytestmark = pytest.mark.filterwarnings("always:the agent kept for seed")
+
 DISPATCH, COMPACT = "HapUavReliefDispatch-v0", "HapUavCompact-v0"
 QUICK = [*TINY, "--set=interference=true", "--steps=1"]  # Interference leaves no bound to prove.
 
@@ -36,6 +38,7 @@ def dispatcher(tmp_path_factory):
         ("ppo", "--set=action=discrete", "local, action discrete, reward the task's"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:action='dispatch' picks among sites")
 def test_a_stock_algorithm_trains_an_mlp_and_says_so(algo, choice, parts, capsys):
     assert main(["train", *QUICK, f"--algo={algo}", choice, "--out=a"]) == 0
     said = capsys.readouterr().err

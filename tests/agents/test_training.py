@@ -30,6 +30,7 @@ def trained(tmp_path_factory):
     return folder
 
 
+@pytest.mark.filterwarnings("ignore:the agent kept for seed")
 def test_a_short_run_beats_kmeans_and_its_untrained_network(trained):
     assert main(["train", *TINY, "--steps=1", "--hyper=learning_rate=1e-12", "--out=idle"]) == 0
     policies = {"trained": trained, "untrained": "idle", "kmeans": "kmeans"}
@@ -109,6 +110,8 @@ def test_a_budget_of_steps_gives_the_same_agents_on_any_number_of_cores(trained)
         "--vary",
     ],
 )
+@pytest.mark.filterwarnings("ignore:the agent kept for seed")
+@pytest.mark.filterwarnings("ignore:.*the agent was trained with")
 def test_every_kind_of_run_resumes_and_acts(choice):
     warm_up = ["--hyper=learning_starts=50"] if choice in ("--algo=sac", "--algo=td3") else []
     without_bounds = "--set=interference=true"

@@ -35,6 +35,7 @@ def under_its_rule(name, env_id="HapUav-v0", **settings):
 
 
 @pytest.mark.parametrize(("name", "rule"), RULES.items())
+@pytest.mark.filterwarnings("ignore:replan_steps=2 has no effect")
 def test_each_declares_its_rule_and_acts_in_every_id(name, rule, env_id):
     env, policy = under_its_rule(name, env_id, n_users=23, n_uavs=3, replan_steps=2)
     own = env_id == "HapUavRelief-v0" and rule in ("greedy", "optimal")

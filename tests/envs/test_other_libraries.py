@@ -74,6 +74,8 @@ def test_the_class_takes_one_dict_and_keeps_a_time_limit():
         lambda: {"users": read_users(TRACE, presence="tracked")},
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*users are tracked at a time")
+@pytest.mark.filterwarnings("ignore:An episode outlasts")
 def test_a_spec_goes_through_json_and_makes_the_same_environment(arguments):
     env = gym.make("HapUav-v0", **arguments())
     found = []

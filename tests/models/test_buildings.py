@@ -22,6 +22,7 @@ def started(buildings, seed=0, options=None, **changes):
 
 @given(st.integers(0, 2**32))
 @settings(max_examples=12)
+@pytest.mark.filterwarnings("ignore:.*users are indoors")
 def test_rays_agree_with_shapely(tmp_path, seed):
     town, rng = random_town(seed), np.random.default_rng(seed)
     skyline = started(write_town(tmp_path / "t.json", town), users=[(0, 0)])[1].buildings
@@ -35,6 +36,7 @@ def test_rays_agree_with_shapely(tmp_path, seed):
     assert 0.05 < np.mean(expected) < 0.95
 
 
+@pytest.mark.filterwarnings("ignore:.*users are indoors")
 def test_a_wall_costs_the_difference_of_the_two_losses(tmp_path):
     """Free space at 2 GHz with η of 1 and 20 dB; from the HAP, 29 dB of clutter at 30°."""
     town = write_town(tmp_path / "t.json", [(box(50, 0, 10), 100), (box(0, 900, 10), 30)])

@@ -59,6 +59,7 @@ def test_the_weaker_hop_sets_a_relayed_rate():
 @pytest.mark.parametrize("terrain", ["suburban", "urban", "dense-urban", "high-rise"])
 @settings(max_examples=40)
 @given(reference.layouts())
+@pytest.mark.filterwarnings("ignore:.*is made for a HAP near 20 km")
 def test_the_kernels_agree_with_the_equations(terrain, layout):
     users, uavs, capacity = layout
     chosen = {**MEAN, "channel": terrain, "uav_capacity": capacity, "hap_position_m": (0, 90, 300)}

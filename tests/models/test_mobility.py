@@ -25,6 +25,7 @@ def speeds(track):
 
 
 @pytest.mark.parametrize("mobility", ["crowds", "gauss-markov", "waypoint"])
+@pytest.mark.filterwarnings("ignore:walk_speed_mps")
 def test_users_keep_their_height_and_stay_in_the_area(mobility):
     chosen = {"area_half_width_m": 150, "cluster_centres_m": [(0, 0)], "walk_speed_mps": (5, 9)}
     track = tracks(300, mobility=mobility, **chosen)

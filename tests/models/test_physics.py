@@ -46,6 +46,8 @@ def test_environment_gives_the_worked_example():
 )
 @settings(max_examples=120)
 @given(reference.layouts())
+@pytest.mark.filterwarnings("ignore:.*is made for a HAP near 20 km")
+@pytest.mark.filterwarnings("ignore:in this scenario UAVs never serve")
 def test_association_is_algorithm_4(extra, layout):
     users, uavs, capacity = layout
     env, _, info = place(users, uavs, uav_capacity=capacity, **extra)

@@ -106,6 +106,7 @@ def test_data_is_conserved_on_every_id(env_id, changes):
 
 
 @pytest.mark.filterwarnings("ignore:the users ask for")
+@pytest.mark.filterwarnings("ignore:An episode outlasts")
 def test_a_user_who_leaves_takes_its_backlog_along():
     users = read_users(TRACE, presence="tracked")
     env = gym.make(T, users=users, traffic="poisson", steady_mbps=20, bandwidth_hz=1e5, n_uavs=1)

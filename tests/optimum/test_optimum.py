@@ -58,6 +58,7 @@ def test_the_largest_input_gets_a_feasible_answer_and_a_bound():
     assert best.hap_only_mbps < best.throughput_mbps < best.upper_bound_mbps
 
 
+@pytest.mark.filterwarnings("ignore:in this scenario UAVs never serve")
 def test_as_printed_the_bound_proves_that_uavs_are_useless():
     best = solve_optimum(USERS, "paper-as-printed")
     assert best.uav_users == 0
@@ -76,6 +77,7 @@ def own_channel(users, uavs):
         ({"channel": own_channel}, "function"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:start_altitudes_m")
 def test_without_a_bound_it_says_why_and_still_places(settings, word):
     s = SMALL.replace(**settings)
     best = solve_optimum(USERS, s)

@@ -71,6 +71,7 @@ def test_the_optimum_is_legal_and_no_sampled_point_beats_its_bound(env):
     assert info["throughput_mbps"] == pytest.approx(best.throughput_mbps)
 
 
+@pytest.mark.filterwarnings("ignore:.*users are indoors")
 def test_it_keeps_clear_of_a_roof_over_its_users(tmp_path):
     town = random_town(5, 12, 40)
     users = np.random.default_rng(0).uniform(-30, 30, (10, 2))

@@ -151,7 +151,7 @@ def test_scaled_is_the_tasks_reward_with_the_manuals_constants():
     for stock_id, shift, scale in (
         ("HapUavCompact-v0", 57, 13),
         (DISPATCH, 720, 920),
-        ("HapUavTrafficDispatch-v0", 470, 530),
+        ("HapUavTrafficDispatch-v0", 460, 520),
     ):
         env = gym.make(stock_id)
         env.reset(seed=0)

@@ -96,6 +96,7 @@ def test_a_plan_for_tracked_users_takes_the_busiest_moment():
     assert [row["id"] for row in rows("a/users.csv")] == ["b", "c"]
 
 
+@pytest.mark.filterwarnings("ignore:.*users are indoors")
 def test_a_plan_among_buildings_marks_the_hidden_and_says_what_ignoring_them_costs():
     ring = box(0, 0, 40) - box(0, 0, 30)
     write_town(Path("t.json"), [(ring, 110), (box(200, 0, 5), 9)])
@@ -111,6 +112,7 @@ def test_a_plan_among_buildings_marks_the_hidden_and_says_what_ignoring_them_cos
     assert uav["altitude_m"] >= 115 or not shapely.contains_xy(ring, uav["x"], uav["y"])
 
 
+@pytest.mark.filterwarnings("ignore:the agent kept for seed")
 def test_a_run_keeps_its_buildings_and_a_comparison_sends_them_to_its_workers():
     town = write_town(Path("t.json"), [(box(60, 0, 30), 60), (box(-80, 50, 30), 40)])
     task = ["--env=HapUavUrban-v0", "--buildings=t.json"]
@@ -135,9 +137,11 @@ def test_a_run_keeps_its_buildings_and_a_comparison_sends_them_to_its_workers():
         [f"--users={CASES}/frames.csv", "--users-option=frame_rate=50"],
     ],
 )
+@pytest.mark.filterwarnings("ignore:An episode outlasts")
 def test_each_renders(task):
     assert (
         main(["render", "kmeans", *task, "--set=max_episode_steps=3", "--every=3", "--out=a.gif"])
         == 0
     )
-    assert Image.open("a.gif").n_frames == 2
+    with Image.open("a.gif") as picture:
+        assert picture.n_frames == 2

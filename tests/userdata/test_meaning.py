@@ -78,6 +78,7 @@ def test_fair_throughput_counts_each_user_for_its_time_present(with_a_gap):
 
 
 @pytest.mark.parametrize("env_id", ["HapUavMobile-v0", "HapUavRelief-v0"])
+@pytest.mark.filterwarnings("ignore:.*the agent was trained with")
 def test_every_policy_copes_with_moments_of_nobody(with_a_gap, env_id):
     names = (
         "ppo ppo-sites scripted kmeans ga:generations=1 local-search patrol rollout:candidates=2"
