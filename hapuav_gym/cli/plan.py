@@ -37,7 +37,9 @@ def plan(
     time_limit_s: Annotated[
         float, Option(metavar="S", help="The solver's time for placing and proving, in all.")
     ] = 30.0,
-    seed: Annotated[int, Option(help="Fixes the policy's choices and any shadowing.")] = 0,
+    seed: Annotated[
+        int, Option(help="Fixes the policy's choices, and any shadowing and arrivals.")
+    ] = 0,
     out: options.Out = None,
     json: options.Json = False,
 ) -> None:

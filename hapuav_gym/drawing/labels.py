@@ -20,7 +20,10 @@ def separate_labels(axes: Axes) -> None:
     Call it when the figure is complete. A label that moves gets a line to its point, and one
     that finds no room stays.
     """
-    axes.figure.draw_without_rendering()  # type: ignore[union-attr]
+    if axes.figure.get_layout_engine():
+        axes.figure.draw_without_rendering()  # type: ignore[union-attr]
+    else:
+        axes.apply_aspect()  # Nothing else moves the axes, and a video's frames should be quick.
     pixels_per_pt = axes.figure.dpi / 72
     reach = _MARK_PT * pixels_per_pt
     taken = [

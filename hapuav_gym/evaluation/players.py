@@ -2,7 +2,7 @@
 
 import uuid
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,6 +14,7 @@ from ..envs import Task, bare_observation, worlds_behind
 from ..errors import InputError
 from ..scoring.measures import OverSteps, measure
 from ..seeds import EVALUATION_SEED
+from .backlogs import BACKLOG, Backlog
 from .binding import check_bound_to
 from .episodes import actor_of, listening, play
 from .spaces import check_spaces, fitted
@@ -23,7 +24,7 @@ Factory = Callable[[Any, int], Any]
 Wrapper = Callable[[Any], Any]
 
 Values = dict[str, list[float]]
-"""A value for each layout, by measure."""
+"""What a job gives, by name. A measure has a value for each layout."""
 
 _warm: set[str] = set()
 
@@ -105,13 +106,18 @@ class Player:
         if self.token not in _warm:
             self.try_out()
         values: Values = {}
-        steps = self.task.max_episode_steps
+        steps, has_traffic = self.task.max_episode_steps, self.task.scenario.has_traffic
         with blaming(self.label), self.make_env() as env, threadpool_limits(1):
+            worlds = worlds_behind(env)[0]
+            backlog = Backlog(worlds, steps)
             for layout in layouts:
                 model = fitted(self.make_model(env, layout), env)
-                episode = play(env, model, EVALUATION_SEED + layout, steps, measures)
+                with listening(worlds, backlog) if has_traffic else nullcontext():
+                    episode = play(env, model, EVALUATION_SEED + layout, steps, measures)
                 for key, value in measure(episode).items():
                     values.setdefault(key, []).append(float(value[0]))
+        if has_traffic:
+            values[BACKLOG] = backlog.sums_mbit.tolist()
         return values
 
     def timeline(self) -> Values:

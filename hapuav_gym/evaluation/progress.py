@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..scoring.measures import OWN_REWARD
 from ..scoring.records import FIRST_MEASURES, FORMAT_VERSION, Record, settings_of
 from ..utils.files import held, read_model, write_json
+from .backlogs import BACKLOG
 from .jobs import Comparison, Job
 from .players import Values
 
@@ -104,7 +105,12 @@ def _read_values(path: Path, job: Job, record: Record) -> Values:
         # An earlier release stored fewer of the built-in measures.
         always = {*FIRST_MEASURES, OWN_REWARD, record.rank_by, *(m.name for m in record.measures)}
         needed = [key for key in job.gives if job.kind == "bounds" or key in always]
-        is_whole = all(len(values.get(key, [])) == len(job.layouts) for key in {*needed, *values})
+        by_layout = {*needed, *values} - {BACKLOG}
+        is_whole = all(len(values.get(key, [])) == len(job.layouts) for key in by_layout)
+        if BACKLOG in values:
+            case = record.cases[job.case]
+            settings = settings_of(case.task) | case.entries[job.policy].settings
+            is_whole = is_whole and len(values[BACKLOG]) == settings["max_episode_steps"]
     if not is_whole:
         raise InputError(f"{path} lacks some values; delete it, and its work is done again")
     return values

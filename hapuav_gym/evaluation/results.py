@@ -107,12 +107,16 @@ def stored_form(results: Results) -> dict[str, Any]:
 def write_results(results: Results, folder: Path) -> None:
     """Write every file into a folder that exists."""
     from ..drawing.style import save_figure
+    from ..reports.backlogs import backlog_rows, draw_backlogs, has_backlogs
     from ..reports.charts import draw_comparison, draw_measures
     from ..reports.timelines import draw_timelines
 
     record, summary = results._record, results._summary
     write_json(folder / _RESULTS, stored_form(results))
-    for name, rows in (("summary.csv", results.rows), ("episodes.csv", results.episodes)):
+    sheets = {"summary.csv": results.rows, "episodes.csv": results.episodes}
+    if has_backlogs(record):
+        sheets["backlog.csv"] = backlog_rows(record, summary)
+    for name, rows in sheets.items():
         cells = [[show_value(v) if isinstance(v, list) else v for v in r.values()] for r in rows]
         write_csv(folder / name, list(rows[0]), cells)
 
@@ -127,6 +131,8 @@ def write_results(results: Results, folder: Path) -> None:
 
     pngs = []
     figures = {"plot": draw_comparison(record, summary)}
+    if has_backlogs(record):
+        figures["backlog"] = draw_backlogs(record, summary)
     if record.cases[0].entries[0].timeline:
         figures["timeline"] = draw_timelines(record, summary[0])
     for name, figure in (figures | {"measures": draw_measures(record, summary)}).items():

@@ -7,6 +7,7 @@ import numpy as np
 from ..scoring.records import Record
 from ..scoring.summary import changes_the_problem
 from ..utils.workers import run_tasks
+from .backlogs import BACKLOG
 from .jobs import Comparison, Job
 from .players import Values
 from .progress import Progress
@@ -53,6 +54,9 @@ def _assemble(comparison: Comparison, finished: dict[str, Values]) -> Record:
             for key in (key for key in job.gives if key not in lacking):
                 by_seed = entry.episodes.setdefault(key, [[] for _ in entry.sources])
                 by_seed[job.seed] += values[key]
+            if BACKLOG in values:
+                share_mbit = np.divide(values[BACKLOG], record.episodes * len(entry.sources))
+                entry.backlog_mbit = np.add(entry.backlog_mbit or 0, share_mbit).tolist()
     for case in record.cases:
         if len(case.upper_bounds_mbps) == 1:  # the same users in every episode
             case.upper_bounds_mbps *= record.episodes

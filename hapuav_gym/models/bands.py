@@ -29,6 +29,11 @@ class Spectrum(NamedTuple):
         return self.uav_band_mhz * (1 if self.is_reused else self.n_uavs)
 
     @property
+    def users_mhz(self) -> float:
+        """The bands that reach users: the HAP's and the UAVs' own."""
+        return self.hap_mhz + self.uavs_mhz
+
+    @property
     def backhaul_mhz(self) -> float:
         """From the HAP to UAVs with bands of their own. These links never interfere."""
         return self.uav_band_mhz * self.n_uavs

@@ -16,7 +16,7 @@ from .deployment import Deployment
 from .pilot import Pilot
 from .request import TIME_LIMIT_S, Request
 from .result import Plan
-from .schedule import Schedule, best_schedule, needs_schedule
+from .schedule import Schedule, best_schedule, why_a_schedule
 from .site import Site, with_users_in_the_streets
 from .sizing import find_fewest
 
@@ -40,7 +40,7 @@ def plan(
     """Place UAVs over your own users, find how many a throughput needs, or schedule them.
 
     The plan is a schedule where no single placement answers the task: under the fair objective,
-    or with pads and batteries.
+    with traffic, or with pads and batteries.
 
     Args:
         users: A file, a (U, 2) or (U, 3) array of metres, or what ``read_users`` returns. With
@@ -54,7 +54,7 @@ def plan(
         max_uavs: The most UAVs to try for the target.
         time_limit_s: The solver's time for placing and proving, in all. Another policy's own
             time comes on top.
-        seed: Fixes the policy's choices and any shadowing.
+        seed: Fixes the policy's choices, and any shadowing and arrivals.
         out: A new or empty folder for the plan's files. Default: write nothing.
         progress: Whether to show on stderr how far the work has come.
         **make_kwargs: What ``gym.make`` takes: ``scenario`` and any setting, such as ``n_uavs``.
@@ -77,7 +77,7 @@ def make_plan(task: Task, request: Request) -> Plan:
     task = with_users_in_the_streets(task, seed)
     if task.users is None:
         raise InputError(f"plan needs {request.wording.users}")
-    if needs_schedule(task):
+    if why_a_schedule(task):
         return Plan(_schedule(task, task.users, request, seed))
     return Plan(_deploy(task, task.users, request, seed))
 
@@ -103,8 +103,8 @@ def _schedule(task: Task, users: Users, request: Request, seed: int) -> Schedule
     words = request.wording
     if request.target_mbps is not None:
         raise InputError(
-            f"{words.target_mbps} sizes one placement, and this task needs a schedule; try fleets "
-            f"with {words.sweep}"
+            f"{words.target_mbps} sizes one placement, and this task needs a schedule: "
+            f"{why_a_schedule(task)}; try fleets with {words.sweep}"
         )
     policies = _candidates(task) if request.policy is None else [request.policy]
     pilots = [Pilot.of(policy) for policy in policies]
@@ -114,7 +114,10 @@ def _schedule(task: Task, users: Users, request: Request, seed: int) -> Schedule
 
 def _candidates(task: Task) -> list[str]:
     """The policies that a schedule tries unless one is named."""
-    return list(dict.fromkeys([*_SCHEDULERS, *task.objective.baselines(task.conditions)]))
+    names = dict.fromkeys([*_SCHEDULERS, *task.objective.baselines(task.conditions)])
+    if task.scenario.has_traffic:
+        names.pop("ppo", None)  # No shipped agent was trained with queues.
+    return list(names)
 
 
 def _begin(title: str, request: Request) -> AbstractContextManager[terminal.Report]:

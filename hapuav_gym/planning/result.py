@@ -30,6 +30,8 @@ class Plan:
         swaps: A dict for each landing, as in ``swaps.csv``. A placement has none.
         throughput_mbps: The sum of all users' rates; for a schedule, its mean over the episode.
         fair_mbps: A schedule's fair throughput. None for a placement.
+        delay_s: With traffic, the mean time that data waited. Otherwise None.
+        delivered_percent: With traffic, the share of the data that was sent. Otherwise None.
         bound_mbps: What no placement's throughput exceeds with as many UAVs, or no schedule's
             fair throughput. None if no bound is proved; ``print`` then says why.
         target: With ``target_mbps``, a dict of whether it is ``reached``, what is proved, and the
@@ -44,6 +46,8 @@ class Plan:
         self.users: list[dict[str, Any]] = record["users"]
         self.swaps: list[dict[str, Any]] = record.get("swaps", [])
         self.fair_mbps: float | None = record.get("fair_mbps")
+        self.delay_s: float | None = record.get("delay_s")
+        self.delivered_percent: float | None = record.get("delivered_percent")
         self.target: dict[str, Any] | None = record.get("target")
         self.notes: list[str] = record["notes"]
         if isinstance(_outcome, Schedule):

@@ -28,13 +28,18 @@ from .spectrum import spectrum_record
 FORMAT_VERSION = 1
 
 _STEADY = {"mobility": "static", "hap_fading": "none", "uav_fading": "none"}
+_OF_TRAFFIC = ("delay_s", "worst_tenth_delay_s", "delivered_percent")
 
 
-def needs_schedule(task: Task) -> bool:
-    """Whether no single placement can answer the task."""
-    objective = task.objective
-    one_placement_is_best = objective.bound == "upper_bound_mbps" and not objective.looks_back
-    return swaps(task.scenario) or not one_placement_is_best
+def why_a_schedule(task: Task) -> str | None:
+    """Why no single placement can answer the task, or None if one can."""
+    if task.scenario.has_traffic:
+        return "with traffic, the best placement changes with the queues"
+    if swaps(task.scenario):
+        return "its UAVs land to swap their batteries"
+    if task.objective.bound != "upper_bound_mbps" or task.objective.looks_back:
+        return f"the objective {task.scenario.objective} is one of a whole episode"
+    return None
 
 
 @dataclass(frozen=True)
@@ -102,8 +107,21 @@ class Schedule:
             data_mbit, present_s = float(end.data_mbit[u]), float(end.present_s[u])
             mean_mbps = data_mbit / present_s if present_s else None
             had = {"data_mbit": data_mbit, "mean_mbps": mean_mbps, "present_s": present_s}
+            if self.task.scenario.has_traffic:
+                offered_mbit = float(end.offered_mbit[u])
+                delay_s = float(end.waited_mbit_s[u]) / offered_mbit if offered_mbit else None
+                had |= {"delay_s": delay_s, "backlog_mbit": float(end.backlog_mbit[u])}
             rows.append({"id": self.users.ids[u], **place, **had})
         return rows
+
+    def backlog_rows(self) -> list[Row]:
+        """What waits for all users, at the start and after each step. Empty without traffic."""
+        if not self.task.scenario.has_traffic:
+            return []
+        return [
+            {"time_s": state.time_s, "backlog_mbit": float(state.backlog_mbit.sum())}
+            for state in self.states
+        ]
 
     def deserted_from_s(self) -> float | None:
         """The time from which nobody is present any more, if the episode comes to that."""
@@ -124,6 +142,7 @@ class Schedule:
             "left_out": self.left_out,
             "fair_mbps": end.fair_mbps,
             "mean_mbps": float(end.data_mbit.sum() / end.time_s),
+            **{key: self.flight.measures.get(key) for key in _OF_TRAFFIC},
             "spectrum": spectrum_record(spectrum(self.task.scenario)),
             "bound_mbps": bound_mbps,
             "bound_percent": None if bound_mbps is None else 100 * end.fair_mbps / bound_mbps,
@@ -134,6 +153,7 @@ class Schedule:
             "waypoints": self.waypoint_rows(),
             "swaps": self.swap_rows(),
             "users": self.user_rows(),
+            "backlog": self.backlog_rows(),
             "scenario": to_record(self.task.scenario),
             "versions": package_versions(),
         }
@@ -229,6 +249,11 @@ def _notes(task: Task, seed: int, wording: Wording) -> list[str]:
         axes = ",".join(axes_of(task.users)).upper()
         own_pad = wording.quoted_setting.format(f"pads_m=[[{axes}]]")
         notes.append(f"A pad was drawn by seed {seed}. Give yours with {own_pad}.")
+    if s.has_traffic:
+        notes.append(
+            f"The arrivals are one random draw, that of seed {seed}, and these waypoints suit only "
+            "that draw. A real flight must react to its own queues, so run the policy there."
+        )
     if s.trace_start_s:
         notes.append(
             f"Times count from {s.trace_start_s} s into the trace; trace_start_s sets that."

@@ -13,7 +13,8 @@ from ..drawing.labels import separate_labels
 from ..drawing.placement import draw_placement
 from ..drawing.style import new_figure, plain, save_figure
 from ..models.bands import spectrum
-from ..rendering.frames import shade_by_data
+from ..rendering.frames import shade_by_data, shade_by_delay
+from ..reports.backlogs import Curve, draw_curves
 from ..reports.leaderboard import counted
 from ..reports.page import page, paragraph
 from ..reports.tables import Table, as_html
@@ -24,6 +25,8 @@ from .coordinates import Row, axes_of
 from .geodata import feature, points, write_geojson, write_rows
 from .plan_figures import name_origin
 from .schedule import FORMAT_VERSION, Schedule
+
+_WITH_A_LINE_OF_THEIR_OWN = ("fair_mbps", "delay_s")
 
 
 def title(schedule: Schedule) -> str:
@@ -46,15 +49,20 @@ def uav_table(schedule: Schedule) -> Table:
 
 
 def findings(schedule: Schedule) -> list[str]:
-    """The score, the fair throughput with its bound, and what the schedule leaves out."""
+    """The score, the delay or the fair throughput, the bound, and what the schedule leaves out."""
     end, bound_mbps = schedule.states[-1], schedule.bound_mbps
     total_mbps = end.data_mbit.sum() / end.time_s
     score, lines = schedule.task.score, []
-    if score.key != "fair_mbps":
+    if score.key not in _WITH_A_LINE_OF_THEIR_OWN:
         measure = MEASURES[score.key]
         value = f"{schedule.score:.{measure.decimals}f} {measure.unit}".strip()
         lines.append(f"The task's score is the {measure.label}: {value}; {score.better} is better.")
-    lines.append(f"Fair throughput: {end.fair_mbps:.1f} Mbit/s, of {total_mbps:.1f} Mbit/s in all.")
+    if schedule.task.scenario.has_traffic:
+        lines.append(_on_the_queues(schedule))
+    if score.key == "fair_mbps" or not schedule.task.scenario.has_traffic:
+        lines.append(
+            f"Fair throughput: {end.fair_mbps:.1f} Mbit/s, of {total_mbps:.1f} Mbit/s in all."
+        )
     if bound_mbps is None:
         lines.append(f"No bound is proven: {schedule.no_bound_reason}.")
     else:
@@ -64,6 +72,15 @@ def findings(schedule: Schedule) -> list[str]:
         )
     lines.append(str(spectrum(schedule.task.scenario)))
     return lines + _on_candidates(schedule) + _on_the_empty_end(schedule) + schedule.notes
+
+
+def _on_the_queues(schedule: Schedule) -> str:
+    measures = schedule.flight.measures
+    return (
+        f"Mean delay: {measures['delay_s']:.1f} s, and {measures['worst_tenth_delay_s']:.1f} s for "
+        f"the worst tenth of the users. Delivered: {measures['delivered_percent']:.1f} % of the "
+        f"data, at {measures['mean_mbps']:.1f} Mbit/s."
+    )
 
 
 def _on_candidates(schedule: Schedule) -> list[str]:
@@ -103,16 +120,29 @@ def write_schedule(schedule: Schedule, folder: Path) -> Path:
     lines = [_line(schedule, m, record["waypoints"]) for m in range(record["n_uavs"])]
     write_geojson(folder / "schedule.geojson", users, lines + points(users, groups), FORMAT_VERSION)
     strip = {schedule.policy: (schedule.flight.duties, schedule.task.scenario.step_s)}
-    save_figure(draw_map(schedule), folder / "map.png")
-    save_figure(
-        draw_duties(strip, "Which crowd gained most from each UAV"), folder / "timeline.png"
-    )
-    pictures = (
-        f'<img src="{name}.png" alt="The schedule\'s {name}">' for name in ("map", "timeline")
-    )
+    figures = {"map": draw_map(schedule)}
+    if record["backlog"]:
+        write_rows(folder / "backlog.csv", list(record["backlog"][0]), record["backlog"])
+        figures["backlog"] = _draw_backlog(schedule)
+    figures["timeline"] = draw_duties(strip, "Which crowd gained most from each UAV")
+    for name, figure in figures.items():
+        save_figure(figure, folder / f"{name}.png")
+    pictures = (f'<img src="{name}.png" alt="The schedule\'s {name}">' for name in figures)
     parts = [*map(paragraph, findings(schedule)), *pictures, as_html(uav_table(schedule))]
     write_text(folder / "schedule.html", page(title(schedule), parts))
     return folder / "schedule.html"
+
+
+def _draw_backlog(schedule: Schedule) -> Figure:
+    rows = schedule.backlog_rows()
+    curve = Curve(
+        policy=schedule.policy,
+        label=schedule.policy,
+        times_s=np.array([row["time_s"] for row in rows]),
+        backlog_mbit=np.array([row["backlog_mbit"] for row in rows]),
+    )
+    heading = f"The data that waits, under the arrivals of seed {schedule.seed}"
+    return draw_curves({"": [curve]}, heading)
 
 
 def _line(schedule: Schedule, m: int, waypoints: list[Row]) -> Row:
@@ -126,9 +156,9 @@ def draw_map(schedule: Schedule) -> Figure:
     """The UAVs' paths over the numbered crowds. All who took part stand where they were last."""
     figure, end = new_figure(9.5, 8), schedule.states[-1]
     axes, bar = figure.subplots(1, 2, width_ratios=(40, 1))
-    trails, shades = np.array([state.uavs for state in schedule.states]), shade_by_data(end, bar)
+    s, trails = schedule.task.scenario, np.array([state.uavs for state in schedule.states])
+    shades = shade_by_delay(end, bar) if s.has_traffic else shade_by_data(end, bar)
     everybody = replace(end, present=end.present_s > 0)
-    s = schedule.task.scenario
     draw_placement(axes, everybody, s, trails=trails, numbered=True, shades=shades)
     add_height_key(axes, location="bottom")
     for number, place_m in schedule.flight.crowds_m().items():

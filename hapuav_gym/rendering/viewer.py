@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ..simulation.worlds import Worlds
 from ..utils.arrays import Floats
 from .frames import picture
+from .queues import site_queues
 
 _TRAIL_S, _LEAST_TRAIL_STEPS = 40, 10
 
@@ -41,6 +42,7 @@ class Viewer:
             worlds.scenario,
             area_m=float(worlds.state.area_m[self._index]),
             trails=np.array(self._trail),
+            queues=site_queues(worlds, self._index),
             caption=f"{state.time_s:g} s",
         )
 

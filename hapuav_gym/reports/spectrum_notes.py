@@ -5,11 +5,19 @@ from ..scenario import Scenario
 from ..scoring.records import PolicyRecord, Record, TaskRecord
 from .leaderboard import show_value
 
+_WITHOUT_BACKHAUL = (
+    "That is the HAP's band and the UAVs'. The backhaul stands for a band that handsets cannot use."
+)
 
-def _spectrum(case: TaskRecord, entry: PolicyRecord | None = None) -> Spectrum:
+
+def _scenario(case: TaskRecord, entry: PolicyRecord | None = None) -> Scenario:
     """A stored scenario names the user's code, so it is not validated again."""
     own = {} if entry is None else entry.settings
-    return spectrum(Scenario.model_construct(**case.task["scenario"] | own))
+    return Scenario.model_construct(**case.task["scenario"] | own)
+
+
+def _spectrum(case: TaskRecord, entry: PolicyRecord | None = None) -> Spectrum:
+    return spectrum(_scenario(case, entry))
 
 
 def _in_words(case: TaskRecord) -> str:
@@ -35,25 +43,33 @@ def on_spectrum(record: Record) -> list[str]:
 
 
 def on_equal_spectrum(record: Record) -> list[str]:
-    """Where UAVs have bands of their own, a gain over the HAP alone is partly one of spectrum."""
+    """Where UAVs have bands of their own, a gain over the HAP alone is partly one of spectrum.
+
+    With traffic, the control gets the bands that reach users. Otherwise it gets the backhaul too.
+    """
+    has_traffic = all(_scenario(case).has_traffic for case in record.cases)
     sizes_mhz, with_less = set(), []
     for case in record.cases:
         relayed = [_spectrum(case, each) for each in case.entries if each.rule != "hap-only"]
         most = max(relayed, key=lambda each: each.total_mhz, default=None)
         if most is None or not most.uav_band_mhz:
             continue
-        sizes_mhz.add((most.hap_mhz, most.total_mhz))
+        equal_mhz = most.users_mhz if has_traffic else most.total_mhz
+        sizes_mhz.add((most.hap_mhz, equal_mhz))
         for entry in case.entries:
-            if entry.rule == "hap-only" and _spectrum(case, entry).hap_mhz < most.total_mhz:
+            if entry.rule == "hap-only" and _spectrum(case, entry).hap_mhz < equal_mhz:
                 with_less.append(entry.label)
     if not sizes_mhz:
         return []
     figures, control = "", "... at each total above"
+    if has_traffic:
+        control += ", less its backhaul"
     if len(sizes_mhz) == 1:
-        hap_mhz, total_mhz = sizes_mhz.pop()
-        figures, control = f", {hap_mhz:g} MHz against {total_mhz:g}", f"{total_mhz:g}e6"
+        hap_mhz, equal_mhz = sizes_mhz.pop()
+        figures, control = f", {hap_mhz:g} MHz against {equal_mhz:g}", f"{equal_mhz:g}e6"
     who = ", ".join(dict.fromkeys(with_less)) or "The HAP alone"
-    return [
+    note = (
         f"{who} has less spectrum{figures}, and gains over it include that. For the "
         f"equal-spectrum control, run hap-only with --set bandwidth_hz={control}."
-    ]
+    )
+    return [f"{note} {_WITHOUT_BACKHAUL}" if has_traffic else note]

@@ -47,6 +47,7 @@ class PolicyRecord(BaseModel):
     episodes: dict[str, list[list[FiniteFloat]]] = {}  # by measure, seed and layout
     is_bare: bool = False  # it played without the subclass or wrappers of a user's id
     timeline: list[list[int]] = []  # of the first layout, by step and UAV: see ``Worlds.duties``
+    backlog_mbit: list[FiniteFloat] = []  # with traffic, after each step: the episodes' mean total
 
 
 Point = tuple[FiniteFloat, FiniteFloat]

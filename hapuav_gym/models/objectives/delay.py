@@ -21,7 +21,7 @@ class Delay(Objective):
 
     @staticmethod
     def score(conditions: Conditions) -> Score:
-        return Score("delay_s", "lower", ("worst_tenth_delay_s", "delivered_percent", "mean_mbps"))
+        return Score("delay_s", "lower", ("worst_tenth_delay_s", "delivered_percent"))
 
     @staticmethod
     def baselines(conditions: Conditions) -> tuple[str, ...]:
