@@ -62,7 +62,19 @@ _SIZES = {
     "24-crowds": ("n_clusters", 24),
 }
 
+_TRAFFIC, _WAITS = "HapUavTraffic-v0", "worst_tenth_delay_s delivered_percent"
+
 BOARDS = {
+    "traffic": Board(
+        _TRAFFIC,
+        _named("patrol kmeans longest-queue hover hap-only"),
+        "patrol",
+        _WAITS,
+        timed=False,
+    ),
+    "traffic-searches": Board(
+        _TRAFFIC, _named("patrol ga rollout"), "patrol", _WAITS, episodes=12, timed=False
+    ),
     "relief": Board(_RELIEF, _SCHEDULING, "patrol", "bound_percent worst_tenth_mbps", bound=True),
     "relief-rollout": Board(_RELIEF, _named("ppo rollout"), "rollout", like="relief"),
     "relief-intervals": Board(

@@ -38,6 +38,15 @@ def spectrum() -> str:
     return markdown(["Policy", "Spectrum (MHz)", "Fair throughput (Mbit/s)"], cells)
 
 
+def traffic_spectrum() -> str:
+    """The HAP alone on the traffic task, with the band that the UAVs share too."""
+    cells = []
+    for policy, hap_mhz in (("patrol", 20), ("hap-only", 40)):
+        row = _rows(policy, "HapUavTraffic-v0", 100, bandwidth_hz=hap_mhz * 1e6)[policy]
+        cells.append([policy, str(hap_mhz), str(40 - hap_mhz), cell(row, "delay_s", 1)])
+    return markdown(["Policy", "HAP's band (MHz)", "UAVs' band (MHz)", "Mean delay (s)"], cells)
+
+
 def rankings() -> str:
     """Each task as it is, within 5G's rates, and with the other choice of interference."""
     tasks = {"HapUav-v0": "ga ppo kmeans", "HapUavUrban-v0": "ga ppo kmeans"}
@@ -102,6 +111,7 @@ def travel() -> str:
 
 _STUDIES: dict[str, tuple[Callable[[], str], Path]] = {
     "spectrum": (spectrum, LEADERBOARD),
+    "traffic-spectrum": (traffic_spectrum, LEADERBOARD),
     "rankings": (rankings, STUDIES),
     "fleets": (fleets, STUDIES),
     "search": (search, STUDIES),
