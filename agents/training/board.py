@@ -14,7 +14,7 @@ from torch.utils.tensorboard import summary as _summaries
 
 from hapuav_gym.common import warn
 from hapuav_gym.evaluation import MEASURES
-from hapuav_gym.rendering import picture
+from hapuav_gym.rendering import picture, site_queues
 from hapuav_gym.simulation import Worlds
 
 from ..runs import RESULTS_TAG, Measures, References, Run
@@ -61,7 +61,8 @@ class Board:
             found = [_result(key, value) for key, value in values.items()]
             self._write(name, [Event(step=steps, summary=each) for each in found])
         area_m, caption = float(worlds.state.area_m[0]), f"{steps:,} steps"
-        image = picture(worlds.snapshot(0), worlds.scenario, area_m=area_m, caption=caption)
+        state, queues = worlds.snapshot(0), site_queues(worlds, 0)
+        image = picture(state, worlds.scenario, area_m=area_m, queues=queues, caption=caption)
         found = [summaries.scalar(tag, value) for tag, value in learning.items()]
         found.append(summaries.image("results/placement", image, dataformats="HWC"))
         self._write(self._name, [Event(step=steps, summary=each) for each in found])

@@ -143,9 +143,8 @@ class Delivery(Credit):
         extra_mbps = np.maximum(service.rates_mbps - users.direct_mbps, 0)
         slots = np.arange(n_worlds)[:, None] * s.n_uavs + np.maximum(service.serving, 0)
         sent_mbps = np.bincount(slots.ravel(), extra_mbps.ravel(), n_worlds * s.n_uavs)
-        net_mbps = self._worlds.objective.reward(
-            sent_mbps.reshape(n_worlds, -1), state.fleet.power_w
-        )
+        by_uav_mbps = sent_mbps.reshape(n_worlds, -1).astype(np.float64)
+        net_mbps = self._worlds.objective.reward(by_uav_mbps, state.fleet.power_w)
         own = net_mbps / (_FULL_BIT_PER_HZ * s.uav_capacity * users.relay_mhz[:, None]) - 0.5
         mean = own.mean(axis=1, keepdims=True)
         return np.asarray(mean if self._team else own + self._team_share * (mean - own))
