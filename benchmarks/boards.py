@@ -1,4 +1,4 @@
-"""Who is on each table of the leaderboard."""
+"""Who is on each of the manual's rankings: the leaderboard, and the tables beside it."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple

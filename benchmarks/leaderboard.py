@@ -1,4 +1,4 @@
-"""``python -m benchmarks.leaderboard [BOARD ...]``: the tables of docs/leaderboard.md.
+"""``python -m benchmarks.leaderboard [BOARD ...]``: the manual's rankings of policies.
 
 Each policy's episodes are kept in runs/leaderboard, so the work can be stopped and shared among
 processes. Delete a folder there to measure that policy again.
@@ -20,9 +20,9 @@ from hapuav_gym.scoring.summary import Row
 
 from .boards import BOARDS, Board
 from .entrants import Entrant
-from .pages import put_table
+from .pages import page_of, put_table
 
-HOME, PAGE = Path("runs/leaderboard"), Path("docs/leaderboard.md")
+HOME = Path("runs/leaderboard")
 
 
 def _folder(*words: str) -> Path:
@@ -81,8 +81,8 @@ def _table(name: str, board: Board) -> str:
 
 
 def write(name: str) -> None:
-    """Measure one board, and put its table between its marks on the page."""
-    put_table(PAGE, name, _table(name, BOARDS[name]))
+    """Measure one board, and put its table between its marks in the manual."""
+    put_table(page_of(name), name, _table(name, BOARDS[name]))
 
 
 if __name__ == "__main__":

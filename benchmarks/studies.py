@@ -3,7 +3,6 @@
 import argparse
 import warnings
 from collections.abc import Callable, Mapping
-from pathlib import Path
 from statistics import fmean
 from typing import Any
 
@@ -14,9 +13,8 @@ from hapuav_gym.reports.leaderboard import cell
 from hapuav_gym.scoring.measures import MEASURES
 from hapuav_gym.seeds import EVALUATION_SEED
 
-from .pages import markdown, put_table
+from .pages import markdown, page_of, put_table
 
-LEADERBOARD, STUDIES = Path("docs/leaderboard.md"), Path("docs/studies.md")
 RELIEF = "HapUavRelief-v0"
 
 
@@ -109,13 +107,13 @@ def travel() -> str:
     return markdown(["Speed (m/s)", "patrol (Mbit/s)", "Share of the bound (%)"], cells)
 
 
-_STUDIES: dict[str, tuple[Callable[[], str], Path]] = {
-    "spectrum": (spectrum, LEADERBOARD),
-    "traffic-spectrum": (traffic_spectrum, LEADERBOARD),
-    "rankings": (rankings, STUDIES),
-    "fleets": (fleets, STUDIES),
-    "search": (search, STUDIES),
-    "travel": (travel, STUDIES),
+_STUDIES: dict[str, Callable[[], str]] = {
+    "spectrum": spectrum,
+    "traffic-spectrum": traffic_spectrum,
+    "rankings": rankings,
+    "fleets": fleets,
+    "search": search,
+    "travel": travel,
 }
 
 if __name__ == "__main__":
@@ -124,5 +122,4 @@ if __name__ == "__main__":
     for chosen in parser.parse_args().studies or _STUDIES:
         if chosen not in _STUDIES:
             parser.error(f"no study named {chosen}")
-        measure, page = _STUDIES[chosen]
-        put_table(page, chosen, measure())
+        put_table(page_of(chosen), chosen, _STUDIES[chosen]())
