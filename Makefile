@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo demo-paper demo-relief test test-ecosystem lint bench leaderboard
+.PHONY: demo demo-paper demo-relief test test-ecosystem lint docs bench leaderboard
 RELIEF := --env HapUavRelief-v0
 
 # Both halves run side by side, so their progress goes through a pipe, as plain lines.
@@ -38,6 +38,12 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# From scratch, so that no warning is skipped and no stale page stays. A warning fails the build.
+docs: .venv/installed-docs
+	rm -rf build/docs build/doctrees
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --doctree-dir build/doctrees docs build/docs
+	@echo "Open build/docs/index.html"
+
 bench: .venv/installed
 	$(BIN)/python -m benchmarks
 
@@ -54,6 +60,10 @@ $(BIN)/python:
 
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) '.[dev]'
+	touch $@ .venv/installed .venv/installed-docs
+
+.venv/installed-docs: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) '.[docs]'
 	touch $@ .venv/installed
 
 .venv/installed-ecosystem: pyproject.toml constraints.txt | $(BIN)/python
