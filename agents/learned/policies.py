@@ -137,15 +137,30 @@ class _UavPolicy(ActorCriticPolicy):
 
 
 class MapPolicy(_UavPolicy):
-    """A convolution over each UAV's map. Its one option is ``width``."""
+    """A policy for PPO that steers each UAV by a convolution over its map of nearby users.
+
+    Pass the class itself, as in ``PPO(MapPolicy, env, policy_kwargs={"options": {"width": 32}})``.
+    It needs continuous actions, and the observation ``local`` or ``sites``.
+
+    Args:
+        options: In ``policy_kwargs``. Its one key is ``width``, the size of the layers.
+        log_std_init: In ``policy_kwargs``. The log of the exploration noise at the start.
+    """
 
     kind = "map"
 
 
 class SitesPolicy(_UavPolicy):
-    """Each UAV picks a site or pad and flies there.
+    """A policy for PPO in which each UAV picks a site or a pad, and flies there.
 
-    Its options are ``width``, ``reads_map`` and, with traffic, ``reads_queues``.
+    Pass the class itself, as in ``PPO(SitesPolicy, env)``. It needs continuous actions, and
+    ``observation="sites"``.
+
+    Args:
+        options: In ``policy_kwargs``. ``width`` is the size of the layers. With ``reads_map``, it
+            also reads the map of nearby users. With ``reads_queues``, for traffic, it reads the
+            sites' backlogs and arrivals in place of the data that they have had.
+        log_std_init: In ``policy_kwargs``. The log of the exploration noise at the start.
     """
 
     kind = "sites"

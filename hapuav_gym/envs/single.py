@@ -107,13 +107,29 @@ class HapUavEnv(KeepsSpec, gym.Env[Any, Any]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Any, dict[str, Any]]:
-        """Start an episode. ``options`` may give its ``users`` (U, 3) and ``uavs`` (M, 3)."""
+        """Start an episode on a new layout.
+
+        Args:
+            seed: Fixes this episode and those after it.
+            options: May give this episode's ``users`` (U, 3) and ``uavs`` (M, 3), in metres.
+
+        Returns:
+            The first observation, and ``info``.
+        """
         super().reset(seed=seed)
         self._core.reset(episode_keys([self.np_random]), options)
         return self._report()
 
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
-        """Fly for one step."""
+        """Move the users and the UAVs for one step, and then serve the users.
+
+        Args:
+            action: A member of ``action_space``. By default, each UAV's velocity (x, y, z) as
+                shares of full speed.
+
+        Returns:
+            Gymnasium's ``(observation, reward, terminated, truncated, info)``.
+        """
         core, worlds = self._core, self._worlds
         if not worlds.started:
             raise gym.error.ResetNeeded("call reset() first")
@@ -127,7 +143,7 @@ class HapUavEnv(KeepsSpec, gym.Env[Any, Any]):
         return observation, reward, False, ended, info
 
     def snapshot(self) -> Snapshot:
-        """A copy of the present state."""
+        """A copy of the present state, as a ``Snapshot``: positions, rates and batteries."""
         return self._started().snapshot(0)
 
     def batch(self) -> Batch:

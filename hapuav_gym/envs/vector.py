@@ -43,7 +43,7 @@ class HapUavVectorEnv(KeepsSpec, VectorEnv[Any, Any, Any]):
         threads: How many threads share them.
         max_episode_steps: When episodes are truncated; None or -1 for never.
         autoreset_mode: Gymnasium's next-step, same-step or disabled mode.
-        scenario, users, render_mode, **settings: As for ``HapUavEnv``.
+        **settings: As for ``HapUavEnv``; so are ``scenario``, ``users`` and ``render_mode``.
     """
 
     metadata: dict[str, Any] = {  # noqa: RUF012

@@ -87,7 +87,7 @@ def solve_optimum(
         scenario: For users, a preset's name, a TOML file or a ``Scenario``. Default: ``paper``.
         time_limit_s: When to stop and return the best placement with its wider gap.
         gap_percent: Stop once the throughput is proved to be this near the best possible.
-            Among buildings, the default stands for 1.
+            The default is 0.02, or 1 among buildings, where proofs are slower.
         seed: Fixes shadowing and a grid's heights as ``env.reset(seed=seed)`` does, and the search
             without a bound.
 
