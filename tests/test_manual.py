@@ -30,7 +30,7 @@ def test_the_api_reference_has_every_public_name():
 def test_links_to_equations_name_the_section_that_has_them():
     sections = {}
     for section in re.split(r"(?m)^#+ ", read("models.md")):
-        anchor = section.partition("\n")[0].lower().replace(" ", "-")
+        anchor = section.partition("\n")[0].lower().replace("'", "").replace(" ", "-")
         sections |= dict.fromkeys(re.findall(r"\\qquad \((\d+)\)", section), anchor)
     assert list(sections) == [str(number + 1) for number in range(len(sections))]
 

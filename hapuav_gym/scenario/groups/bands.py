@@ -22,7 +22,7 @@ Rule = Literal[
 class BandSettings(Settings):
     """Bands.
 
-    [Models](models.md#bands) says how a band becomes a rate.
+    [The system model](models.md#bands) says how a band becomes a rate.
     """
 
     bandwidth_hz: Positive = Field(

@@ -34,7 +34,7 @@ Buildings = Annotated[
 class ChannelSettings(Settings):
     """Channel.
 
-    [Models](models.md) has the equations.
+    [The system model](models.md#channels) has the equations.
     """
 
     channel: ChannelName | Plugin = Field(
