@@ -11,6 +11,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture
+def without_figures(monkeypatch):
+    """A comparison writes all but its figures, which take seconds."""
+    monkeypatch.setattr("hapuav_gym.evaluation.files._figures", lambda record, summary: [])
+
+
 @pytest.fixture(params=["HapUav-v0", "HapUavMobile-v0", "HapUavUrban-v0", "HapUavRelief-v0"])
 def env_id(request):
     return request.param

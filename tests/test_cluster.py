@@ -109,9 +109,11 @@ def test_a_comparison_equals_the_serial_one_though_a_worker_is_killed(cluster, t
     options["reward_fn"] = lambda batch: -batch.power_w
     users.unlink()  # so no worker can have read it
 
-    spread = evaluate(policies, scheduler=cluster.address, **options).episodes
+    on_the_cluster = evaluate(policies, scheduler=cluster.address, **options)
     assert victim.wait(10) == -signal.SIGKILL
-    serial = evaluate(policies, **options).episodes
+    here = evaluate(policies, **options)
+    assert (on_the_cluster.cdf, on_the_cluster.paths) == (here.cdf, here.paths)
+    spread, serial = on_the_cluster.episodes, here.episodes
     assert [row | {"decision_ms": 0} for row in spread] == [r | {"decision_ms": 0} for r in serial]
     assert len({row["final_mbps"] for row in serial}) > 10
     assert all(row["own_reward"] < 0 < row["altitude_m"] for row in spread)

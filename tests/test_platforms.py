@@ -84,6 +84,7 @@ def test_with_numba_switched_off_the_results_are_the_same():
 
 
 @pytest.mark.parametrize("encoding", ["ascii", "cp932", "cp1252"])
+@pytest.mark.usefixtures("without_figures")
 def test_a_narrow_console_gets_stand_ins(encoding, monkeypatch, tmp_path):
     streams = [io.TextIOWrapper(io.BytesIO(), encoding) for _ in range(2)]
     monkeypatch.setattr(sys, "stdout", streams[0])

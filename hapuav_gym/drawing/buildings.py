@@ -9,7 +9,7 @@ from matplotlib.path import Path
 from ..models.city import Skyline
 from ..utils.arrays import Floats
 
-_SHADES = LinearSegmentedColormap.from_list("buildings", ["#F0EAE0", "#A8977A"])
+SHADES = LinearSegmentedColormap.from_list("buildings", ["#F0EAE0", "#A8977A"])
 _MOST_DRAWN = 20_000
 _BUILDINGS = "buildings"
 
@@ -21,17 +21,20 @@ def draw_buildings(axes: Axes, buildings: Skyline) -> None:
     near = np.argsort(away_m)[
         : min(np.count_nonzero(away_m < max(np.ptp(x_m), np.ptp(y_m)) + 200), _MOST_DRAWN)
     ]
+    rings_m = [footprints.rings(each) for each in near.tolist()]
+    draw_footprints(axes, rings_m, buildings.heights_m[near])
+
+
+def draw_footprints(axes: Axes, rings_m: list[list[Floats]], heights_m: Floats) -> None:
+    """Buildings from above. Each has its (V, 2) rings: the outline, and then any holes."""
     paths = [
-        Path.make_compound_path(
-            *(_ring(ring, hole=n > 0) for n, ring in enumerate(footprints.rings(each)))
-        )
-        for each in near.tolist()
+        Path.make_compound_path(*(_ring(ring, hole=n > 0) for n, ring in enumerate(rings)))
+        for rings in rings_m
     ]
-    heights_m = buildings.heights_m[near]
     shapes = PathCollection(
         paths,
         array=heights_m,
-        cmap=_SHADES,
+        cmap=SHADES,
         norm=Normalize(0, heights_m.max(initial=1)),
         linewidths=0,
         zorder=0.8,

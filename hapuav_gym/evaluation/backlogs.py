@@ -4,11 +4,8 @@ import numpy as np
 
 from ..simulation.worlds import Worlds
 
-BACKLOG = "backlog after each step"
-"""The key in a job's values of the Mbit that wait, summed over the job's layouts."""
 
-
-class Backlog:
+class BacklogRecorder:
     """Listens to one world with traffic, and adds up its episodes of this many steps."""
 
     def __init__(self, worlds: Worlds, steps: int) -> None:
@@ -18,5 +15,5 @@ class Backlog:
     def __call__(self, worlds: Worlds) -> None:
         step = int(worlds.state.users.steps[0])
         # A policy may step copies, and a wrapper that repeats an action may run past the end.
-        if worlds is self._worlds and step <= len(self.sums_mbit):
+        if worlds is self._worlds and 1 <= step <= len(self.sums_mbit):
             self.sums_mbit[step - 1] += worlds.queues().backlog_mbit.sum()

@@ -12,7 +12,7 @@ from ..scoring.records import BOUNDS
 from ..seeds import EVALUATION_SEED
 from ..simulation.problem import episode_keys
 from ..simulation.worlds import Worlds
-from .players import Values
+from .outcomes import Values
 
 
 def bound_key(task: Task) -> Bound:

@@ -2,7 +2,7 @@
 
 import inspect
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
@@ -16,6 +16,8 @@ from ..scoring.measures import OWN_REWARD, Episodes, OverSteps, read_each_step
 from ..simulation.placement import Snapshot
 from ..simulation.worlds import Worlds
 from ..utils.arrays import Floats
+
+Listener = Callable[[Worlds], None]
 
 _MOST_ACTIONS_A_STEP = 1000  # A wrapper may gather several actions into one step.
 
@@ -96,7 +98,7 @@ def _role(key: str) -> str:
 
 
 @contextmanager
-def listening(worlds: Worlds, listener: Callable[[Worlds], None]) -> Iterator[None]:
+def _listening(worlds: Worlds, listener: Listener) -> Iterator[None]:
     """Have the listener called after each step of the worlds."""
     worlds.listeners.append(listener)
     try:
@@ -106,22 +108,44 @@ def listening(worlds: Worlds, listener: Callable[[Worlds], None]) -> Iterator[No
 
 
 def play(
-    env: Any, model: Any, seed: int, steps: int, measures: Mapping[str, OverSteps] | None = None
+    env: Any,
+    model: Any,
+    seed: int,
+    steps: int,
+    measures: Mapping[str, OverSteps] | None = None,
+    listeners: Sequence[Listener] = (),
 ) -> Episodes:
-    """An episode in a single environment, or one in each world of a vector one.
+    """Play an episode in a single environment, or one in each world of a vector one.
 
-    ``steps`` counts the simulator's, as a wrapper may repeat an action. ``measures`` are the
-    user's own.
+    Args:
+        env: The environment, with any wrappers.
+        model: An object with SB3's ``predict``.
+        seed: For the environment's ``reset``.
+        steps: The episode's length in steps of the simulator. A wrapper that repeats each action
+            takes fewer of its own.
+        measures: The user's own, by name.
+        listeners: Each is called with the worlds at the episode's start, and after each step.
+
+    Returns:
+        What happened, as the simulator has it.
+
+    Raises:
+        InputError: ``predict`` does not return a pair, or the wrappers never step the simulator.
     """
     batches = worlds_behind(env)
     recorders = [_Recorder(worlds, steps, measures or {}) for worlds in batches]
     act, deciding_s = actor_of(model), 0.0
     with ExitStack() as stack:
         for worlds, recorder in zip(batches, recorders, strict=True):
-            stack.enter_context(listening(worlds, recorder))
+            for listener in (recorder, *listeners):
+                stack.enter_context(_listening(worlds, listener))
         observation, _ = env.reset(seed=seed)
-        for recorder in recorders:
+        for worlds, recorder in zip(batches, recorders, strict=True):
             recorder.start()
+            is_at_the_start = not recorder.rewards  # A wrapper's reset may have taken steps.
+            if is_at_the_start:
+                for listener in listeners:
+                    listener(worlds)
         for _ in range(steps * _MOST_ACTIONS_A_STEP):
             if all(recorder.ends for recorder in recorders):
                 return _episodes(batches[0], recorders, deciding_s)

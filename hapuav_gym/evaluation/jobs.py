@@ -10,7 +10,8 @@ from ..models.pads import swaps
 from ..scoring.measures import OverSteps, stored_measures
 from ..scoring.records import BOUNDS, Record
 from .bounds import has_one_bound, prove_bounds
-from .players import Player, Values
+from .outcomes import Outcome
+from .players import Player
 from .timelines import TIMELINE
 
 _LAYOUTS_A_JOB = 5  # stored progress relies on it
@@ -21,7 +22,7 @@ class Job:
     """Work on a few layouts. ``case``, ``policy`` and ``seed`` are its place in the record."""
 
     kind: Literal["episodes", "timeline", "bounds"]
-    work: Callable[[], Values]
+    work: Callable[[], Outcome]
     gives: tuple[str, ...]  # the keys of its values
     layouts: range
     case: int
@@ -35,7 +36,7 @@ class Job:
         what = "timeline" if self.kind == "timeline" else f"layout{self.layouts.start}"
         return f"case{self.case}-{owner}-{what}"
 
-    def run(self) -> Values:
+    def run(self) -> Outcome:
         """Do the work."""
         return self.work()
 
@@ -69,7 +70,8 @@ def jobs_of_policies(
         for seed, player in enumerate(players):
             keys = (*(each.key for each in stored_measures(player.task.scenario)), *measures)
             for layouts in _in_groups(episodes):
-                work = partial(player.play, layouts, measures)
+                is_first = seed == 0 and layouts.start == 0
+                work = partial(player.play, layouts, measures, keep_flight=is_first)
                 yield Job("episodes", work, keys, layouts, case, policy, seed)
         if case == 0 and (task.objective.looks_back or swaps(task.scenario)):
             yield Job("timeline", players[0].timeline, (TIMELINE,), range(1), case, policy)
@@ -78,4 +80,8 @@ def jobs_of_policies(
 def jobs_of_bounds(case: int, task: Task, episodes: int) -> Iterator[Job]:
     """The bound of every layout, or of one if all have the same."""
     for layouts in _in_groups(1 if has_one_bound(task) else episodes):
-        yield Job("bounds", partial(prove_bounds, task, layouts), BOUNDS, layouts, case)
+        yield Job("bounds", partial(_bounds, task, layouts), BOUNDS, layouts, case)
+
+
+def _bounds(task: Task, layouts: range) -> Outcome:
+    return Outcome(values=prove_bounds(task, layouts))

@@ -2,7 +2,7 @@
 
 import uuid
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,21 +12,21 @@ from threadpoolctl import threadpool_limits
 
 from ..envs import Task, bare_observation, worlds_behind
 from ..errors import InputError
+from ..scoring.distributions import distributions_of
 from ..scoring.measures import OverSteps, measure
 from ..seeds import EVALUATION_SEED
-from .backlogs import BACKLOG, Backlog
+from .backlogs import BacklogRecorder
 from .binding import check_bound_to
-from .episodes import actor_of, listening, play
+from .episodes import Listener, actor_of, play
+from .flights import FlightRecorder
+from .outcomes import Outcome
 from .spaces import check_spaces, fitted
-from .timelines import Timeline
+from .timelines import TimelineRecorder
 
 Factory = Callable[[Any, int], Any]
 Wrapper = Callable[[Any], Any]
 
-Values = dict[str, list[float]]
-"""What a job gives, by name. A measure has a value for each layout."""
-
-_warm: set[str] = set()
+_tried_out: set[str] = set()  # the tokens of the players that have taken a step in this process
 
 
 @contextmanager
@@ -98,37 +98,45 @@ class Player:
             observation, _ = env.reset(seed=0)
             action = actor_of(model)(observation)
             env.step(action)
-        _warm.add(self.token)
+        _tried_out.add(self.token)
         return _numbers_in(action)
 
-    def play(self, layouts: range, measures: Mapping[str, OverSteps]) -> Values:
-        """An episode on each of these layouts, on one thread so that machines agree."""
-        if self.token not in _warm:
+    def play(self, layouts: range, measures: Mapping[str, OverSteps], keep_flight: bool) -> Outcome:
+        """Play an episode on each layout, on one thread so that machines agree.
+
+        With ``keep_flight``, the outcome also has the UAVs' paths on the first of the layouts.
+        """
+        if self.token not in _tried_out:
             self.try_out()
-        values: Values = {}
+        outcome, ends = Outcome(values={}), []
         steps, has_traffic = self.task.max_episode_steps, self.task.scenario.has_traffic
         with blaming(self.label), self.make_env() as env, threadpool_limits(1):
             worlds = worlds_behind(env)[0]
-            backlog = Backlog(worlds, steps)
+            backlog, flight = BacklogRecorder(worlds, steps), FlightRecorder(worlds, steps)
             for layout in layouts:
+                listeners: list[Listener] = [backlog] if has_traffic else []
+                if keep_flight and layout == layouts.start:
+                    listeners.append(flight)
                 model = fitted(self.make_model(env, layout), env)
-                with listening(worlds, backlog) if has_traffic else nullcontext():
-                    episode = play(env, model, EVALUATION_SEED + layout, steps, measures)
+                episode = play(env, model, EVALUATION_SEED + layout, steps, measures, listeners)
                 for key, value in measure(episode).items():
-                    values.setdefault(key, []).append(float(value[0]))
+                    outcome.values.setdefault(key, []).append(float(value[0]))
+                ends += episode.ends
+                if flight in listeners:
+                    outcome.flight, outcome.ground = flight.flight(), flight.ground()
+        outcome.distributions = distributions_of(ends)
         if has_traffic:
-            values[BACKLOG] = backlog.sums_mbit.tolist()
-        return values
+            outcome.backlog_mbit = backlog.sums_mbit.tolist()
+        return outcome
 
-    def timeline(self) -> Values:
+    def timeline(self) -> Outcome:
         """Each UAV's duty at each step on the first layout, and where the crowds are."""
         steps = self.task.max_episode_steps
         with blaming(self.label), self.make_env() as env, threadpool_limits(1):
-            model, (worlds,) = fitted(self.make_model(env), env), worlds_behind(env)
-            timeline = Timeline(worlds, steps)
-            with listening(worlds, timeline):
-                play(env, model, EVALUATION_SEED, steps)
-            return timeline.values()
+            model = fitted(self.make_model(env), env)
+            timeline = TimelineRecorder(worlds_behind(env)[0], steps)
+            play(env, model, EVALUATION_SEED, steps, listeners=[timeline])
+            return Outcome(values=timeline.values())
 
 
 def _numbers_in(action: Any) -> list[float]:

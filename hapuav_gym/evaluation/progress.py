@@ -13,9 +13,8 @@ from ..errors import InputError
 from ..scoring.measures import OWN_REWARD
 from ..scoring.records import FIRST_MEASURES, FORMAT_VERSION, Record, settings_of
 from ..utils.files import held, read_model, write_json
-from .backlogs import BACKLOG
 from .jobs import Comparison, Job
-from .players import Values
+from .outcomes import Outcome
 
 _FOLDER, _PLAN = "progress", "plan.json"
 _SAME_ACTION, _SAME_VALUE = 1e-5, 1e-6
@@ -37,11 +36,6 @@ class Plan(BaseModel):
     first_actions: dict[str, list[float]]
     first_values: dict[str, list[float]] = {}
     users_file: UsersFile | None
-
-
-class _Finished(BaseModel):
-    format_version: int = 1
-    values: Values
 
 
 class Progress:
@@ -73,8 +67,8 @@ class Progress:
             raise InputError(f"{self._folder} holds no unfinished comparison to resume")
         return read_model(Plan, self._home / _PLAN, FORMAT_VERSION)
 
-    def finished(self, comparison: Comparison) -> dict[str, Values]:
-        """The values of the finished jobs, by key, if this is the comparison that began."""
+    def finished(self, comparison: Comparison) -> dict[str, Outcome]:
+        """The outcomes of the finished jobs, by key, if this is the comparison that began."""
         plan = self.plan()
         if change := _change(plan, comparison):
             raise InputError(f"cannot resume {self._folder}: {change}; start a new comparison")
@@ -84,12 +78,12 @@ class Progress:
         finished = {}
         for job in comparison.jobs:
             if (path := self._home / f"{job.key}.json").exists():
-                finished[job.key] = _read_values(path, job, comparison.record)
+                finished[job.key] = _read_outcome(path, job, comparison.record)
         return finished
 
-    def keep(self, key: str, values: Values) -> None:
+    def keep(self, key: str, outcome: Outcome) -> None:
         """Store a finished job."""
-        write_json(self._home / f"{key}.json", _Finished(values=values).model_dump())
+        write_json(self._home / f"{key}.json", outcome.model_dump())
 
     def remove(self) -> None:
         """Delete it all, once the results are whole."""
@@ -97,23 +91,25 @@ class Progress:
         shutil.rmtree(self._home)
 
 
-def _read_values(path: Path, job: Job, record: Record) -> Values:
-    values = read_model(_Finished, path, FORMAT_VERSION).values
-    if job.kind == "timeline":
-        is_whole = all(values.get(key) for key in job.gives)
-    else:
-        # An earlier release stored fewer of the built-in measures.
-        always = {*FIRST_MEASURES, OWN_REWARD, record.rank_by, *(m.name for m in record.measures)}
-        needed = [key for key in job.gives if job.kind == "bounds" or key in always]
-        by_layout = {*needed, *values} - {BACKLOG}
-        is_whole = all(len(values.get(key, [])) == len(job.layouts) for key in by_layout)
-        if BACKLOG in values:
-            case = record.cases[job.case]
-            settings = settings_of(case.task) | case.entries[job.policy].settings
-            is_whole = is_whole and len(values[BACKLOG]) == settings["max_episode_steps"]
-    if not is_whole:
+def _read_outcome(path: Path, job: Job, record: Record) -> Outcome:
+    outcome = read_model(Outcome, path, FORMAT_VERSION)
+    if not _is_whole(outcome, job, record):
         raise InputError(f"{path} lacks some values; delete it, and its work is done again")
-    return values
+    return outcome
+
+
+def _is_whole(outcome: Outcome, job: Job, record: Record) -> bool:
+    values = outcome.values
+    if job.kind == "timeline":
+        return all(values.get(key) for key in job.gives)
+    # An earlier release stored fewer of the built-in measures.
+    always = {*FIRST_MEASURES, OWN_REWARD, record.rank_by, *(m.name for m in record.measures)}
+    needed = [key for key in job.gives if job.kind == "bounds" or key in always]
+    if any(len(values.get(key, [])) != len(job.layouts) for key in {*needed, *values}):
+        return False
+    case = record.cases[job.case]
+    steps = (settings_of(case.task) | case.entries[job.policy].settings)["max_episode_steps"]
+    return len(outcome.backlog_mbit) in (0, steps)
 
 
 def _change(plan: Plan, comparison: Comparison) -> str | None:

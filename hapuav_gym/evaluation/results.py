@@ -1,22 +1,23 @@
 """The third stage: the outcome of a comparison, to print, to read as rows, to save and to load."""
 
 import os
-from dataclasses import replace
+from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from ..errors import InputError
-from ..reports.cells import write_csv
-from ..reports.latex import as_latex
-from ..reports.leaderboard import case_tables, short_tables, show_value, sweep_tables
+from ..reports.leaderboard import short_tables
 from ..reports.notes import notes
-from ..reports.page import comparison_page, image, paragraph
-from ..reports.spectrum_notes import on_spectrum
-from ..reports.tables import Table, as_html, as_markdown, as_text
+from ..reports.page import image, paragraph
+from ..reports.selection import select
+from ..reports.tables import Table, as_html, as_text
 from ..scoring.records import FORMAT_VERSION, Record
 from ..scoring.summary import Row, episode_rows, summarise
-from ..utils.files import new_folder, read_model, write_json, write_text
+from ..utils.files import new_folder, read_model, write_json
+
+if TYPE_CHECKING:  # Matplotlib is slow to load, so whatever draws is imported where it is used.
+    from matplotlib.figure import Figure
 
 _RESULTS = "results.json"
 _THE_REST = "All other measures are in report.html, summary.csv and results.rows."
@@ -46,11 +47,102 @@ class Results:
         """A dict for each episode that was played, with its policy, seed, layout and values."""
         return episode_rows(self._record)
 
+    @property
+    def cdf(self) -> list[dict[str, Any]]:
+        """The data of ``plot_cdf``, as in ``cdf.csv``: 201 dicts for each policy.
+
+        Each has a ``share`` of the users, from 0 to 1, and the ``final_rate_mbps``,
+        ``mean_rate_mbps`` and ``delay_s`` that this share does not exceed.
+
+        Raises:
+            InputError: An earlier release played the episodes, and did not store this.
+        """
+        from ..reports.cdfs import cdf_rows
+
+        return cdf_rows(self._record, select(self._record, self._summary))
+
+    @property
+    def paths(self) -> list[dict[str, Any]]:
+        """The data of ``plot_paths``, as in ``paths.csv``: a dict for each policy, UAV and time.
+
+        Each has the ``policy``, ``uav``, ``time_s``, ``x_m``, ``y_m`` and ``altitude_m``.
+
+        Raises:
+            InputError: An earlier release played the episodes, and did not store this.
+        """
+        from ..reports.paths import path_rows
+
+        return path_rows(select(self._record, self._summary))
+
+    def plot_cdf(
+        self,
+        policies: str | Iterable[str] | None = None,
+        *,
+        of: str | None = None,
+        at: Any = None,
+        ax: Any = None,
+    ) -> "Figure":
+        """Draw the CDF of the users' rates or delays, with a line for each policy.
+
+        A line pools the users of all layouts and seeds. A sweep has a panel for each value.
+
+        Args:
+            policies: A label, or several. Default: all, the best first.
+            of: ``"delay_s"``, ``"mean_rate_mbps"`` or ``"final_rate_mbps"``. Default: the delay
+                with traffic; else the final rate if the task's score is the final throughput; and
+                else the mean rate.
+            at: One value of the sweep. Default: all.
+            ax: Matplotlib axes of your own to draw in, or a list with axes for each panel.
+                Default: a new figure, sized for a two-column paper.
+
+        Returns:
+            The Matplotlib figure, to restyle or to save with ``savefig``.
+
+        Raises:
+            InputError: An argument is wrong, or an earlier release played the episodes.
+        """
+        from ..reports.cdfs import draw_cdfs
+
+        return draw_cdfs(self._record, select(self._record, self._summary, policies, at), of, ax)
+
+    def plot_paths(
+        self,
+        policies: str | Iterable[str] | None = None,
+        *,
+        in_3d: bool = False,
+        at: Any = None,
+        ax: Any = None,
+    ) -> "Figure":
+        """Draw the UAVs' flight paths on the first layout, with a panel for each policy.
+
+        A policy with several seeds shows its first. Users stand where they were last present.
+
+        Args:
+            policies: A label, or several. Default: all, the best first.
+            in_3d: Whether to show the altitude too. Otherwise the view is from above.
+            at: One value of the sweep. Default: the first.
+            ax: Matplotlib axes of your own to draw in, or a list with axes for each panel. With
+                ``in_3d`` they need ``projection="3d"``. Default: a new figure, sized for a
+                two-column paper.
+
+        Returns:
+            The Matplotlib figure, to restyle or to save with ``savefig``.
+
+        Raises:
+            InputError: An argument is wrong, or an earlier release played the episodes.
+        """
+        from ..reports.paths import draw_paths
+
+        return draw_paths(select(self._record, self._summary, policies, at)[0], in_3d, ax)
+
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write JSON, CSV, Markdown, LaTeX, the plot and an HTML report to a new folder.
+        """Write JSON, CSV, Markdown, LaTeX, the figures and an HTML report to a new folder.
 
         Args:
             folder: A folder that is empty, or does not exist yet.
+
+        Raises:
+            InputError: The folder holds something already.
         """
         write_results(self, new_folder(Path(folder), "compare"))
 
@@ -63,6 +155,9 @@ class Results:
 
         Returns:
             The results, with their rows worked out anew from the episodes' values.
+
+        Raises:
+            InputError: The file is missing, damaged, or of a later release.
         """
         path = Path(path) / _RESULTS if Path(path).is_dir() else Path(path)
         record = read_model(Record, path, FORMAT_VERSION)
@@ -106,36 +201,7 @@ def stored_form(results: Results) -> dict[str, Any]:
 
 def write_results(results: Results, folder: Path) -> None:
     """Write every file into a folder that exists."""
-    from ..drawing.style import save_figure
-    from ..reports.backlogs import backlog_rows, draw_backlogs, has_backlogs
-    from ..reports.charts import draw_comparison, draw_measures
-    from ..reports.timelines import draw_timelines
+    from .files import write_reports
 
-    record, summary = results._record, results._summary
     write_json(folder / _RESULTS, stored_form(results))
-    sheets = {"summary.csv": results.rows, "episodes.csv": results.episodes}
-    if has_backlogs(record):
-        sheets["backlog.csv"] = backlog_rows(record, summary)
-    for name, rows in sheets.items():
-        cells = [[show_value(v) if isinstance(v, list) else v for v in r.values()] for r in rows]
-        write_csv(folder / name, list(rows[0]), cells)
-
-    tables: list[Table] = sweep_tables(record, summary) if record.sweep else []
-    for case, rows in zip(record.cases, summary, strict=True):
-        tables += case_tables(record, case, rows)
-    write_text(folder / "tables.md", as_markdown(tables, notes(record)))
-    # LaTeX has the notes only as comments, and a paper's reader should see the spectrum.
-    first, *others = tables
-    captioned = replace(first, title=" ".join([f"{first.title}.", *on_spectrum(record)]))
-    write_text(folder / "tables.tex", as_latex([captioned, *others], notes(record)))
-
-    pngs = []
-    figures = {"plot": draw_comparison(record, summary)}
-    if has_backlogs(record):
-        figures["backlog"] = draw_backlogs(record, summary)
-    if record.cases[0].entries[0].timeline:
-        figures["timeline"] = draw_timelines(record, summary[0])
-    for name, figure in (figures | {"measures": draw_measures(record, summary)}).items():
-        save_figure(figure, folder / f"{name}.png", folder / f"{name}.pdf")
-        pngs.append((folder / f"{name}.png").read_bytes())
-    write_text(folder / "report.html", comparison_page(record, tables, notes(record), pngs))
+    write_reports(results._record, results._summary, folder)

@@ -12,7 +12,7 @@ TIMELINE = "timeline"
 _MOST_USERS, _POINTS_A_TRACK = 1000, 30
 
 
-class Timeline:
+class TimelineRecorder:
     """Listens to one world for an episode of this many steps."""
 
     def __init__(self, worlds: Worlds, steps: int) -> None:
@@ -22,7 +22,8 @@ class Timeline:
         self._first_seen_m = np.full((worlds.scenario.n_users, 2), np.nan)
 
     def __call__(self, worlds: Worlds) -> None:
-        if worlds is not self._worlds or len(self._duties) == self._steps:
+        has_stepped = worlds.state.users.steps[0] > 0
+        if worlds is not self._worlds or not has_stepped or len(self._duties) == self._steps:
             return
         self._duties.append(worlds.duties()[0].tolist())
         users, sites = worlds.state.users, worlds.sites()

@@ -10,9 +10,10 @@ from ..drawing.style import new_figure, plain, policy_styles, tidy
 from ..scoring.records import Record, settings_of
 from ..scoring.summary import Row
 from ..utils.arrays import Floats
+from .labels import folded
 from .leaderboard import headline, marked, show_value
 
-_PANELS_ACROSS, _MARKS_A_LINE, _LONGEST_LABEL = 3, 8, 40
+_PANELS_ACROSS, _MARKS_A_LINE = 3, 8
 
 
 class Curve(NamedTuple):
@@ -73,14 +74,10 @@ def draw_curves(panels: dict[str, list[Curve]], title: str) -> Figure:
     panes[0].set_ylim(bottom=0)
     for axes in panes[len(panels) :]:
         axes.remove()
-    labels = [plain(_shortened(label)) for label in lines]
+    labels = [folded(label) for label in lines]
     figure.legend(lines.values(), labels, loc="outside right center", frameon=False, handlelength=4)
     figure.suptitle(plain(title), fontsize=11)
     return figure
-
-
-def _shortened(label: str) -> str:
-    return label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…"
 
 
 def _curves(record: Record, summary: list[list[Row]]) -> list[list[Curve]]:

@@ -1,7 +1,6 @@
 """The plots of a comparison."""
 
 import math
-import textwrap
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -11,17 +10,15 @@ from matplotlib.figure import Figure
 from matplotlib.scale import SymmetricalLogScale
 
 from ..drawing.style import Styles, new_figure, plain, policy_styles, tidy
-from ..errors import one_line
 from ..scoring.measures import Measure
 from ..scoring.ranking import leading_measures, main_measures
 from ..scoring.records import Record
 from ..scoring.summary import Row
 from ..utils.arrays import Floats
+from .labels import folded
 from .leaderboard import by_policy, cell, headline, marked, show_value, shown_measures
 from .setting_names import axis_of
-from .tables import fold
 
-_LABEL_WIDTH, _LABEL_LINES = 34, 2
 _SQUEEZE = 10
 _SHIFT = 0.025  # between two policies' error bars, as a share of a sweep's axis
 _MARKS = {"*": "ignores the UAV capacity", "†": "has a task of its own"}
@@ -53,7 +50,7 @@ def draw_comparison(record: Record, summary: list[list[Row]]) -> Figure:
 
     shares = [m for m in leading_measures(record) if m.is_share_of_bound]
     gaps = known([_Panel(m.key, _gap_title(m), "gap") for m in shares])
-    title = _label(ranked.title) + "\n" + _label(f"minus {record.against}")
+    title = folded(ranked.title) + "\n" + folded(f"minus {record.against}")
     if ranked.better == "lower":
         title += "\nlower is better"
     key = ranked.variant("difference")
@@ -65,20 +62,20 @@ def draw_comparison(record: Record, summary: list[list[Row]]) -> Figure:
     values = figure.axes[-1].secondary_yaxis("right")
     scores = [cell(row, ranked.key, ranked.decimals).partition(" ±")[0] for row in rows]
     values.set_ticks(range(len(rows)), scores)
-    values.set_ylabel(_label(ranked.title))
+    values.set_ylabel(folded(ranked.title))
     values.spines["right"].set_visible(False)
     values.tick_params(length=0)
     return figure
 
 
 def _plain_panel(measure: Measure) -> _Panel:
-    title = f"{_label(measure.title)}\n{measure.better} is better"
+    title = f"{folded(measure.title)}\n{measure.better} is better"
     return _Panel(measure.key, title, decimals=measure.decimals)
 
 
 def _gap_title(share: Measure) -> str:
     title = share.title.replace("Share of", "Gap to").replace("share of", "gap to")
-    return _label(title) + "\nlower is better"
+    return folded(title) + "\nlower is better"
 
 
 def draw_measures(record: Record, summary: list[list[Row]]) -> Figure:
@@ -109,7 +106,7 @@ def _draw(record: Record, summary: list[list[Row]], panels: list[_Panel]) -> Fig
     for axes in panes[len(panels) :]:
         axes.remove()
     if record.sweep:
-        labels = [_label(max(map(marked, rows))) for rows in policies]
+        labels = [folded(max(map(marked, rows))) for rows in policies]
         place: dict[str, Any] = {"loc": "outside right center", "frameon": False, "handlelength": 4}
         figure.legend(panes[0].containers, labels, **place)
     marks = {marked(row).removeprefix(row["policy"]) for rows in summary for row in rows}
@@ -136,13 +133,6 @@ def _spread_near_zero(axis: Axis, values: Floats, errors: Floats) -> None:
     axis.axes.autoscale_view()
 
 
-def _label(text: str) -> str:
-    parts = fold(one_line(text), _LABEL_WIDTH).split("\n")
-    lines = [line for part in parts for line in textwrap.wrap(part, _LABEL_WIDTH)]
-    label = "\n".join(map(plain, lines[:_LABEL_LINES]))
-    return f"{label}…" if len(lines) > _LABEL_LINES else label
-
-
 def _series(rows: list[Row], panel: _Panel) -> tuple[Floats, Floats]:
     """The values and the half-widths of their intervals, with NaN where there is none."""
     values, highs = np.array([[row[panel.key], row[f"{panel.key}_high"]] for row in rows], float).T
@@ -156,7 +146,7 @@ def _ranking(axes: Axes, rows: list[Row], panel: _Panel, styles: Styles) -> None
             axes.annotate(f"{value:z.{panel.decimals}f}", (value, y), (0, 6), **_VALUE_STYLE)
     axes.margins(x=0.1)
     axes.locator_params(axis="x", nbins=5)  # so that long numbers do not touch
-    axes.set_yticks(range(len(rows)), [_label(marked(row)) for row in rows])
+    axes.set_yticks(range(len(rows)), [folded(marked(row)) for row in rows])
     axes.set_ylim(len(rows) - 0.5, -0.7)
 
 
@@ -190,6 +180,6 @@ def _sweep_axis(axes: Axes, record: Record) -> Floats:
         axes.set_xscale("log")
         axes.minorticks_off()
     if not numeric or len(x) <= 8:
-        axes.set_xticks(x, [_label(show_value(value)) for value in values])
+        axes.set_xticks(x, [folded(show_value(value)) for value in values])
     axes.set_xlabel(title)
     return x

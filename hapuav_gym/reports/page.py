@@ -2,6 +2,7 @@
 
 from base64 import b64encode
 from html import escape
+from typing import NamedTuple
 
 from ..errors import one_line
 from ..scenario import Scenario, to_record
@@ -12,7 +13,12 @@ from .tables import Table, as_html
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff;
        max-width: 62rem; margin: 2rem auto; padding: 0 1rem }
+h1 { font-size: clamp(1.3rem, 4vw, 2rem); line-height: 1.2 }
+h1, p, caption, figcaption { overflow-wrap: anywhere }
 img { max-width: 100% }
+figure { margin: 1.5rem 0 }
+figure div { overflow-x: auto }
+figcaption { font-weight: 600; padding-bottom: .3rem }
 .table { overflow-x: auto; margin: 1.5rem 0 }
 table { border-collapse: collapse; width: 100% }
 caption { text-align: left; font-weight: 600; padding-bottom: .3rem }
@@ -22,8 +28,26 @@ td { overflow-wrap: break-word; max-width: 24rem }
 td.number { white-space: nowrap; font-variant-numeric: tabular-nums }
 .number { text-align: right }
 summary { cursor: pointer }
+@media (max-width: 40rem) {
+  body { margin: 1rem auto; padding: 0 .6rem }
+  table { font-size: 13px }
+  th, td { padding: .25rem .35rem }
+  td { max-width: 11rem }
+  caption { position: sticky; left: 0; max-width: 92vw }
+}
 """
 _POLICY = "default-src 'none'; img-src data: 'self' file:; style-src 'unsafe-inline'"
+
+
+_PIXELS_AN_INCH, _LEAST_PIXELS_AN_INCH = 140, 75  # Below the least, a figure's text is too small.
+
+
+class Picture(NamedTuple):
+    """A figure for a page."""
+
+    png: bytes
+    width_in: float
+    caption: str
 
 
 def page(title: str, parts: list[str]) -> str:
@@ -43,22 +67,41 @@ def paragraph(text: str) -> str:
     return f"<p>{escape(one_line(text))}</p>"
 
 
-def image(png: bytes) -> str:
-    """A picture that needs no file."""
-    return (
-        f'<img alt="A plot of the results" src="data:image/png;base64,{b64encode(png).decode()}">'
-    )
+def image(png: bytes, words: str = "A plot of the results", style: str = "") -> str:
+    """A picture that needs no file. ``words`` stand in for it where it cannot be seen."""
+    source = f"data:image/png;base64,{b64encode(png).decode()}"
+    return f'<img alt="{escape(words)}" style="{style}" src="{source}">'
+
+
+def _figure(picture: Picture) -> str:
+    """On a narrow screen it scrolls sideways, rather than shrink until nobody can read it."""
+    width_px = _PIXELS_AN_INCH * picture.width_in
+    least_px = min(_LEAST_PIXELS_AN_INCH * picture.width_in, 900)
+    style = f"width:{width_px:.0f}px;min-width:{least_px:.0f}px"
+    shown = image(picture.png, picture.caption, style)
+    return f"<figure><figcaption>{escape(picture.caption)}</figcaption><div>{shown}</div></figure>"
 
 
 def comparison_page(
-    record: Record, tables: list[Table], notes: list[str], pngs: list[bytes]
+    record: Record, tables: list[Table], notes: list[str], pictures: list[Picture]
 ) -> str:
-    """The plots, the tables, their notes and the settings."""
-    *main, every = map(as_html, _settings_tables(record))
-    first, *others = map(image, pngs)
-    every = f"<details><summary>Every setting of the scenario</summary>{every}</details>"
-    parts = [first, *map(paragraph, notes), *map(as_html, tables), *others, "<h2>Settings</h2>"]
-    return page(f"Comparison on {headline(record)}", [*parts, *main, every])
+    """The first table and picture, the notes, the other pictures and tables, and the settings."""
+    figures = [_figure(picture) for picture in pictures]
+    main_table, *other_tables = map(as_html, tables)
+    *settings, scenario = map(as_html, _settings_tables(record))
+    parts = [
+        main_table,
+        *figures[:1],
+        *map(paragraph, notes),
+        "<h2>Figures</h2>",
+        *figures[1:],
+        "<h2>More tables</h2>" if other_tables else "",
+        *other_tables,
+        "<h2>Settings</h2>",
+        *settings,
+        f"<details><summary>Every setting of the scenario</summary>{scenario}</details>",
+    ]
+    return page(f"Comparison on {headline(record)}", parts)
 
 
 def _settings_tables(record: Record) -> list[Table]:

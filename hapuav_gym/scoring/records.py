@@ -6,6 +6,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, Field, FiniteFloat, model_validator
 
 from ..models.objectives import Bound
+from .distributions import Distribution
+from .flights import Flight, Ground
 
 FORMAT_VERSION = 2
 """The newest. It adds own measures, ``rank_by`` and objectives without a bound. A comparison that
@@ -48,6 +50,9 @@ class PolicyRecord(BaseModel):
     is_bare: bool = False  # it played without the subclass or wrappers of a user's id
     timeline: list[list[int]] = []  # of the first layout, by step and UAV: see ``Worlds.duties``
     backlog_mbit: list[FiniteFloat] = []  # with traffic, after each step: the episodes' mean total
+    # Earlier releases stored neither of these.
+    distributions: dict[str, Distribution] | None = None  # by user measure, of all its episodes
+    flight: Flight | None = None  # of its first seed on the first layout
 
 
 Point = tuple[FiniteFloat, FiniteFloat]
@@ -75,6 +80,14 @@ class TaskRecord(BaseModel):
     best_found_mbps: list[FiniteFloat] = []
     entries: list[PolicyRecord] = Field(min_length=1)
     crowds: CrowdMap | None = None  # earlier releases stored none
+    grounds: list[Ground] = []  # under the flights: one, unless a policy's settings change it
+
+    @model_validator(mode="after")
+    def _check_grounds(self) -> Self:
+        for entry in self.entries:
+            if entry.flight is not None and entry.flight.ground >= len(self.grounds):
+                raise ValueError(f"the ground under the flight of {entry.label!r} is missing")
+        return self
 
 
 class Record(BaseModel):

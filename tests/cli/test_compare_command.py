@@ -51,13 +51,11 @@ def test_the_table_goes_to_stdout_and_the_files_to_a_new_folder(capsys):
     printed = capsys.readouterr()
     assert printed.out == f"{Results.load(folder)}\n"
     assert str(folder / "report.html") in printed.err
-    names = "episodes.csv measures.pdf measures.png plot.pdf plot.png report.html results.json"
-    assert sorted(path.name for path in folder.iterdir()) == [
-        *names.split(),
-        "summary.csv",
-        "tables.md",
-        "tables.tex",
-    ]
+    figures = ("cdf", "measures", "paths", "paths-3d", "plot")
+    names = {f"{figure}.{ending}" for figure in figures for ending in ("png", "pdf")}
+    names |= {f"{sheet}.csv" for sheet in ("cdf", "episodes", "paths", "summary")}
+    names |= {"report.html", "results.json", "tables.md", "tables.tex"}
+    assert {path.name for path in folder.iterdir()} == names
 
 
 @pytest.mark.parametrize(
@@ -79,6 +77,7 @@ def test_a_mistake_is_one_line_and_exit_code_2(arguments, words, capsys):
     assert not Path("runs").exists()
 
 
+@pytest.mark.usefixtures("without_figures")
 def test_resume_needs_only_the_folder_and_repeats_nothing(pieces, capsys, monkeypatch):
     users = np.random.default_rng(0).uniform(-150, 150, (12, 2))
     np.save("users.npy", users)
@@ -96,6 +95,7 @@ def test_resume_needs_only_the_folder_and_repeats_nothing(pieces, capsys, monkey
     assert throughputs(Results.load(".")) == throughputs(whole)
 
 
+@pytest.mark.usefixtures("without_figures")
 def test_objects_resume_from_python_alone(pieces, capsys):
     policies = {"mine": lambda env, seed: make_policy("kmeans", env)}
     interrupt(policies)
@@ -144,6 +144,7 @@ def test_a_damaged_piece_is_named(pieces):
         evaluate(["hover"], out="out", resume=True, **QUICK)
 
 
+@pytest.mark.usefixtures("without_figures")
 def test_none_switches_fading_off():
     assert main(["compare", "hover", *SMALL, "--sweep=uav_fading=none,rayleigh", "--out=a"]) == 0
     assert [row["uav_fading"] for row in Results.load("a").rows] == ["none", "rayleigh"]

@@ -64,6 +64,7 @@ def test_it_is_said_once_and_not_for_the_length_that_fits(way, trace):
 
 @pytest.mark.parametrize("command", [["render", "hover", "--every=5"], ["compare", "hover"]])
 @pytest.mark.filterwarnings("always::hapuav_gym.errors.Caution")
+@pytest.mark.usefixtures("without_figures")
 def test_a_command_says_it_once(command, trace, capsys, monkeypatch):
     monkeypatch.chdir(trace.parent)
     task = [f"--users={trace}", "--set=n_uavs=1", "--set=step_s=10", "--set=max_episode_steps=5"]

@@ -39,6 +39,7 @@ def test_a_sweep_of_the_fleet_keeps_the_users(env_id):
     assert len({row["hap_only_mbps"] for row in swept.rows + plain.rows}) == 1
 
 
+@pytest.mark.usefixtures("without_figures")
 def test_a_sweep_that_began_with_changing_users_ends_so_and_says_it(tmp_path):
     task = Task.of(max_episode_steps=1)
     options = {"episodes": 1, "sweep": {"n_uavs": [2, 3]}, "optimum": False}

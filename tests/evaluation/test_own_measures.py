@@ -128,6 +128,7 @@ def third_objective(monkeypatch):
 
 
 @pytest.mark.usefixtures("third_objective")
+@pytest.mark.usefixtures("without_figures")
 def test_a_third_objective_brings_its_score_direction_and_baselines(tmp_path):
     results = evaluate([mine.east, "hover"], objective="least", **QUICK | {"optimum": True})
     hover, east = results.rows
@@ -182,6 +183,7 @@ def test_a_users_id_is_scored_by_the_simulator():
     assert "scripted cannot act in OneSwitch-v0" in words(switched)
 
 
+@pytest.mark.usefixtures("without_figures")
 def test_resume_asks_for_own_code_again_and_never_runs_it_unasked(monkeypatch, tmp_path, capsys):
     monkeypatch.chdir(tmp_path)
     shutil.copy(mine.__file__, "study.py")

@@ -122,6 +122,7 @@ def test_only_random_choice_takes_an_own_action():
 
 @pytest.mark.parametrize("task", [[f"--env={DISPATCH}"], ["--sweep=action=discrete,dispatch"]])
 @pytest.mark.filterwarnings("ignore:action='dispatch' picks among sites")
+@pytest.mark.usefixtures("without_figures")
 def test_the_default_policies_can_all_dispatch(task, tmp_path, capsys):
     quick = ["--episodes=1", "--no-optimum", f"--out={tmp_path / 'out'}", "--json"]
     assert main(["compare", *task, *FLAGS, *quick]) == 0

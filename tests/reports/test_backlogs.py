@@ -106,7 +106,7 @@ def test_the_stored_sample_opens_whole_and_fills_every_file(tmp_path):
         written = [float(row["backlog_mbit"]) for row in rows if row["policy"] == entry["label"]]
         assert written == entry["backlog_mbit"] != []
     pictures = sorted(path.stem for path in tmp_path.glob("*.png"))
-    assert pictures == ["backlog", "measures", "plot", "timeline"]
+    assert pictures == ["backlog", "cdf", "measures", "paths", "paths-3d", "plot", "timeline"]
     assert (tmp_path / "report.html").read_text("utf-8").count("<img") == len(pictures)
 
 

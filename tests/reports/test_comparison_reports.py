@@ -154,6 +154,7 @@ def test_a_sweep_has_a_column_for_each_value_and_a_line_for_each_policy():
     assert axes.get_xlabel() == "Cluster radius (m)"
 
 
+@pytest.mark.usefixtures("without_figures")
 def test_latex_spells_any_label_in_ascii_and_compiles(tmp_path):
     label = "α≥1 Größe x² µs 東"
     Results.load(edited(tmp_path, '"agent"', json.dumps(label))).save(tmp_path / "out")

@@ -93,6 +93,7 @@ def test_a_saved_scenario_holds_every_setting_and_loads_quietly(preset, tmp_path
 
 
 @pytest.mark.filterwarnings("always::hapuav_gym.errors.Caution")
+@pytest.mark.usefixtures("without_figures")
 def test_a_comparison_warns_once_and_keeps_it_in_its_notes(tmp_path, capsys):
     settings = ["--set=channel=suburban", "--set=relay_gain_db=3", "--set=max_episode_steps=1"]
     arguments = ["--env=HapUavUrban-v0", "--episodes=6", "--sweep=n_uavs=2,3", f"--out={tmp_path}"]
