@@ -107,7 +107,8 @@ def legend_entries(maps: list[FlightMap]) -> tuple[list[Artist], list[str]]:
     else:
         entries["a UAV"] = Line2D([], [], **_path_style(0))
     entries["start"] = Line2D([], [], **_START)
-    entries["user"] = Line2D([], [], **_USER | {"ms": 5})
+    entries["user"] = user = Line2D([], [], **_USER)
+    user.set_markersize(5)
     if any(len(each.pads_m) for each in maps):
         entries["pad"] = Line2D([], [], **_PAD)
     for each in maps:

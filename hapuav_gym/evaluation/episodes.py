@@ -137,7 +137,8 @@ def play(
     act, deciding_s = actor_of(model), 0.0
     with ExitStack() as stack:
         for worlds, recorder in zip(batches, recorders, strict=True):
-            for listener in (recorder, *listeners):
+            stack.enter_context(_listening(worlds, recorder))
+            for listener in listeners:
                 stack.enter_context(_listening(worlds, listener))
         observation, _ = env.reset(seed=seed)
         for worlds, recorder in zip(batches, recorders, strict=True):

@@ -40,7 +40,7 @@ class Flight(BaseModel):
 
     times_s: list[FiniteFloat] = Field(min_length=1)
     paths_m: list[list[FiniteFloat]] = Field(min_length=1)  # for each UAV: x, y, z, x, y, z, ...
-    ground: int = Field(0, ge=0)  # its place among the grounds of its case
+    ground: int = Field(default=0, ge=0)  # its place among the grounds of its case
 
     @model_validator(mode="after")
     def _check_lengths(self) -> Self:

@@ -23,7 +23,7 @@ def test_a_file_that_a_users_code_left_open_is_written_at_the_end(tmp_path):
     assert (tmp_path / "log.txt").read_text() == "kept"
 
 
-def interrupt(*_):
+def interrupt(*_, **__):
     raise KeyboardInterrupt
 
 
