@@ -72,6 +72,7 @@ def train(
     users: options.UsersFile = None,
     users_options: options.UsersOptions = None,
     buildings: options.Buildings = None,
+    buildings_options: options.BuildingsOptions = None,
     jobs: options.Jobs = 1,
     scheduler: options.Scheduler = None,
     out: options.Out = None,
@@ -101,7 +102,9 @@ def train(
         typed_env = env if options.was_given(context, "env") else None
         folder, task = resume, stored_task(resume, typed_env, settings or [])
     else:
-        task = options.task_from(env, scenario, settings, users, users_options, buildings)
+        task = options.task_from(
+            env, scenario, settings, users, users_options, buildings, buildings_options
+        )
         if (whole := task.over_the_whole_trace()) is not task:
             task, latest_s = whole, whole.scenario.trace_start_s[1]  # type: ignore[index]
             say(f'note: episodes come from the whole trace: --set "trace_start_s=[0,{latest_s}]"')

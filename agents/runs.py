@@ -10,8 +10,9 @@ from hapuav_gym.common import InputError, read_model, write_json
 from .networks import Kind
 from .recipes import Algo, Recipe
 
-FORMAT_VERSION = 2
-"""Version 2 adds runs that learn from the environment's reward. All other files are of 1."""
+FORMAT_VERSION = 3
+"""Version 2 adds runs that learn from the environment's reward, and 3 those whose buildings are
+read with options. All other files are of 1."""
 
 RUN, REFERENCES = "run.json", "references.json"
 AGENT, CHECKPOINT, STATUS, TENSORBOARD = "agent.npz", "checkpoint.pt", "status.json", "tensorboard"
@@ -39,6 +40,12 @@ class Run(BaseModel):
     buildings_file: str | None = None  # likewise
     versions: dict[str, str]
 
+    @property
+    def buildings_options(self) -> dict[str, str]:
+        """Those that ``buildings_file`` is read with."""
+        stored = self.task["scenario"].get("buildings")
+        return {k: v for k, v in stored.items() if k != "path"} if isinstance(stored, dict) else {}
+
     def share_done(self, steps: int, seconds: float) -> float:
         """How much of the budget these use."""
         return steps / self.steps if self.steps else seconds / (self.seconds or 1)
@@ -63,8 +70,10 @@ class Status(BaseModel):
 
 def store(path: Path, content: BaseModel) -> None:
     """Write one of these records atomically, in the oldest format that can hold it."""
-    needs_2 = isinstance(content, Run) and content.recipe.credit == "reward"
-    write_json(path, {"format_version": 2 if needs_2 else 1, **content.model_dump(mode="json")})
+    version = 1
+    if isinstance(content, Run):
+        version = 3 if content.buildings_options else 2 if content.recipe.credit == "reward" else 1
+    write_json(path, {"format_version": version, **content.model_dump(mode="json")})
 
 
 def fetch(path: Path, kind: type[Stored]) -> Stored:

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from .simulation import equations as equations
     from .simulation.batch import Batch as Batch
     from .simulation.placement import Placement as Placement
+    from .userdata import read_buildings as read_buildings
     from .userdata import read_users as read_users
 
 __all__, __getattr__, __dir__ = lazy_names(
@@ -49,7 +50,7 @@ __all__, __getattr__, __dir__ = lazy_names(
         "rewards": "Reward",
         "scenario": "Scenario load_scenario save_scenario",
         "simulation": "Batch equations Placement",
-        "userdata": "read_users",
+        "userdata": "read_buildings read_users",
     },
 )
 

@@ -55,7 +55,8 @@ def read_run(folder: Path) -> StoredRun:
     world = to_record(task.scenario) | own_models
     world["max_episode_steps"] = task.max_episode_steps
     world["users"] = (_digest(folder, run.users_file), run.users_options)
-    world["buildings"] = _digest(folder, run.buildings_file) or stored.get("buildings")
+    buildings = _digest(folder, run.buildings_file) or stored.get("buildings")
+    world["buildings"] = (buildings, run.buildings_options)
     references = runs.fetch(folder / runs.REFERENCES, References)
     return StoredRun(folder, run, references, criterion_for(task), world, validations)
 

@@ -41,7 +41,7 @@ def stored_task(folder: Path, env: str | None, settings: list[str]) -> Task:
             + " ".join(missing)
         )
     if run.buildings_file is not None:
-        scenario["buildings"] = folder / run.buildings_file
+        scenario["buildings"] = {"path": folder / run.buildings_file, **run.buildings_options}
     users_file = None if run.users_file is None else folder / run.users_file
     users = options.users_from(users_file, run.users_options)
     task = Task.from_record(run.task | {"scenario": scenario | given}, users)

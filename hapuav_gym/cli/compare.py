@@ -31,6 +31,7 @@ def compare(
     users: options.UsersFile = None,
     users_options: options.UsersOptions = None,
     buildings: options.Buildings = None,
+    buildings_options: options.BuildingsOptions = None,
     episodes: Annotated[int, Option(min=1, metavar="N", help="The number of layouts.")] = 100,
     seed: Annotated[int, Option(help="Fixes the policies' choices, not the layouts.")] = 0,
     against: Annotated[
@@ -97,7 +98,12 @@ def compare(
         comparison = as_it_began(resume, policies or [], own_id, changes, measures, swept)
         folder = resume
     else:
-        task = options.task_from(env, scenario, settings, users, users_options, buildings)
+        if swept and buildings_options and "buildings" in swept:
+            swept = {"buildings": _read_each(swept["buildings"], buildings_options)}
+            buildings_options = buildings_options if buildings else None
+        task = options.task_from(
+            env, scenario, settings, users, users_options, buildings, buildings_options
+        )
         actions = (swept or {}).get("action", [task.scenario.action])
         comparison = resolve(
             policies or defaults_under(actions, task.objective.baselines(task.conditions)),
@@ -137,6 +143,13 @@ def _parse_sweep(texts: list[str] | None) -> dict[str, list[Any]] | None:
     name, values = split_assignment(texts[0])
     parsed = [parse_value(value) for value in split_list(values)]
     return {name: [load_reference(v) if _is_code(name, v) else v for v in parsed]}
+
+
+def _read_each(sources: list[Any], buildings_options: list[str]) -> list[Any]:
+    """The values of a sweep over buildings, with the options for each file among them."""
+    if all(source in (None, "grid") for source in sources):
+        raise InputError("--buildings-option needs a file among the buildings of --sweep")
+    return [options.buildings_from(source, buildings_options) for source in sources]
 
 
 def _is_code(setting: str, value: Any) -> bool:

@@ -72,6 +72,16 @@ Buildings = Annotated[
         rich_help_panel=_WORLD,
     ),
 ]
+BuildingsOptions = Annotated[
+    list[str] | None,
+    Option(
+        "--buildings-option",
+        metavar="KEY=VALUE",
+        help="How to read that file: height_column, levels_column, height_unit or layer. "
+        "Repeatable.",
+        rich_help_panel=_WORLD,
+    ),
+]
 Out = Annotated[
     Path | None,
     Option("--out", metavar="FOLDER", help="A new or empty folder. Default: a new one in runs/."),
@@ -103,9 +113,28 @@ def users_from(file: Path | None, users_options: list[str] | None) -> "Users | N
     return users
 
 
-def _with_flag(message: str) -> str:
+def buildings_from(source: Any, buildings_options: list[str] | None) -> Any:
+    """A file of buildings, read with these options on top of any that it has."""
+    from ..userdata import BuildingFile, read_buildings
+
+    how = dict(map(split_assignment, buildings_options or []))
+    if isinstance(source, BuildingFile):
+        source, how = str(source.path), {**source.options, **how}
+    elif isinstance(source, dict) and "path" in source:
+        how = source | how
+        source = how.pop("path")
+    if not isinstance(source, str) or source == "grid":
+        return source
+    check_options(read_buildings, how, "--buildings-option")
+    try:
+        return read_buildings(source, **how)
+    except InputError as error:
+        raise InputError(_with_flag(str(error), "--buildings-option")) from None
+
+
+def _with_flag(message: str, flag: str = "--users-option") -> str:
     names_an_option = re.search(r"\w=\w", message)
-    return f"{message} (put --users-option before each option)" if names_an_option else message
+    return f"{message} (put {flag} before each option)" if names_an_option else message
 
 
 def settings_from(texts: list[str] | None) -> dict[str, Any]:
@@ -126,14 +155,22 @@ def task_from(
     users: Path | None,
     users_options: list[str] | None,
     buildings: str | None = None,
+    buildings_options: list[str] | None = None,
 ) -> "Task":
     """The task that the options describe."""
     from ..envs.task import Task
+    from ..userdata import BuildingFile
 
     given = users_from(users, users_options)
     changes = settings_from(settings)
     if buildings:
         changes["buildings"] = buildings
+    if buildings_options and "buildings" not in changes:  # They are for the scenario's own file.
+        changes["buildings"] = Task.of(env, scenario=scenario, **changes).scenario.buildings
+    if "buildings" in changes:
+        changes["buildings"] = buildings_from(changes["buildings"], buildings_options)
+    if buildings_options and not isinstance(changes["buildings"], BuildingFile):
+        raise InputError("--buildings-option needs --buildings FILE")
     return Task.of(env, scenario=scenario, users=given, **changes)
 
 

@@ -27,6 +27,7 @@ def plan(
     users: options.UsersFile = None,
     users_options: options.UsersOptions = None,
     buildings: options.Buildings = None,
+    buildings_options: options.BuildingsOptions = None,
     target_mbps: Annotated[
         float | None, Option(metavar="X", help="Find the fewest UAVs that reach this throughput.")
     ] = None,
@@ -62,7 +63,9 @@ def plan(
         wording=COMMAND_LINE,
     )
     request.check([split_assignment(text)[0] for text in settings or []])
-    task = options.task_from(env, scenario, settings, users, users_options, buildings)
+    task = options.task_from(
+        env, scenario, settings, users, users_options, buildings, buildings_options
+    )
     result = make_plan(task, request)
     folder = new_folder(out, "plan")
     report = write_files(result, folder)

@@ -26,6 +26,7 @@ def render(
     users: options.UsersFile = None,
     users_options: options.UsersOptions = None,
     buildings: options.Buildings = None,
+    buildings_options: options.BuildingsOptions = None,
     seed: Annotated[int, Option(help="Fixes the layout and the policy's choices.")] = 0,
     every: Annotated[int, Option(min=1, metavar="N", help="Draw every Nth step.")] = 1,
     out: Annotated[
@@ -44,7 +45,9 @@ def render(
         raise InputError(f"--out {out} should end in .gif")
     if out is not None and out.exists():
         raise InputError(f"{out} already exists; choose a new name")
-    task = options.task_from(env, scenario, settings, users, users_options, buildings)
+    task = options.task_from(
+        env, scenario, settings, users, users_options, buildings, buildings_options
+    )
     has_no_agent = task.scenario.has_traffic or task.scenario.action == "dispatch"
     if has_no_agent and not options.was_given(context, "policy"):
         policy = task.objective.baselines(task.conditions)[0]

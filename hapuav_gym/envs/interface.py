@@ -6,7 +6,7 @@ from ..errors import InputError
 from ..observations import block_size
 from ..scenario import Scenario, ScenarioLike, load_scenario
 from ..simulation.worlds import Worlds
-from ..userdata import Users, as_users
+from ..userdata import Users, among_buildings, as_users
 from ..utils.limits import check_memory
 
 RENDER_FPS = 10
@@ -20,6 +20,8 @@ def configure(
     if given is not None:
         settings = {"n_users": len(given), **settings}
     s = load_scenario(scenario, **settings)
+    if given is not None:
+        given = among_buildings(given, s.buildings)
     _check_size(Worlds(s, 1, given), n_worlds)  # Its models refuse what does not fit together.
     return s, given
 

@@ -12,7 +12,7 @@ from gymnasium.envs.registration import EnvSpec
 from ..errors import InputError, among
 from ..ids import ENTRY_POINT, IDS
 from ..scenario import Scenario, to_record
-from ..userdata import Users, users_as_dict
+from ..userdata import BuildingFile, Users, users_as_dict
 
 
 def registered(env_id: str) -> EnvSpec:
@@ -36,6 +36,8 @@ def _plain(value: Any) -> Any:
         return to_record(value) | {name: part for name, part in value if callable(part)}
     if isinstance(value, Users):
         return users_as_dict(value)
+    if isinstance(value, BuildingFile):
+        return value._stored_form()
     if isinstance(value, dict):
         return {name: _plain(each) for name, each in value.items()}
     if isinstance(value, np.ndarray | np.generic):

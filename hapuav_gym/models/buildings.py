@@ -1,6 +1,7 @@
 """Where an episode's buildings come from: ITU-R P.1410's grid, or a file."""
 
 import math
+import re
 from functools import lru_cache
 
 import numpy as np
@@ -9,7 +10,7 @@ from ..errors import InputError
 from ..kernels import noise
 from ..scenario import Scenario
 from ..userdata import Users
-from ..userdata.buildings import BuildingFile, Footprints
+from ..userdata.buildings import BuildingFile, Footprints, footprints_in, frame_of, moved_into
 from ..userdata.frame import Frame
 from ..utils.arrays import Floats, Keys
 from ..utils.limits import MAX_BUILDINGS
@@ -44,6 +45,10 @@ class District:
         if not indoors:
             return []
         return [f"{indoors:,} of the {len(users_m):,} users are indoors, and have no line of sight"]
+
+    def place(self, users: Users) -> Users:
+        """Users of another file than the environment's own, where they stand among these."""
+        return users
 
     def in_the_streets(self, s: Scenario, layout: Layout, heights_m: Floats, keys: Keys) -> Layout:
         """Generated users, with those who are indoors drawn again; if that fails, further out."""
@@ -95,8 +100,10 @@ class Mapped(District):
     """A file's buildings, as far as they are within reach of the area."""
 
     def __init__(self, file: BuildingFile, frame: Frame | None, area_m: float) -> None:
-        self._file, self.frame = file, frame or file.own_frame()
-        self._everywhere = everywhere = file.in_frame(self.frame)
+        self._file, self.frame = file, frame or frame_of(file)
+        everywhere, on_the_system = footprints_in(self.frame, file)
+        self._everywhere = everywhere
+        self._notes = [*map(_with_hint, file.notes), *on_the_system]
         from_middle_m = np.abs(everywhere.first_points()).max(axis=1)
         near = from_middle_m <= area_m + _IN_REACH_M
         near[from_middle_m.argmin()] = True  # A city has at least one building.
@@ -107,9 +114,12 @@ class Mapped(District):
         return np.tile(self._heights_m, (len(keys), 1))
 
     def notes(self, given: Users | None) -> list[str]:
-        return [*self._file.notes, *super().notes(given)]
+        return [*self._notes, *super().notes(given)]
 
-    def check_near(self, users_m: Floats) -> None:
+    def place(self, users: Users) -> Users:
+        return moved_into(self.frame, users, self._file)
+
+    def check_near(self, users_m: Floats, file: BuildingFile) -> None:
         """Refuse buildings that cannot be meant for these users."""
         corners_m = self._everywhere.points
         outside_m = np.maximum(
@@ -119,7 +129,7 @@ class Mapped(District):
         apart_m = np.hypot(outside_m[:, 0], outside_m[:, 1]).min()
         if not apart_m <= _NEAR_M:  # or is NaN
             raise InputError(
-                f"the buildings of {self._file} are {apart_m / 1000:,.1f} km from the users; "
+                f"the buildings of {file} are {apart_m / 1000:,.1f} km from the users; "
                 "give both in the same coordinates, with the longitude first"
             )
 
@@ -143,6 +153,11 @@ class Mapped(District):
         return super().in_the_streets(s, layout, heights_m, keys)
 
 
+def _with_hint(note: str) -> str:
+    names_an_option = re.search(r"(_column|_unit|layer)=", note)
+    return note + " (options go to read_buildings or --buildings-option)" * bool(names_an_option)
+
+
 _grid, _mapped = lru_cache(4)(Grid), lru_cache(4)(Mapped)
 
 
@@ -156,5 +171,7 @@ def make_district(s: Scenario, given: Users | None) -> District | None:
         s.buildings, None if given is None else given._frame, widest_area_m(s, given)
     )
     if given is not None:
-        district.check_near(given.at(np.linspace(0, given.duration_s, 3)).reshape(-1, 3))
+        district.check_near(
+            given.at(np.linspace(0, given.duration_s, 3)).reshape(-1, 3), s.buildings
+        )
     return district

@@ -10,12 +10,11 @@ from ..optimum import Optimum
 from ..scenario import to_record
 from ..utils.arrays import Bools
 from ..utils.files import package_versions
+from .buildings import buildings_record, format_version
 from .coordinates import Row, axes_of, places
 from .site import BlindPlan, Site
 from .sizing import Sizing
 from .spectrum import spectrum_record
-
-FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True)
@@ -94,7 +93,7 @@ class Deployment:
         """Everything, as plain JSON values."""
         site, trial = self.site, self.trial
         return {
-            "format_version": FORMAT_VERSION,
+            "format_version": format_version(site.scenario),
             "policy": self.policy,
             "tried": self.tried,
             "seed": site.seed,
@@ -102,6 +101,7 @@ class Deployment:
             "hap_only_mbps": trial.hap_only_mbps,
             "spectrum": spectrum_record(self.spectrum),
             "no_bound_reason": site.no_bound_reason,
+            "buildings": buildings_record(site.scenario),
             "ignoring_buildings": None if self.blind_plan is None else self.blind_plan._asdict(),
             "target": None if self.sizing is None else _target(self.sizing),
             "notes": [*site.users.notes, *site.notes],

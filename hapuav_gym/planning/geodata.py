@@ -9,6 +9,8 @@ from ..userdata import Users
 from ..utils.files import write_text
 from .coordinates import Row, axes_of
 
+FORMAT_VERSION = 1  # of the GeoJSON files
+
 
 def write_rows(path: Path, columns: list[str], rows: list[Row]) -> None:
     """As CSV."""
@@ -35,9 +37,9 @@ def points(users: Users, groups: dict[str, list[Row]]) -> list[Row]:
     ]
 
 
-def write_geojson(path: Path, users: Users, features: list[Row], format_version: int) -> None:
+def write_geojson(path: Path, users: Users, features: list[Row]) -> None:
     """A collection in the coordinates of these users' file."""
-    head: Row = {"type": "FeatureCollection", "format_version": format_version}
+    head: Row = {"type": "FeatureCollection", "format_version": FORMAT_VERSION}
     if not users.geographic:
         head["crs"] = None  # GeoJSON's older way to say that these are not degrees
     write_text(path, json.dumps(head | {"features": features}, allow_nan=False) + "\n")

@@ -7,7 +7,7 @@ from ..reports.page import page, paragraph
 from ..reports.tables import as_html
 from ..utils.files import write_json, write_text
 from .coordinates import Row
-from .deployment import FORMAT_VERSION, Deployment
+from .deployment import Deployment
 from .geodata import points, write_geojson, write_rows
 from .plan_figures import draw_map, draw_sizing
 from .plan_text import findings, title, uav_table, user_table
@@ -24,7 +24,7 @@ def write_plan(plan: Deployment, folder: Path) -> Path:
     write_rows(folder / "users.csv", list(record["users"][0]), record["users"])
     users = plan.site.users
     groups = {"hap": [record["hap"]], "uav": record["uavs"], "user": record["users"]}
-    write_geojson(folder / "plan.geojson", users, points(users, groups), FORMAT_VERSION)
+    write_geojson(folder / "plan.geojson", users, points(users, groups))
     figures = {"map.png": draw_map(plan)}
     if plan.sizing is not None:
         trials = record["target"]["trials"]

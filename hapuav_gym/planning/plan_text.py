@@ -4,6 +4,7 @@ import math
 
 from ..reports.leaderboard import counted
 from ..reports.tables import Table
+from .buildings import on_buildings
 from .coordinates import Row
 from .deployment import Deployment
 from .sizing import Sizing
@@ -72,6 +73,7 @@ def findings(plan: Deployment) -> list[str]:
     if len(plan.tried) > 1:
         scores = ", ".join(f"{name} {mbps:.3f}" for name, mbps in plan.tried.items())
         lines.append(f"{plan.policy} did best of those tried, by the throughput: {scores}.")
+    lines += on_buildings(plan.site.scenario)
     if (seen := plan.in_sight()) is not None:
         lines.append(
             f"{(~seen).sum():,} of the {len(seen):,} users have no line of sight to their station."

@@ -19,13 +19,12 @@ from ..scenario import to_record
 from ..simulation.placement import Snapshot
 from ..userdata import Users
 from ..utils.files import package_versions
+from .buildings import buildings_record, format_version
 from .coordinates import Row, axes_of, places
 from .pilot import Flight, Pilot
 from .request import Wording
 from .site import start_of
 from .spectrum import spectrum_record
-
-FORMAT_VERSION = 1
 
 _STEADY = {"mobility": "static", "hap_fading": "none", "uav_fading": "none"}
 _OF_TRAFFIC = ("delay_s", "worst_tenth_delay_s", "delivered_percent")
@@ -132,7 +131,7 @@ class Schedule:
         """Everything, as plain JSON values."""
         end, bound_mbps = self.states[-1], self.bound_mbps
         return {
-            "format_version": FORMAT_VERSION,
+            "format_version": format_version(self.task.scenario),
             "policy": self.policy,
             "seed": self.seed,
             "n_uavs": end.n_uavs,
@@ -147,6 +146,7 @@ class Schedule:
             "bound_mbps": bound_mbps,
             "bound_percent": None if bound_mbps is None else 100 * end.fair_mbps / bound_mbps,
             "no_bound_reason": self.no_bound_reason,
+            "buildings": buildings_record(self.task.scenario),
             "notes": [*self.users.notes, *self.notes],
             "coordinates": list(axes_of(self.users)),
             "pads": places(self.users, end.pads_m),

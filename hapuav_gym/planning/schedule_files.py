@@ -21,10 +21,11 @@ from ..reports.tables import Table, as_html
 from ..reports.timelines import draw_duties
 from ..scoring.measures import MEASURES
 from ..utils.files import write_json, write_text
+from .buildings import on_buildings
 from .coordinates import Row, axes_of
 from .geodata import feature, points, write_geojson, write_rows
 from .plan_figures import name_origin
-from .schedule import FORMAT_VERSION, Schedule
+from .schedule import Schedule
 
 _WITH_A_LINE_OF_THEIR_OWN = ("fair_mbps", "delay_s")
 
@@ -71,6 +72,7 @@ def findings(schedule: Schedule) -> list[str]:
             f"exceeds {math.ceil(10 * bound_mbps) / 10:.1f} Mbit/s, even if UAVs could jump."
         )
     lines.append(str(spectrum(schedule.task.scenario)))
+    lines += on_buildings(schedule.task.scenario)
     return lines + _on_candidates(schedule) + _on_the_empty_end(schedule) + schedule.notes
 
 
@@ -118,7 +120,7 @@ def write_schedule(schedule: Schedule, folder: Path) -> Path:
     took_part = [row for row in record["users"] if row["present_s"]]
     groups = {"pad": record["pads"], "swap": record["swaps"], "user": took_part}
     lines = [_line(schedule, m, record["waypoints"]) for m in range(record["n_uavs"])]
-    write_geojson(folder / "schedule.geojson", users, lines + points(users, groups), FORMAT_VERSION)
+    write_geojson(folder / "schedule.geojson", users, lines + points(users, groups))
     strip = {schedule.policy: (schedule.flight.duties, schedule.task.scenario.step_s)}
     figures = {"map": draw_map(schedule)}
     if record["backlog"]:

@@ -11,11 +11,14 @@ import tomli_w
 from pydantic_core import to_jsonable_python
 
 from ..errors import InputError
+from ..userdata import BuildingFile
 from ..utils.files import check_format, write_text
 from .presets import PRESETS, preset
 from .settings import Scenario, unknown_setting
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 adds ``buildings`` as a table of its path and options. Other files are of 1."""
+
 _MAX_BYTES = 10_000_000
 _TYPOGRAPHY = str.maketrans("“”„‘’−", '"""\'\'-', "\u200b\ufeff")
 
@@ -57,7 +60,7 @@ def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
     """Write every setting to a new TOML file, which ``load_scenario`` reads back equal.
 
     Args:
-        scenario: The settings. ``buildings`` is stored as its file's path.
+        scenario: The settings. ``buildings`` is stored as its file's path, with any options.
         path: The file to write.
 
     Raises:
@@ -70,15 +73,24 @@ def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
     if path.exists():
         raise InputError(f"{path} already exists; choose a new name")
     settings = {name: value for name, value in to_record(scenario).items() if value is not None}
-    write_text(path, tomli_w.dumps({"format_version": FORMAT_VERSION, **settings}))
+    version = 2 if has_buildings_options(settings) else 1
+    write_text(path, tomli_w.dumps({"format_version": version, **settings}))
+
+
+def has_buildings_options(record: Mapping[str, Any]) -> bool:
+    """Whether a scenario's record holds options for its buildings, which take a newer format."""
+    return isinstance(record.get("buildings"), dict)
 
 
 def to_record(scenario: Scenario) -> dict[str, Any]:
     """Every setting as plain JSON values. A Python part stands as ``<module.name>``."""
-    return {
-        name: _describe(value) if callable(value) else to_jsonable_python(value, fallback=str)
-        for name, value in scenario
-    }
+    return {name: _plain(value) for name, value in scenario}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, BuildingFile):
+        return value._stored_form()
+    return _describe(value) if callable(value) else to_jsonable_python(value, fallback=str)
 
 
 def _describe(part: Any) -> str:
@@ -101,7 +113,10 @@ def _read(path: Path) -> Scenario:
         raise InputError(f"{path} is not valid TOML: {error}") from error
     valid = ["format_version", "preset", *Scenario.model_fields]
     for key, value in content.items():
-        if isinstance(value, dict):
+        if key == "buildings" and isinstance(value, dict):
+            if "path" not in value:
+                raise InputError(f'{path}: the table buildings needs path = "FILE"')
+        elif isinstance(value, dict):
             raise InputError(f"{path}: remove the header [{key}]; settings stand at the top level")
         if key not in valid:
             raise InputError(f"{path}: {unknown_setting(key, value)}")
@@ -125,10 +140,14 @@ def _decode(raw: bytes) -> str:
 
 
 def _in_lower_case(content: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """All but the path of any buildings, which counts from the file's folder."""
+    """All but the options and the path of any buildings, which counts from the file's folder."""
     found = {key.lower(): value for key, value in content.items()}
     for key, value in found.items():
         if isinstance(value, str):
             is_path = key == "buildings" and value.lower() != "grid"
             found[key] = folder / os.path.expanduser(value) if is_path else value.strip().lower()
+        elif key == "buildings" and isinstance(value, dict):
+            found[key] = table = {name.lower(): option for name, option in value.items()}
+            if isinstance(table.get("path"), str):
+                table["path"] = folder / os.path.expanduser(table["path"])
     return found

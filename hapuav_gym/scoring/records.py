@@ -6,12 +6,13 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, Field, FiniteFloat, model_validator
 
 from ..models.objectives import Bound
+from ..scenario import has_buildings_options
 from .distributions import Distribution
 from .flights import Flight, Ground
 
-FORMAT_VERSION = 2
-"""The newest. It adds own measures, ``rank_by`` and objectives without a bound. A comparison that
-has none of them is stored as version 1, which earlier releases open too."""
+FORMAT_VERSION = 3
+"""The newest. It adds buildings that are read with options; 2 adds own measures, ``rank_by`` and
+objectives without a bound. A comparison is stored in the oldest version that can hold it."""
 
 FIRST_MEASURES = (
     "final_mbps",
@@ -120,6 +121,9 @@ class Record(BaseModel):
 
     def oldest_format(self) -> int:
         """The lowest version of the format that can hold this comparison."""
+        tasks = [self.task, *(case.task for case in self.cases)]
+        if any(has_buildings_options(task["scenario"]) for task in tasks):
+            return 3
         lacks_a_bound = any(case.bounded is None for case in self.cases)
         return 2 if self.measures or self.rank_by or lacks_a_bound else 1
 

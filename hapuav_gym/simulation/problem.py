@@ -15,7 +15,7 @@ from ..models.objectives import make_objective
 from ..models.populations import trace_starts_s
 from ..models.state import Queues, Service, UserState
 from ..scenario import Scenario, ScenarioLike, load_scenario
-from ..userdata import as_users
+from ..userdata import among_buildings, as_users
 from ..utils.arrays import Floats, Ints, Keys
 from .cautions import cautions
 from .placement import Placement
@@ -92,6 +92,7 @@ class Problem:
             return cast(Self, users.unwrapped._problem())
         given = as_users(users)
         s = load_scenario("paper" if scenario is None else scenario, n_users=len(given))
+        given = among_buildings(given, s.buildings)
         check_users(s, given)
         warn(cautions(s, given, moment=True))
         key = int(episode_keys([np.random.default_rng(seed)])[0])

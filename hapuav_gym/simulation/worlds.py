@@ -106,7 +106,9 @@ class Worlds:
             if name not in _OPTIONS:
                 raise InputError(f"unknown reset option {name!r}; {did_you_mean(name, _OPTIONS)}")
         if options.get("users") is not None:
-            population = make_population(self.scenario, as_users(options["users"]))
+            given = as_users(options["users"])
+            given = self.district.place(given) if self.district else given
+            population = make_population(self.scenario, given)
         if only is not None and not (population is self._in_play is self.population):
             raise InputError("worlds whose users come from reset's options must all reset together")
         state = self._begin(population, keys, options.get("uavs"))

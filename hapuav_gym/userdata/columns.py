@@ -8,7 +8,7 @@ from .names import LABEL_RANK, METRES, TRACK_RANK, meaning
 from .numerals import is_number
 from .options import Options
 from .stamps import DATE
-from .table import Doubt, quoted
+from .table import Doubt, listed, quoted
 
 SINGLE = "single"
 _MOST_IDS = 4
@@ -53,7 +53,7 @@ def choose_columns(header: list[str], sample: list[list[str]], options: Options)
                 "pass x_column=NAME (east) and y_column=NAME (north), or their numbers from 1"
             )
             missing = "found no latitude and longitude, or x and y,"
-            raise InputError(f"{missing} among the columns {_listed(header)}; {advice}")
+            raise InputError(f"{missing} among the columns {listed(header)}; {advice}")
         index["x"], index["y"] = _coordinates(header, options.degrees, notes)
     if index["x"] == index["y"]:
         raise InputError("x_column and y_column are the same column; pass two different ones")
@@ -78,7 +78,7 @@ def choose_columns(header: list[str], sample: list[list[str]], options: Options)
     if "date" not in index and before >= 0 and sample and DATE.fullmatch(sample[0][before]):
         index["date"] = before
     if counts := free("count") or _lone_value(header, sample, index, options):
-        doubt = f"{_listed([header[c] for c in counts])} may count people, but each row is one user"
+        doubt = f"{listed([header[c] for c in counts])} may count people, but each row is one user"
         fix = f"pass count_column={spelled(header, counts[0])} to count them"
         notes.append(Doubt(f"{doubt}; {fix}, or else count_column=none"))
     degrees = options.degrees
@@ -108,7 +108,7 @@ def is_single(header: list[str], options: Options) -> bool:
 def on_rivals(header: list[str], role: str, chosen: int, others: list[int]) -> list[str]:
     """A note, if other columns have as good a claim to a role."""
     rivals = [header[c] for c in others if meaning(header[c]).rank not in (TRACK_RANK, LABEL_RANK)]
-    took = f"took the {role} from {quoted(header[chosen])}, not {_listed(rivals)}"
+    took = f"took the {role} from {quoted(header[chosen])}, not {listed(rivals)}"
     return [f"{took}; {role}_column=NAME chooses another"] * bool(rivals)
 
 
@@ -118,7 +118,7 @@ def find_column(header: list[str], role: str, wanted: str) -> int:
         return found[0]
     if wanted.isdecimal() and 1 <= int(wanted) <= len(header):
         return int(wanted) - 1
-    raise InputError(f"{role}_column={wanted} is none of the columns {_listed(header)}")
+    raise InputError(f"{role}_column={wanted} is none of the columns {listed(header)}")
 
 
 def _coordinates(header: list[str], degrees: bool | None, notes: list[str]) -> tuple[int, int]:
@@ -133,14 +133,14 @@ def _coordinates(header: list[str], degrees: bool | None, notes: list[str]) -> t
         )
     if len(east + north) > 2:
         raise InputError(
-            f"the coordinates could be any of {_listed([header[c] for c in east + north])}; "
+            f"the coordinates could be any of {listed([header[c] for c in east + north])}; "
             "pass x_column=NAME (east) and y_column=NAME (north), or their numbers from 1"
         )
     if all(angles) and all(lengths):
         others = sorted({*angles[0], *angles[1], *lengths[0], *lengths[1]} - {*east, *north})
         notes.append(
             f"used {quoted(header[east[0]])} and {quoted(header[north[0]])}, not "
-            f"{_listed([header[c] for c in others])}; x_column=NAME and y_column=NAME choose others"
+            f"{listed([header[c] for c in others])}; x_column=NAME and y_column=NAME choose others"
         )
     return east[0], north[0]
 
@@ -163,7 +163,3 @@ def _named(header: list[str], wanted: str) -> list[int]:
     if wanted in header:
         return [header.index(wanted)]
     return [c for c, name in enumerate(header) if name.casefold() == wanted.strip().casefold()]
-
-
-def _listed(names: list[str]) -> str:
-    return ", ".join(map(quoted, names[:12])) + (", ..." if len(names) > 12 else "")

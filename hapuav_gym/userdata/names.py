@@ -94,8 +94,7 @@ class Meaning(NamedTuple):
 
 def meaning(name: str) -> Meaning:
     """Understand names such as ``Latitude (°)``, ``posX``, ``height_ft`` and ``User ID``."""
-    words = _FILLER.sub(" ", in_words(name)).split()
-    unit = _UNITS[words.pop()] if words and words[-1] in _UNITS else ""
+    words, unit = without_unit(_FILLER.sub(" ", in_words(name)))
     if not words and unit in ("s", "ms"):
         words = ["time"]
     spelling = "".join(words)
@@ -105,6 +104,13 @@ def meaning(name: str) -> Meaning:
     if unit and unit not in _UNITS_OF.get(role, [unit]):
         return Meaning("", 0, "")  # x_min is not x in minutes
     return Meaning("count" if not role and _COUNTS.search(in_words(name)) else role, rank, unit)
+
+
+def without_unit(name: str) -> tuple[list[str], str]:
+    """The words of a name, and the unit in which it ends, if any."""
+    words = in_words(name).split()
+    unit = _UNITS[words.pop()] if words and words[-1] in _UNITS else ""
+    return words, unit
 
 
 def in_words(name: str) -> str:

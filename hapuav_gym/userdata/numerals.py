@@ -23,7 +23,7 @@ _ANGLE = re.compile(
     r"(?:(?<=['′’ ]) *(?P<seconds>[\d.,]+) *(?:[\"”]|''|′′)?)?)? *(?P<after>[NSEW]?)"
 )
 _LARGEST = 1e20  # above Unix time in nanoseconds, and far below an overflow
-_MISSING = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
+MISSING = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none", "<na>"}
 
 
 def is_number(text: str) -> bool:
@@ -67,14 +67,14 @@ def read_numbers(
     values = _read_plain(cells.texts, mark)
     for row in map(int, np.flatnonzero(~(np.abs(values) < _LARGEST))):
         text = _plain(cells.texts[row])
-        values[row] = _number(text, mark)
+        values[row] = read_number(text, mark)
         if hemispheres and math.isnan(values[row]):
             values[row] = _angle(text, mark, hemispheres)
-        if abs(values[row]) < _LARGEST or (optional and text.lower() in _MISSING):
+        if abs(values[row]) < _LARGEST or (optional and text.lower() in MISSING):
             continue
         if not math.isnan(values[row]):
             raise cells.fault(row, "which is too large; correct it or delete the row")
-        if math.isfinite(_number(text, _OTHER_MARK[mark])):
+        if math.isfinite(read_number(text, _OTHER_MARK[mark])):
             raise cells.fault(row, f"but the decimal mark is {mark!r}; use one mark throughout")
         raise cells.fault(row, "not a number; correct it or delete the row")
     return values
@@ -98,7 +98,8 @@ def _plain(text: str) -> str:
     return re.sub("[−–]", "-", unicodedata.normalize("NFKC", text))
 
 
-def _number(text: str, mark: str) -> float:
+def read_number(text: str, mark: str) -> float:
+    """One number with this decimal mark, or NaN."""
     if not _NUMBER[mark].fullmatch(text):
         return math.nan
     return float(re.sub(f"[{_OTHER_MARK[mark]} '’]", "", text).replace(",", "."))
@@ -110,7 +111,7 @@ def _angle(text: str, mark: str, hemispheres: str) -> float:
     if not match or (side := match["before"] + match["after"]) not in ("", *"+-", *hemispheres):
         return math.nan
     degrees, minutes, seconds = (
-        _number(match[part] or "0", mark) for part in ("degrees", "minutes", "seconds")
+        read_number(match[part] or "0", mark) for part in ("degrees", "minutes", "seconds")
     )
     if minutes >= 60 or seconds > 60:
         return math.nan

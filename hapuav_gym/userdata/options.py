@@ -28,6 +28,7 @@ class Options:
     sample: int | None = None
     frame_rate: float | None = None
     drop_strays: bool | None = None
+    layer: str | None = None
 
     def __post_init__(self) -> None:
         if ("x" in self.columns) != ("y" in self.columns):

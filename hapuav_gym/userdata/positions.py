@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import InputError
 from ..utils.arrays import Bools, Floats
 from ..utils.limits import MAX_COORDINATE_M
-from .frame import Frame, middle, middle_on_earth, read_crs, reproject
+from .frame import DEGREES, Frame, System, read_system
 from .names import METRES, meaning
 from .numerals import read_numbers
 from .options import Options
@@ -16,7 +16,6 @@ from .strays import find_strays, from_middle_m, report
 from .table import Cells, Doubt, Table, quoted
 from .users import DEFAULT_HEIGHT_M
 
-_FAR_FROM_ORIGIN_M = 10_000
 _WIDE_SPREAD_M = 50_000
 _CROWD_RADIUS_DEGREES = 2.5
 
@@ -33,8 +32,8 @@ def read_ground(
     x: Cells, y: Cells, mark: str, degrees: bool | None, table: Table, options: Options
 ) -> Ground:
     """Where ``degrees`` is None, the values must rule them out."""
-    crs = read_crs(table.crs) if table.crs and options.degrees is None else None
-    degrees = crs.is_geographic if crs else degrees
+    system = _declared_system(table, options)
+    degrees = system.geographic if system.is_known else degrees
     points = np.column_stack(
         [
             read_numbers(x, mark, hemispheres="EW" if degrees else ""),
@@ -46,38 +45,49 @@ def read_ground(
         if not table.maybe_degrees:
             _ask_for_units(names, x, y, table, options)
         degrees = True
-    if crs:
-        points, degrees = reproject(points, crs.to_wkt(), to_degrees=True), True
-    elif degrees and meaning(x.name).role != "longitude":
+    if not system.is_known and degrees and meaning(x.name).role != "longitude":
         note = f"read {names} as longitude and latitude, in that order"
         if table.maybe_degrees and "x" not in options.columns and (np.abs(points) <= 90).all():
             note += "; if the latitude comes first, pass x_column=y y_column=x"
         notes.append(note)
-    unit_m = _unit_m(x), _unit_m(y)
-    distances_m = (
-        _on_the_globe_m(x, y, points, options) if degrees else from_middle_m(points * unit_m, False)
-    )
+    if not system.is_known:
+        system = DEGREES if degrees else _plain_system(x, y, options)
+    notes += map(Doubt, system.doubts())
+    if system.on_earth:
+        distances_m = _on_the_globe_m(x, y, system.to_degrees(points), options)
+    else:
+        distances_m = from_middle_m(points * system.scale_m, False)
     strays = find_strays(distances_m) & (options.drop_strays is not False)
     if strays.any():
         notes.append(report(strays, distances_m, x.places, bool(options.drop_strays)))
-    if degrees:
-        own = crs.to_wkt() if crs and not crs.is_geographic else None
-        frame = Frame(middle_on_earth(points[~strays]), geographic=own is None, crs=own)
-    else:
-        centre = middle(points[~strays])
-        far = np.hypot(*np.multiply(centre, unit_m)) > _FAR_FROM_ORIGIN_M
-        frame = Frame(centre if far else (0.0, 0.0), unit_m=unit_m)
-        if far:
-            notes.append(
-                f"the users are far from (0, 0), so the HAP is over their centre, "
-                f"({centre[0]:.1f}, {centre[1]:.1f})"
-            )
-        if degrees is None and _fit_degrees(points).all():
-            notes.append(Doubt(f"read {names} as metres; if they are degrees, pass units=degrees"))
+    frame = Frame.around(points[~strays], system)
+    if not system.on_earth and frame.origin != (0, 0):
+        notes.append(
+            f"the users are far from (0, 0), so the HAP is over their centre, "
+            f"({frame.origin[0]:.1f}, {frame.origin[1]:.1f})"
+        )
+    if degrees is None and _fit_degrees(points).all():
+        notes.append(Doubt(f"read {names} as metres; if they are degrees, pass units=degrees"))
     kept = ~(strays & bool(options.drop_strays))
-    points_m = frame.degrees_to_metres(points) if degrees else frame.to_metres(points)
+    points_m = frame.place(points, system)
     _check_spread(x, np.where(kept[:, None], points_m, 0), ~strays, distances_m, notes)
     return Ground(points_m, frame, kept)
+
+
+def _declared_system(table: Table, options: Options) -> System:
+    """The file's own, unless the option ``units`` overrides it."""
+    try:
+        return read_system(table.crs if options.degrees is None else None)
+    except InputError as error:
+        raise InputError(
+            f"{error}, or pass units=metres if its coordinates are true metres"
+        ) from None
+
+
+def _plain_system(x: Cells, y: Cells, options: Options) -> System:
+    """Lengths, in the unit that the columns' names or the options give."""
+    is_named = options.degrees is False or any(meaning(c.name).unit in METRES for c in (x, y))
+    return System(unit_m=(_unit_m(x), _unit_m(y)) if is_named else None)
 
 
 def _ask_for_units(names: str, x: Cells, y: Cells, table: Table, options: Options) -> None:

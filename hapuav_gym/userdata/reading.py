@@ -12,7 +12,7 @@ from ..errors import InputError, warn
 from ..utils.limits import MAX_COORDINATE_M, MAX_USERS
 from .assembly import assemble
 from .formats import open_table
-from .frame import Frame, read_crs
+from .frame import Frame, read_system
 from .options import SECONDS, Options, choice, number
 from .table import Doubt
 from .text import ENCODING_FIX
@@ -42,6 +42,7 @@ def read_users(
     sample: int | None = None,
     frame_rate: float | None = None,
     strays: str | None = None,
+    layer: str | None = None,
 ) -> Users:
     """Read users from a table, a GIS file or a simulator's trace; docs/your-data.md lists them.
 
@@ -68,6 +69,12 @@ def read_users(
         sample: the number of users to share among the rows, in proportion to their counts.
         frame_rate: the frames in a second, where times count frames.
         strays: ``"drop"`` leaves out the few points far from all others; ``"keep"`` trusts them.
+        layer: the part to read of a file that has several: a layer, a workbook's sheet, a KML
+            folder, a Shapefile in a zip file, or an array of a ``.mat`` or ``.npz`` file.
+
+    Returns:
+        The users, which ``users=`` takes. ``numpy.asarray`` gives their (U, 3) metres, and
+        ``notes`` lists the reader's choices.
 
     Raises:
         InputError: the file is unreadable, ambiguous or over a limit, or has a bad row.
@@ -93,6 +100,7 @@ def read_users(
         sample=number("sample", sample, MAX_USERS, whole=True),
         frame_rate=number("frame_rate", frame_rate, 1e9),
         drop_strays=choice("strays", strays, {"drop": True, "keep": False}),
+        layer=None if layer is None else str(layer),
     )
     try:
         with open_table(Path(os.path.expanduser(path)), options) as table:
@@ -126,8 +134,7 @@ def _from_dict(values: dict[str, Any]) -> Users:
             np.array(values["owners"]),
             *(np.array(values[k], float) for k in ("times_s", "positions_m")),
         )
-        if frame["crs"] is not None:
-            read_crs(frame["crs"])
+        read_system(frame["crs"])  # It refuses a definition that names other files.
         return Users(tuple(values["ids"]), (), tracks, Frame(**frame), bool(values["tracked"]))
     except (LookupError, TypeError, ValueError, AttributeError):
         raise InputError(
@@ -162,4 +169,4 @@ def as_users(source: str | os.PathLike[str] | Users | ArrayLike) -> Users:
             f"users[{bad[0]}] is {given[bad[0]].tolist()}; positions must be finite and within "
             f"{MAX_COORDINATE_M:,.0f} m of the HAP, which is over (0, 0)"
         )
-    return Users(row_numbers(len(given)), (), standing(positions_m), Frame())
+    return Users(row_numbers(len(given)), (), standing(positions_m), Frame(unit_m=(1.0, 1.0)))

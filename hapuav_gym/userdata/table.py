@@ -1,6 +1,6 @@
 """What every file format is read into: named columns of text."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import Any, Self
@@ -80,6 +80,12 @@ class Cells:
         return type(self)(
             self.name, self.texts[kept], Places(self.places.noun, self.places.numbers[kept])
         )
+
+
+def listed(texts: Iterable[str], most: int = 12) -> str:
+    """The first few of a file's names or values, each `quoted`."""
+    texts = list(texts)
+    return ", ".join(map(quoted, texts[:most])) + (", ..." if len(texts) > most else "")
 
 
 def quoted(text: str) -> str:

@@ -149,7 +149,8 @@ def _in_order(cells: Cells, options: Options, day_first: bool) -> Timeline:
                 row, f"with {stamp.kind}, but the first time has {kind}; write all alike"
             )
         seconds[row] = stamp.seconds
-    if kind == NO_DATE and np.diff(np.unique(seconds)).max(initial=0) > _DAY_S / 2:
+    may_be_times_of_day = kind == NO_DATE and seconds.max() < _DAY_S
+    if may_be_times_of_day and np.diff(np.unique(seconds)).max(initial=0) > _DAY_S / 2:
         raise cells.fault(int(seconds.argmin()), "perhaps after midnight; add dates to the times")
     start = read_quickly(cells.texts[seconds.argmin()])
     assert start is not None

@@ -1,6 +1,6 @@
 """A crowd of ground users, standing or following a trace."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
 from typing import Any
@@ -68,6 +68,12 @@ class Users:
             standing(self.at(time_s)[there]),
             self._frame,
         )
+
+    def _moved(self, ground_m: Floats, frame: Frame) -> "Users":
+        """With each sample's x and y in another frame."""
+        owners, times_s, positions_m = self._tracks.samples
+        tracks = Tracks(owners, times_s, np.column_stack([ground_m, positions_m[:, 2]]))
+        return replace(self, _tracks=tracks, _frame=frame)
 
     @property
     def busiest_s(self) -> float:

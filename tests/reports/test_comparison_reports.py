@@ -129,7 +129,7 @@ def test_saving_overwrites_nothing(saved):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ('"format_version": 1', '"format_version": 3', "upgrade"),
+        ('"format_version": 1', '"format_version": 99', "upgrade"),
         ("[60.0, 60.0, 70.0, 90.0]", "[60.0]", "missing"),
         ("[60.0, 60.0, 70.0, 90.0]", "[60.0, 60.0, 70.0, NaN]", "finite"),
         ('"cases"', '"others"', "cases"),

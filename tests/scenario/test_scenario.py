@@ -78,7 +78,7 @@ def test_a_file_reads_alike_however_it_was_saved(encoding, newline, tmp_path):
         (TEXT + "speed_mps = 1,5", "not valid TOML.*line 4"),
         (TEXT + "[users]\nn_users = 4", r"remove the header \[users\]"),
         ("n_uavs = 3", "format_version"),
-        ("format_version = 2", "upgrade hapuav-gym"),
+        ("format_version = 3", "upgrade hapuav-gym"),
     ],
 )
 def test_a_mistake_in_a_file_is_named(text, message, tmp_path):

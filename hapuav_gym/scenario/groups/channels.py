@@ -1,11 +1,13 @@
 """The choice of a channel, what all channels read, and the settings of each."""
 
 import os
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator
 
-from ...userdata.buildings import BuildingFile
+from ...userdata.buildings import BuildingFile, read_buildings
+from ...utils.assignments import check_options
 from .base import Coordinate, Decibels, Length, Number, Plugin, Positive, Settings
 
 StandardName = Literal["suburban", "urban", "dense-urban", "high-rise"]
@@ -21,13 +23,21 @@ Fading = Annotated[
 def _as_buildings(value: Any) -> BuildingFile | str | None:
     if value is None or isinstance(value, BuildingFile):
         return value
+    if isinstance(value, Mapping) and "path" in value:
+        options = {name: option for name, option in value.items() if name != "path"}
+        check_options(read_buildings, options, "read_buildings")
+        return read_buildings(value["path"], **options)
     if not isinstance(value, str | os.PathLike):
-        raise ValueError("should be 'grid' or the path of a file")
-    return "grid" if value == "grid" else BuildingFile(value)
+        raise ValueError("should be 'grid', the path of a file, or what read_buildings returns")
+    return "grid" if value == "grid" else read_buildings(value)
+
+
+def _as_stored(value: BuildingFile | str) -> str | dict[str, str]:
+    return value._stored_form() if isinstance(value, BuildingFile) else value
 
 
 Buildings = Annotated[
-    Any, PlainValidator(_as_buildings), PlainSerializer(str, when_used="json-unless-none")
+    Any, PlainValidator(_as_buildings), PlainSerializer(_as_stored, when_used="json-unless-none")
 ]
 
 
@@ -132,8 +142,8 @@ class StandardSettings(Settings):
     rain_height_m: Length = Field(3000.0, description="The height up to which rain falls.")
     buildings: Buildings = Field(
         None,
-        description="Buildings that block links and flight: `grid` for generated ones, or the "
-        "path of a file.",
+        description="Buildings that block links and flight: `grid` for generated ones, the "
+        "path of a file, or what `read_buildings` returns.",
     )
 
     def _unread(self) -> dict[str, str]:

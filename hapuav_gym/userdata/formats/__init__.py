@@ -4,6 +4,7 @@ import re
 import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
 
@@ -17,40 +18,35 @@ from .delimited import read_delimited
 from .geojson import read_geojson
 from .geolife import read_plt
 from .gis import read_gis
+from .layers import refuse_layer
 from .matlab import read_mat
 from .ns2 import read_ns2
 from .numpy_files import read_numpy
+from .osm import is_osm
+from .others import refuse_other_formats
 from .sumo import read_fcd
 from .wkt import with_points
 
 _JSON_START = re.compile(r'\s*(\[\s*)?\{\s*"')
 _CONTROLS = re.compile("[\0-\x08\x0e-\x19\x1c-\x1f\x7f\ufffd]")
-_OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "a workbook of the old kind; save it as .xlsx or CSV",
-    b"PAR1": "a Parquet file; save the users as CSV",
-    b"\x89HDF": "an HDF5 file; save the users as CSV",
-    b"BZh9": "packed with bzip2; unpack it, or pack it with gzip",
-    b"\xfd7zXZ": "packed with xz; unpack it, or pack it with gzip",
-}
 
 
 @contextmanager
 def open_table(path: Path, options: Options) -> Iterator[Table]:
     """Open a file in the format that its first bytes show."""
     with ExitStack() as stack:
-        path = stack.enter_context(unpacked(path))
+        path, layer = stack.enter_context(unpacked(path, options.layer))
+        refuse_other_formats(path)
         with path.open("rb") as binary:
             magic = binary.read(8)
-        for signature, what in _OTHER_FORMATS.items():
-            if magic.startswith(signature):
-                raise InputError(f"is {what}")
         if driver := gdal.driver_for(path):
-            table = read_gis(path, driver, options)
+            table = read_gis(path, driver, replace(options, layer=layer))
         elif magic.startswith((b"\x93NUMPY", b"PK\x03\x04")):
-            table = read_numpy(path, zipped=magic.startswith(b"PK"))
+            table = read_numpy(path, layer, zipped=magic.startswith(b"PK"))
         elif magic.startswith(b"MATLAB"):
-            table = read_mat(path)
+            table = read_mat(path, layer)
         else:
+            refuse_layer(layer)
             encoding = find_encoding(path, options.encoding)
             file = stack.enter_context(path.open(encoding=encoding or GUESS, errors="replace"))
             table = _read_text(path, file, options, encoding is None)
@@ -62,6 +58,8 @@ def _read_text(path: Path, file: TextIO, options: Options, encoding_guessed: boo
     file.seek(0)
     if len(_CONTROLS.findall(start.rstrip("\0"))) > 2 + len(start) / 50:
         raise InputError("is neither text nor a format that is read; save the users as CSV")
+    if is_osm(start):
+        raise InputError("is an OpenStreetMap export, which holds no users; give it as buildings")
     if path.suffix.lower().endswith("json") or _JSON_START.match(start):
         return read_geojson(file.read(), options, encoding_guessed)
     if start.lstrip().startswith("<"):

@@ -12,6 +12,8 @@ from typing import IO
 
 from ...errors import InputError
 from ...utils.limits import MAX_FILE_BYTES
+from ..table import listed
+from .layers import choose_layer
 
 _COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
 _DAMAGE = (EOFError, RuntimeError, gzip.BadGzipFile, zipfile.BadZipFile, zlib.error)
@@ -37,8 +39,11 @@ def check_size(size: int, what: str = "has") -> None:
 
 
 @contextmanager
-def unpacked(path: Path) -> Iterator[Path]:
-    """The file itself, or what a gzip file, a KMZ file or a zipped Shapefile holds."""
+def unpacked(path: Path, layer: str | None) -> Iterator[tuple[Path, str | None]]:
+    """The file itself, or what a gzip file, a KMZ file or a zipped Shapefile holds.
+
+    With it comes ``layer``, unless that has chosen among the Shapefiles of a zip file.
+    """
     size = sum(each.stat().st_size for each in (path, *(companions(path) if path.name else [])))
     if not path.is_file():
         raise InputError("is a folder or a stream; give the path of a file")
@@ -50,10 +55,10 @@ def unpacked(path: Path) -> Iterator[Path]:
                     name = Path(path.name.lower().removesuffix(".gz")).suffix
                     path = _copy(stream, Path(scratch, f"content{name}"))  # type: ignore[arg-type]
             if _starts_with(path, b"PK\x03\x04"):
-                path = _from_zip(path, Path(scratch))
+                path, layer = _from_zip(path, Path(scratch), layer)
         except _DAMAGE:
             raise InputError("is damaged or cut short; save it again") from None
-        yield path
+        yield path, layer
 
 
 def _starts_with(path: Path, signature: bytes) -> bool:
@@ -70,7 +75,7 @@ def _copy(stream: IO[bytes], target: Path) -> Path:
     return target
 
 
-def _from_zip(path: Path, scratch: Path) -> Path:
+def _from_zip(path: Path, scratch: Path, layer: str | None) -> tuple[Path, str | None]:
     """A member never unpacks to more than it declares. Names of ours replace its own."""
     with zipfile.ZipFile(path) as archive:
         members = {
@@ -78,19 +83,24 @@ def _from_zip(path: Path, scratch: Path) -> Path:
         }
         members = {name: each for name, each in members.items() if "__MACOSX" not in name.parts}
         if {name.suffix for name in members} == {".npy"}:
-            return path
+            return path, layer
         check_size(sum(each.file_size for each in members.values()), "unpacks to")
+        shapefiles = {name.stem: name for name in members if name.suffix.lower() == ".shp"}
         mains = [name for name in members if name.suffix.lower() in (".shp", ".kml")]
+        if shapefiles and layer is not None:
+            mains, layer = [shapefiles[choose_layer(shapefiles, layer)]], None
         if not mains and len(members) > 1:
             for member in members.values():  # GDAL unpacks a workbook itself, so try its sizes.
                 _copy(archive.open(member), Path(os.devnull))
-            return path
+            return path, layer
         main = (mains or list(members) or [PurePosixPath()])[0]
-        if not members or sum(name.suffix.lower() == ".shp" for name in mains) > 1:
-            raise InputError("holds no file, or several Shapefiles; unpack it, and name one")
+        if not members:
+            raise InputError("is an empty archive; pack it again")
+        if sum(name.suffix.lower() == ".shp" for name in mains) > 1:
+            raise InputError(f"holds the Shapefiles {listed(shapefiles, 40)}; pass layer=NAME")
         for name, member in members.items():
             if name == main or (
                 name.with_suffix(main.suffix) == main and name.suffix.lower() in _COMPANIONS
             ):
                 _copy(archive.open(member), scratch / f"member{name.suffix.lower()}")
-        return scratch / f"member{main.suffix.lower()}"
+        return scratch / f"member{main.suffix.lower()}", layer

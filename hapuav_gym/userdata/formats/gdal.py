@@ -18,16 +18,19 @@ from typing import NamedTuple
 from ...errors import InputError, one_line
 from ...utils.extras import GIS, install_command
 from ...utils.limits import MAX_FILE_BYTES
-from ..text import find_encoding
 from .archives import companions
+from .kml import Kml
+from .layers import choose_layer, refuse_layer
+from .markup import xml_text
+from .workbooks import write_mended
 
-SHAPEFILE, WORKBOOKS = "ESRI Shapefile", ("XLSX", "ODS")
-_NAMES = {SHAPEFILE: "a Shapefile", "GPKG": "a GeoPackage", "GPX": "GPX", "LIBKML": "KML"}
+SHAPEFILE, KML, WORKBOOKS = "ESRI Shapefile", "LIBKML", ("XLSX", "ODS")
+_NAMES = {SHAPEFILE: "a Shapefile", "GPKG": "a GeoPackage", "GPX": "GPX", KML: "KML"}
 _SUFFIXES = {
     SHAPEFILE: ".shp",
     "GPKG": ".gpkg",
     "GPX": ".gpx",
-    "LIBKML": ".kml",
+    KML: ".kml",
     "XLSX": ".xlsx",
     "ODS": ".ods",
 }
@@ -55,7 +58,7 @@ def driver_for(path: Path) -> str | None:
         return "GPKG" if start[0] else SHAPEFILE
     markup = re.sub(rb"(?s)<\?.*?\?>|<!--.*?-->|^\W*?(?=<)", b"", start.replace(b"\0", b""))
     root = re.match(rb"\s*<(?:\w+:)?(gpx|kml)\b", markup)
-    return {b"gpx": "GPX", b"kml": "LIBKML"}[root[1]] if root else None
+    return {b"gpx": "GPX", b"kml": KML}[root[1]] if root else None
 
 
 def need_extra(what: str) -> None:
@@ -69,25 +72,34 @@ def need_extra(what: str) -> None:
             ) from None
 
 
-def read_layers(path: Path, driver: str, most_features: int) -> list[Layer]:
-    """Every layer, with up to one feature more than ``most_features`` in all."""
+def read_layers(
+    path: Path, driver: str, most_features: int, layer: str | None = None, *, xml_ids: bool = False
+) -> list[Layer]:
+    """Every layer or the one that is named, with up to one feature more than ``most_features``."""
     need_extra(what := _NAMES.get(driver, "a workbook"))
     import pyogrio
 
+    if driver == SHAPEFILE:
+        refuse_layer(layer)
     others = ",".join(name for name in pyogrio.list_drivers() if name != driver)
     kept = {k: v for k, v in os.environ.items() if not k.startswith(("OGR_", "LIBKML_", "CPL_"))}
-    variables = kept | {"GDAL_SKIP": others, "GDAL_DRIVER_PATH": "disable"}
+    variables = kept | {"GDAL_SKIP": others, "GDAL_DRIVER_PATH": "disable", "PROJ_NETWORK": "OFF"}
     with tempfile.TemporaryDirectory() as scratch:
         # Drivers go by a file's suffix, and pyogrio reads some names as archives or addresses.
         copy = Path(scratch, "file" + _SUFFIXES[driver])
-        for source in (path, *companions(path)):
-            shutil.copyfile(
-                source, copy if source == path else copy.with_suffix(source.suffix.lower())
-            )
-        if driver in ("GPX", "LIBKML"):
-            _as_utf8(copy)
+        if driver == KML:  # Its folders are chosen here, so that they keep their subfolders.
+            copy.write_bytes(Kml(xml_text(path), layer).for_gdal(xml_ids=xml_ids))
+            layer = None
+        elif driver == "GPX":  # The driver knows its XML by the first bytes, which UTF-16 hides.
+            copy.write_bytes(xml_text(path).encode())
+        elif driver in WORKBOOKS:
+            write_mended(path, copy)
+        else:
+            shutil.copyfile(path, copy)
+            for source in companions(path):
+                shutil.copyfile(source, copy.with_suffix(source.suffix.lower()))
         command = [sys.executable, "-P", str(Path(__file__).with_name("gdal_process.py"))]
-        arguments = [str(copy), driver, str(most_features), str(MAX_FILE_BYTES)]
+        arguments = [str(copy), driver, str(most_features), str(MAX_FILE_BYTES), layer or ""]
         try:
             done = subprocess.run(
                 [*command, *arguments], env=variables, capture_output=True, timeout=_TIME_LIMIT_S
@@ -103,12 +115,8 @@ def read_layers(path: Path, driver: str, most_features: int) -> list[Layer]:
         raise InputError(
             f"cannot be read as {what} ({one_line(cause)[:200]}); export it again, or as CSV"
         )
-    return [Layer(*each) for each in pickle.loads(done.stdout)]
-
-
-def _as_utf8(path: Path) -> None:
-    """The drivers know their XML by its first bytes, so UTF-16 and blank lines would hide it."""
-    raw = path.read_bytes()
-    if (encoding := find_encoding(path, None)) is not None:
-        raw = re.sub(r"^\s*<\?xml.*?\?>", "", raw.decode(encoding, "replace")).encode()
-    path.write_bytes(raw.lstrip())
+    layers = [Layer(*each) for each in pickle.loads(done.stdout)]
+    if layer is None:
+        return layers
+    name = choose_layer([each.name for each in layers], layer)
+    return [each for each in layers if each.name == name]

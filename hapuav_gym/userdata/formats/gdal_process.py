@@ -10,16 +10,19 @@ def _text(value: Any) -> str:
     return "" if value is None or value != value else str(value).strip()
 
 
-def main(path: str, driver: str, most_features: str, most_bytes: str) -> None:
-    """Stop with one line if the file cannot be read."""
+def main(path: str, driver: str, most_features: str, most_bytes: str, only: str) -> None:
+    """Stop with one line if the file cannot be read. Layers other than ``only`` stay empty."""
     import pyogrio
 
     if set(pyogrio.list_drivers()) != {driver}:
         sys.exit(f"this build of GDAL cannot be held to the driver {driver}")
     options = {"HEADERS": "DISABLE", "FIELD_TYPES": "STRING"} if driver in ("XLSX", "ODS") else {}
-    layers, room, size = [], int(most_features) + 1, 0
+    layers: list[tuple[Any, ...]] = []
+    room, size = int(most_features) + 1, 0
     for name, _ in pyogrio.list_layers(path):
-        if room > 0:
+        if only and name.casefold() != only.strip().casefold():
+            layers.append((str(name), None, {}, None))
+        elif room > 0:
             about, numbers, shapes, columns = pyogrio.raw.read(
                 path, name, max_features=room, return_fids=True, datetime_as_string=True, **options
             )

@@ -12,25 +12,37 @@ from ...utils.arrays import Bools
 from ..columns import is_header
 from ..names import meaning
 from ..options import Options
-from ..table import Doubt, Table, quoted
+from ..table import Doubt, Table
 from .delimited import read_delimited
-from .gdal import WORKBOOKS, Layer, read_layers
+from .gdal import KML, WORKBOOKS, Layer, read_layers
+from .kml import Kml
+from .layers import choose_layer, on_other_layers
+from .lines import Line, has_times, named_apart, table_of_lines
+from .markup import xml_text
 
 _MOST_FEATURES = 3_000_000
 _POINT, _MULTIPOINT = 0, 4  # Shapely's numbers
 _AXES = ("x", "y", "longitude", "latitude")
+_DEGREES = ["longitude", "latitude"]
+_GPX_LAYERS = {"tracks": "track_points", "waypoints": "waypoints", "routes": "route_points"}
 
 
 def read_gis(path: Path, driver: str, options: Options) -> Table:
     """The points of a file, or a workbook's first sheet with coordinates."""
-    layers = read_layers(path, driver, _MOST_FEATURES)
+    if driver == KML:
+        kml = Kml(xml_text(path), options.layer)
+        if any(map(has_times, tracks := kml.tracks())):
+            return table_of_lines(tracks, len(kml.placemarks) - len(tracks), _DEGREES)
+    only = None if driver == "GPX" else options.layer  # Its tracks take two of GDAL's layers.
+    xml_ids = options.columns.get("id", "").lower() == "id"
+    layers = read_layers(path, driver, _MOST_FEATURES, only, xml_ids=xml_ids)
     if sum(map(_count, layers)) > _MOST_FEATURES:
         raise InputError(f"has more than the limit of {_MOST_FEATURES:,} features; keep fewer")
     if driver in WORKBOOKS:
         return _from_sheets([layer for layer in layers if _count(layer)], options)
     if driver == "GPX":
-        return _from_gpx({layer.name: layer for layer in layers})
-    if driver == "LIBKML":  # Its layers are folders, and its altitudes are above the sea or void.
+        return _from_gpx({layer.name: layer for layer in layers}, options.layer)
+    if driver == KML:  # Its layers are folders, and its altitudes are above the sea or void.
         return _points(_joined(layers), heights=False)
     with_points = [layer for layer in layers if _are_points(layer).any()] or layers[:1]
     if not with_points:
@@ -45,8 +57,7 @@ def _count(layer: Layer) -> int:
 
 
 def _on_others(noun: str, layers: list[Layer]) -> list[str]:
-    others = ", ".join(quoted(layer.name) for layer in layers[1:6])
-    return [Doubt(f"read the {noun} {quoted(layers[0].name)}, not {others}")] * bool(others)
+    return on_other_layers(noun, [layers[0].name], [layer.name for layer in layers])
 
 
 def _from_sheets(sheets: list[Layer], options: Options) -> Table:
@@ -66,27 +77,34 @@ def _from_sheets(sheets: list[Layer], options: Options) -> Table:
     )
 
 
-def _from_gpx(layers: dict[str, Layer]) -> Table:
+def _from_gpx(layers: dict[str, Layer], wanted: str | None) -> Table:
     """Each track is a user. Without tracks, each waypoint is one. ``ele`` is above the sea."""
-    kinds = ("track_points", "waypoints", "route_points")
-    found = [layers[kind] for kind in kinds if _count(layers[kind])] or [layers["waypoints"]]
-    points, fields = found[0], {}
-    if points.name != "track_points":
-        fields = {"name": points.fields.get("name", [])}
+    kinds = [kind for kind, name in _GPX_LAYERS.items() if _count(layers[name])] or ["waypoints"]
+    if wanted is not None:
+        kinds = [choose_layer(kinds, wanted)]
+    points = layers[_GPX_LAYERS[kinds[0]]]
+    if kinds[0] != "tracks":
+        table = _points(points._replace(fields={"name": points.fields["name"]}), heights=False)
     elif any(points.fields["time"]):
-        names = layers["tracks"].fields["name"]
-        if len(set(names) - {""}) < len(names):
-            names = [f"{name} {number}".strip() for number, name in enumerate(names, 1)]
-        fields = {
-            "id": [names[int(n)] for n in points.fields["track_fid"]],
-            "time": points.fields["time"],
-        }
-    table = _points(points._replace(fields=fields), heights=False)
-    if not fields:
+        table = table_of_lines(_gpx_tracks(layers["tracks"], points), 0, _DEGREES)
+    else:
+        table = _points(points._replace(fields={}), heights=False)
         table.notes.append(
             Doubt("the tracks have no times, so each point is a user who stands still")
         )
-    return replace(table, noun="point", notes=table.notes + _on_others("layer", found))
+    notes = table.notes + on_other_layers("layer", kinds[:1], kinds)
+    return replace(table, noun="point", notes=notes)
+
+
+def _gpx_tracks(tracks: Layer, points: Layer) -> list[Line]:
+    import shapely
+
+    lines = [Line(name, []) for name in tracks.fields["name"]]
+    places = shapely.get_coordinates(shapely.from_wkb(points.shapes)).tolist()
+    columns = points.fields["track_fid"], points.fields["time"], places
+    for track, time, (x, y) in zip(*columns, strict=True):
+        lines[int(track)].samples.append((time, repr(x), repr(y)))
+    return named_apart(lines)
 
 
 def _joined(layers: list[Layer]) -> Layer:

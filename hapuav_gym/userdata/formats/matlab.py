@@ -10,12 +10,13 @@ import numpy as np
 from ...errors import InputError
 from ..table import Table
 from .archives import check_size
+from .layers import choose_layer
 from .numpy_files import table_of
 
 _HEADER_BYTES, _COMPRESSED = 128, 15
 
 
-def read_mat(path: Path) -> Table:
+def read_mat(path: Path, layer: str | None) -> Table:
     """One matrix of positions, or a vector for each column, alone or as the fields of a struct."""
     from scipy.io import loadmat
 
@@ -28,6 +29,15 @@ def read_mat(path: Path) -> Table:
     except Exception:  # Unpacking a damaged file can raise anything.
         raise InputError("is damaged or cut short; save it again") from None
     variables = {name: value for name, value in content.items() if not name.startswith("__")}
+    if layer is not None:
+        variables |= {  # The fields of a struct go by their own names.
+            name: field
+            for value in variables.values()
+            if isinstance(value, dict)
+            for name, field in value.items()
+            if name not in variables
+        }
+        variables = {"users": variables[choose_layer(variables, layer)]}
     only = variables.get(
         "users", next(iter(variables.values()), None) if len(variables) == 1 else None
     )

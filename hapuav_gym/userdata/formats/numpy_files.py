@@ -14,17 +14,19 @@ from numpy.typing import NDArray
 
 from ...errors import InputError
 from ...utils.limits import MAX_FILE_BYTES, MAX_USERS
-from ..table import Table, quoted
+from ..table import Table, listed
+from .layers import choose_layer, refuse_layer
 
 _WANTED = "save one array of shape (U, 2) or (U, 3), or one named array for each column"
 
 
-def read_numpy(path: Path, zipped: bool) -> Table:
+def read_numpy(path: Path, layer: str | None, *, zipped: bool) -> Table:
     """One array of positions, or named columns: a structured array, or 1-D arrays in a .npz."""
     try:
         if zipped:
-            arrays = _archive(path)
+            arrays = _archive(path, layer)
         else:
+            refuse_layer(layer)
             with path.open("rb") as file:
                 arrays = {"users": _array(file)}
     except InputError:
@@ -38,18 +40,19 @@ def table_of(arrays: dict[str, NDArray[Any]]) -> Table:
     """One array of positions or of named columns, or an array for each column."""
     columns = _columns(*arrays.values()) if len(arrays) == 1 else arrays
     if len({a.shape for a in columns.values()}) != 1 or any(a.ndim != 1 for a in columns.values()):
-        raise InputError(
-            f"holds the arrays [{', '.join(map(quoted, list(columns)[:12]))}]; {_WANTED}"
-        )
+        found = f"the arrays [{listed(columns)}]; pass layer=NAME, or" if columns else "no array;"
+        raise InputError(f"holds {found} {_WANTED}")
     return Table(list(columns), _rows(list(columns.values())), "row")
 
 
-def _archive(path: Path) -> dict[str, NDArray[Any]]:
+def _archive(path: Path, layer: str | None) -> dict[str, NDArray[Any]]:
     with zipfile.ZipFile(path) as archive:
         members = archive.infolist()
         if not all(member.filename.endswith(".npy") for member in members):
             raise InputError("is an archive of several files; unpack it, or save the users as CSV")
-        members = [member for member in members if member.filename == "users.npy"] or members
+        names = [member.filename.removesuffix(".npy") for member in members]
+        wanted = "users" if layer is None else choose_layer(names, layer)
+        members = [member for member in members if member.filename == f"{wanted}.npy"] or members
         if sum(member.file_size for member in members) > MAX_FILE_BYTES:
             raise _too_large()
         arrays = {}
