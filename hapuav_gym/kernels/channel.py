@@ -7,13 +7,15 @@ import numpy as np
 
 from ..compiling import inline, kernel, part
 from ..utils.arrays import Bools, Floats, Floats32, Ints, Keys
-from . import noise
+from . import noise, tables
+from .selection import Indices
 from .simd import LOG2_PER_DB, elevation_deg, exp2, least, log2, power
 
 Point = tuple[float, float, float]
 
 NO_FADING = 1.0
 """Fading is given as the steady share of the power, K / (K + 1): 0 is Rayleigh and 1 is none."""
+_LEAST_HEIGHT_M = 1e-3  # of a UAV over a user; no legal position comes near it
 
 
 class PaperBudget(NamedTuple):
@@ -130,7 +132,7 @@ def shannon_mbps(snr: Floats, band_mhz: float, rates_mbps: Floats) -> None:
 
 @kernel
 def paper_limits(direct_snr: Floats, exponent: float, limits: Floats) -> None:
-    """Write the (B, U) direct links' ``SNR^(−2/α)``, to compare with ``paper_costs``."""
+    """Write the (B, U) direct links' ``SNR^(−2/α)``, to compare with ``paper_cost``."""
     for world in range(len(limits)):
         snr, out = direct_snr[world], limits[world]
         for u in range(len(out)):
@@ -139,7 +141,7 @@ def paper_limits(direct_snr: Floats, exponent: float, limits: Floats) -> None:
 
 @kernel
 def paper_scales(uavs: Floats, budget: PaperBudget) -> Floats:
-    """(B, M) each UAV's factor in ``paper_costs``."""
+    """(B, M) each UAV's factor in ``paper_cost``."""
     scales, points = np.empty(uavs.size // 3), uavs.reshape(-1, 3)
     for i in range(len(scales)):
         scales[i] = _squared_m2(budget.hap_m, points[i, 0], points[i, 1], points[i, 2])
@@ -148,12 +150,16 @@ def paper_scales(uavs: Floats, budget: PaperBudget) -> Floats:
     return scales.reshape(uavs.shape[:2])
 
 
+@inline
+def paper_cost(users: Floats, u: Any, uav: Point, scale: float) -> float:
+    """Eq. 8 as ``SNR^(−2/α)``: a multiple of the squared distance, cheap to rank."""
+    return scale * _squared_m2(uav, users[0, u], users[1, u], users[2, u])
+
+
 @part
-def paper_costs(users: Floats, uav: Floats, scale: float, cost: Floats) -> None:
-    """One UAV's Eq. 8 as ``SNR^(−2/α)``: a multiple of the squared distance, cheap to rank."""
-    x, y, z = uav[0], uav[1], uav[2]
-    for u in range(len(cost)):
-        cost[u] = scale * ((users[0, u] - x) ** 2 + (users[1, u] - y) ** 2 + (users[2, u] - z) ** 2)
+def _paper_snr(users: Floats, uav: Point, scale: float, exponent: float, snr: Floats) -> None:
+    for u in range(len(snr)):
+        snr[u] = power(paper_cost(users, u, uav, scale), -exponent / 2)
 
 
 @kernel
@@ -162,33 +168,34 @@ def paper_snr(users: Floats, uavs: Floats, budget: PaperBudget, snr: Floats) -> 
     scales = paper_scales(uavs, budget)
     for world in range(len(uavs)):
         for m in range(uavs.shape[1]):
-            out = snr[world, m]
-            paper_costs(users[world % len(users)], uavs[world, m], scales[world, m], out)
-            for u in range(len(out)):
-                out[u] = power(out[u], -budget.exponent / 2)
-
-
-@inline
-def _polynomial(c: Floats, t: float) -> float:
-    low = c[0] + t * c[1] + t * t * (c[2] + t * c[3])
-    return float(low + t * t * (t * t) * (c[4] + t * c[5] + t * t * (c[6] + t * c[7])))
+            uav = uavs[world, m, 0], uavs[world, m, 1], uavs[world, m, 2]
+            at = users[world % len(users)]
+            _paper_snr(at, uav, scales[world, m], budget.exponent, snr[world, m])
 
 
 @part
-def _access_snr(users: Floats, uav: Point, snr_at_1m: float, gains: Floats, snr: Floats) -> None:
+def _access_snr(
+    users: Floats,
+    uav: Point,
+    snr_at_1m: float,
+    gains: Floats,
+    work: tuple[Indices, Floats],  # (U,) each
+    snr: Floats,
+) -> None:
     """Under Al-Hourani's mean loss, which costs far less to look up than to compute.
 
-    ``gains`` (N, 8) are polynomials over N equal parts of height / (height + ground distance).
+    ``gains`` is a table by the squared cotangent of the elevation, which takes no root and no
+    angle. It is relative to a user straight below the UAV, in free space.
     """
-    x, y, z, parts = users[0], users[1], users[2], len(gains)
+    x, y, z = users[0], users[1], users[2]
+    pieces, offsets = work
     for u in range(len(snr)):
-        ground_m, height = math.sqrt((x[u] - uav[0]) ** 2 + (y[u] - uav[1]) ** 2), uav[2] - z[u]
-        snr[u] = parts * height / (height + ground_m)
+        ground_m2 = (x[u] - uav[0]) ** 2 + (y[u] - uav[1]) ** 2
+        per_height_m2 = 1 / max((uav[2] - z[u]) ** 2, _LEAST_HEIGHT_M**2)
+        pieces[u], offsets[u] = tables.locate(ground_m2 * per_height_m2)
+        snr[u] = snr_at_1m * per_height_m2
     for u in range(len(snr)):
-        row = min(np.uint64(np.int64(snr[u])), np.uint64(parts - 1))
-        snr[u] = _polynomial(gains[row], snr[u] - np.int64(row))
-    for u in range(len(snr)):
-        snr[u] *= snr_at_1m / _squared_m2(uav, x[u], y[u], z[u])
+        snr[u] *= tables.look_up(gains, pieces[u], offsets[u])
 
 
 @part
@@ -215,13 +222,14 @@ def standard_snr(
 ) -> None:
     """Write the SNR from UAV to user, and that from HAP to UAV in free space."""
     budget = StandardBudget(*constants)
+    work = np.empty(snr.shape[2], np.uint32), np.empty(snr.shape[2])
     for world in range(len(uavs)):
         for m in range(uavs.shape[1]):
             x, y, z = uavs[world, m, 0], uavs[world, m, 1], uavs[world, m, 2]
             backhaul_snr[world, m] = budget.backhaul_snr_at_1m / _squared_m2(budget.hap_m, x, y, z)
             at, out = users[world % len(users)], snr[world, m]
             if blocked is None:
-                _access_snr(at, (x, y, z), budget.access_snr_at_1m, gains, out)
+                _access_snr(at, (x, y, z), budget.access_snr_at_1m, gains, work, out)
             else:
                 _access_snr_by_ray(at, (x, y, z), budget, blocked[world, m], out)
             for u in range(len(out) if budget.rain else 0):

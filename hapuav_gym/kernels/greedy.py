@@ -2,11 +2,13 @@
 
 Algorithm 4 takes links in falling order of rate. Users and UAVs thus both rank links by one shared
 order, and the result is the only stable matching. Deferred acceptance finds that in any order:
-a user asks the best UAV that would have it, and a full UAV lets its worst user go.
+a UAV offers its free seats to the best users who would take them, and a user keeps its best offer.
 
-Links are ranked by a cost, the lower the better. A user wants a UAV whose cost is at most the
-user's limit, which is the cost of its direct link. Ties go to the lower UAV and the lower user, and
-to a UAV before the HAP, as in Algorithm 4's matrix.
+Links are ranked by a cost, the lower the better. Only those that beat the user's direct link are
+listed, and most do not. Ties go to the lower UAV and the lower user, as in Algorithm 4's matrix.
+
+Unsigned indices spare the test for negative ones. A list is filtered by writing every item and
+counting only those that stay, as the processor could not predict a branch.
 """
 
 import math
@@ -16,168 +18,114 @@ import numpy as np
 
 from ..compiling import inline, kernel, part
 from ..utils.arrays import Floats, Ints
-from .selection import Selection, new_selection, select
-from .simd import least
+from .selection import Indices, Selection, kth_least, new_selection
 
 HAP = -1
-_HALVINGS = 6
 
 
-class Seats(NamedTuple):
-    """Working space for one world."""
+class Candidates(NamedTuple):
+    """One world's candidate links, and working space for their association."""
 
-    cost: Floats  # (M, U)
-    users: Ints  # (M, capacity): once full, a heap with the UAV's worst user first
-    load: Ints  # (M,)
-    lowest: Floats  # (U,)
-    selection: Selection
+    counts: Ints  # (M,) of each UAV's candidates
+    users: Indices  # (M, U) in rising order; the first ``counts`` of each row are in use
+    costs: Floats  # (M, U) likewise
+    held_cost: Floats  # (U,) of the best offer that each user has
+    relayed: Indices  # (U,) the first few are those who have an offer
+    free_seats: Ints  # (M,)
+    next_cost: Floats  # (M,) no offer that a UAV has yet to make is better
+    selection: Selection  # working space
+    values: Floats  # (U,) working space
+    spare: Floats  # (U,) working space
 
 
 @kernel
-def new_seats(n_uavs: int, n_users: int, capacity: int) -> Seats:
+def new_candidates(n_uavs: int, n_users: int) -> Candidates:
     """Working space, which a batch reuses for all of its worlds."""
-    return Seats(
-        np.empty((n_uavs, n_users)),
-        np.empty((n_uavs, min(capacity, n_users)), np.int64),
-        np.empty(n_uavs, np.int64),
-        np.empty(n_users),
-        new_selection(n_users),
+    return Candidates(
+        counts=np.empty(n_uavs, np.int64),
+        users=np.empty((n_uavs, n_users), np.uint32),
+        costs=np.empty((n_uavs, n_users)),
+        held_cost=np.empty(n_users),
+        relayed=np.empty(n_users, np.uint32),
+        free_seats=np.empty(n_uavs, np.int64),
+        next_cost=np.empty(n_uavs),
+        selection=new_selection(n_users),
+        values=np.empty(n_users),
+        spare=np.empty(n_users),
     )
 
 
 @inline
-def _line_up(seats: Seats, limit: Floats) -> int:
-    """Select the users who want some UAV."""
-    cost, lowest = seats.cost, seats.lowest
-    for u in range(len(limit)):
-        lowest[u] = cost[0, u]
-    for m in range(1, len(cost)):
-        for u in range(len(limit)):
-            lowest[u] = least(lowest[u], cost[m, u])
-    for u in range(len(limit)):
-        seats.selection.flags[u] = lowest[u] <= limit[u]
-    return select(seats.selection)
+def _drop_unwilling(candidates: Candidates, m: int, serving: Ints) -> None:
+    """Strike out UAV m's candidates who hold its offer already, or a better one."""
+    users, costs, kept = candidates.users[m], candidates.costs[m], np.uint64(0)
+    for i in range(candidates.counts[m]):
+        u, cost = users[i], costs[i]
+        held = candidates.held_cost[u]
+        users[kept], costs[kept] = u, cost
+        kept += np.uint64(m < serving[u] if cost == held else cost < held)
+    candidates.counts[m] = kept
 
 
 @inline
-def _worse(cost: Floats, u: int, other: int) -> bool:
-    a, b = cost[np.uint64(u)], cost[np.uint64(other)]
-    return bool((a > b) | ((a == b) & (u > other)))
-
-
-@inline
-def _sift_down(heap: Ints, cost: Floats, hole: int, u: int) -> None:
-    while 2 * hole + 1 < len(heap):
-        left, right = 2 * hole + 1, min(2 * hole + 2, len(heap) - 1)
-        child = left + _worse(cost, heap[right], heap[left])
-        if not _worse(cost, heap[child], u):
-            break
-        heap[hole], hole = heap[child], child
-    heap[hole] = u
-
-
-@inline
-def _admit(seats: Seats, m: int, u: int) -> int:
-    """Seat user u on UAV m, which is open to it. Returns the user who loses a seat, or -1."""
-    heap, cost, load = seats.users[m], seats.cost[m], seats.load[m]
-    if load < len(heap):
-        heap[load], seats.load[m] = u, load + 1
-        if load + 1 == len(heap):
-            for hole in range(len(heap) // 2 - 1, -1, -1):
-                _sift_down(heap, cost, hole, heap[hole])
-        return -1
-    worst: int = heap[0]
-    _sift_down(heap, cost, 0, u)
-    return worst
-
-
-@inline
-def _best_open(seats: Seats, u: int, limit: float) -> int:
-    """The best UAV that user u wants and that would admit it now, or the HAP."""
-    choice = HAP
-    for m in range(len(seats.load) - 1, -1, -1):
-        cost = seats.cost[np.uint64(m), np.uint64(u)]
-        if cost <= limit and (
-            seats.load[m] < seats.users.shape[1] or _worse(seats.cost[m], seats.users[m, 0], u)
-        ):
-            choice, limit = m, cost
-    return choice
-
-
-@inline
-def _favourite(cost: Floats, u: int) -> int:
-    choice, best = 0, math.inf
-    for m in range(len(cost)):
-        own = cost[m, np.uint64(u)]
-        choice, best = m if own < best else choice, min(best, own)
-    return choice
-
-
-@inline
-def _clear(seats: Seats, serving: Ints) -> None:
-    for u in range(len(serving)):
-        serving[u] = HAP
-    for m in range(len(seats.load)):
-        seats.load[m] = 0
-
-
-@part
-def _seat(seats: Seats, count: int, limit: Floats, serving: Ints) -> None:
-    """Let the selected users ask. Each wants its favourite UAV."""
-    for i in range(count):
-        u = int(np.int64(seats.selection.indices[i]))
-        m = _favourite(seats.cost, u)
-        load = seats.load[np.uint64(m)]  # Unsigned indices need no test for negative ones.
-        if load < seats.users.shape[1] - 1:
-            seats.users[np.uint64(m), np.uint64(load)], serving[np.uint64(u)] = u, m
-            seats.load[np.uint64(m)] = load + 1
+def _offer_seats(candidates: Candidates, m: int, serving: Ints, n_relayed: int) -> int:
+    """Give UAV m's free seats to its best candidates. Returns the new number of relayed users."""
+    users, costs = candidates.users[m], candidates.costs[m][: candidates.counts[m]]
+    seats, chosen = candidates.free_seats[m], candidates.selection.indices
+    bar, seats_at_bar = math.inf, 0  # All below the bar get a seat, and the first few right at it.
+    if len(costs) > seats:
+        bar, below = kth_least(costs, seats, candidates.values, candidates.spare)
+        seats_at_bar = seats - below
+    else:
+        candidates.counts[m] = 0
+    candidates.next_cost[m], n_chosen = bar, np.uint64(0)
+    for i in range(len(costs)):
+        chosen[n_chosen] = i
+        n_chosen += np.uint64(costs[i] <= bar)
+    for i in range(np.int64(n_chosen)):
+        u, cost = users[chosen[i]], costs[chosen[i]]
+        seats_at_bar -= cost == bar
+        if (cost == bar) & (seats_at_bar < 0):
             continue
-        while u >= 0:
-            m = serving[u] = _best_open(seats, u, limit[u])
-            u = -1 if m == HAP else _admit(seats, m, u)
+        if serving[u] == HAP:
+            candidates.relayed[np.uint64(n_relayed)] = u
+            n_relayed += 1
+        else:
+            candidates.free_seats[serving[u]] += 1
+        serving[u], candidates.held_cost[u] = m, cost
+    candidates.free_seats[m] = max(seats - len(costs), 0)
+    return n_relayed
 
 
 @inline
-def associate(seats: Seats, limit: Floats, serving: Ints) -> None:
-    """Fill ``serving`` and the seats from ``seats.cost``."""
-    _clear(seats, serving)
-    _seat(seats, _line_up(seats, limit), limit, serving)
-
-
-@inline
-def _bar(cost: Floats, seats: int, limit: float) -> float:
-    """A cost, below the negative limit, that a few more users than ``seats`` are under."""
-    total = 0.0
-    for u in range(0, len(cost), 4):
-        total += min(cost[u], 0.0)
-    low, high = 4 * total / seats, limit
-    for _ in range(_HALVINGS):
-        middle, count = (low + high) / 2, 0
-        for u in range(len(cost)):
-            count += cost[u] <= middle
-        low, high = (middle, high) if count < seats else (low, middle)
-    return min(high, limit)
+def _next_to_offer(candidates: Candidates) -> int:
+    """A UAV with free seats and candidates, or -1. The one with the best goes first, as its users
+    are the least likely to leave it."""
+    choice, best = -1, math.inf
+    for m in range(len(candidates.counts)):
+        can_offer = (candidates.free_seats[m] > 0) & (candidates.counts[m] > 0)
+        if can_offer & (candidates.next_cost[m] <= best):
+            choice, best = m, candidates.next_cost[m]
+    return choice
 
 
 @part
-def associate_many(seats: Seats, limit: Floats, serving: Ints) -> None:
-    """The same for one negative limit, which most links are under.
+def associate(candidates: Candidates, capacity: int, direct_cost: float, serving: Ints) -> int:
+    """Write each user's UAV, or the HAP. A link must cost less than ``direct_cost``.
 
-    Each UAV's likely users ask first. Few of the others then stand a chance, so few seats change.
+    It uses the candidates up. It lists the users who got a UAV in ``relayed``, and returns their
+    number. Their links' costs stay in ``held_cost``.
     """
-    flags, asked, capacity = seats.selection.flags, seats.lowest, seats.users.shape[1]
-    _clear(seats, serving)
-    asked[:] = 0
-    for likely in (True, False):
-        flags[:] = 0
-        for m in range(len(seats.load)):
-            cost, bar = seats.cost[m], limit[0]
-            if likely:
-                bar = _bar(cost, capacity, bar)
-            elif seats.load[m] == capacity:
-                bar = cost[seats.users[m, 0]]
-            for u in range(len(cost)):
-                flags[u] |= (cost[u] <= bar) & (asked[u] == 0)
-        for u in range(len(asked)):
-            asked[u] = flags[u]
-        _seat(seats, select(seats.selection), limit, serving)
+    for u in range(len(serving)):
+        serving[u], candidates.held_cost[u] = HAP, direct_cost
+    for m in range(len(candidates.counts)):
+        best = math.inf
+        for i in range(candidates.counts[m]):
+            best = min(best, candidates.costs[m, i])
+        candidates.free_seats[m], candidates.next_cost[m] = capacity, best
+    n_relayed, m = 0, _next_to_offer(candidates)
+    while m >= 0:
+        _drop_unwilling(candidates, m, serving)
+        n_relayed = _offer_seats(candidates, m, serving, n_relayed)
+        m = _next_to_offer(candidates)
+    return n_relayed

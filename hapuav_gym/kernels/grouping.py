@@ -4,12 +4,22 @@ import math
 
 import numpy as np
 
-from ..compiling import kernel, part
+from ..compiling import inline, kernel, part
 from ..utils.arrays import Bools, Floats, Ints
 from . import noise
 
 _TRIALS = 6  # for each seed
 _FIRST_ROUNDS = 12
+
+
+@inline
+def ends_run(labels: Ints, u: int) -> bool:
+    """Whether the next user is in another group, if there is one.
+
+    A crowd's users are numbered together. It is faster to add up such a run in a variable than to
+    add each user to the group's sum in an array.
+    """
+    return bool(u + 1 == len(labels) or labels[np.uint64(u + 1)] != labels[u])
 
 
 @part

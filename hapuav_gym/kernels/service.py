@@ -10,9 +10,10 @@ import numpy as np
 
 from ..compiling import kernel, part
 from ..utils.arrays import Bools, Floats, Ints
-from .channel import PaperBudget, paper_costs, paper_scales
-from .greedy import HAP, Seats, associate, associate_many, new_seats
-from .selection import Indices
+from .channel import PaperBudget, paper_scales
+from .greedy import HAP, Candidates, associate, new_candidates
+from .reach import list_within_reach
+from .selection import Indices, select
 from .simd import log2, power
 
 THROUGHPUT, HAP_ONLY, UAV_USERS, FAIRNESS = range(4)
@@ -34,15 +35,10 @@ def sum_up(serving: Ints, rates_mbps: Floats, direct_mbps: Floats, totals: Float
 
 
 @part
-def _gather_seated(seats: Seats) -> int:
-    """List the seated users in ``seats.selection`` and their costs in ``seats.lowest``."""
-    count = 0
-    for m in range(len(seats.load)):
-        for seat in range(seats.load[m]):
-            u, i = np.uint64(seats.users[m, seat]), np.uint64(count + seat)
-            seats.selection.indices[i], seats.lowest[i] = u, seats.cost[m, u]
-        count += seats.load[m]
-    return count
+def to_rates_mbps(snr: Floats, band_mhz: float) -> None:
+    """Overwrite SNRs with their rates (Eq. 7)."""
+    for i in range(len(snr)):
+        snr[i] = band_mhz * log2(1 + snr[i])
 
 
 @part
@@ -50,8 +46,7 @@ def _spread_rates(
     users: Indices, snr: Floats, direct_mbps: Floats, band_mhz: float, rates_mbps: Floats
 ) -> None:
     """Give the listed users the rates of their SNRs, which it overwrites, and others the HAP's."""
-    for i in range(len(snr)):
-        snr[i] = band_mhz * log2(1 + snr[i])
+    to_rates_mbps(snr, band_mhz)
     for u in range(len(rates_mbps)):
         rates_mbps[u] = direct_mbps[u]
     for i in range(len(snr)):
@@ -59,37 +54,72 @@ def _spread_rates(
 
 
 @part
+def list_faster(snr: Floats, limits: Floats, candidates: Candidates, m: int) -> int:
+    """Make UAV m's candidates those whose (U,) links are at least as fast as their direct ones.
+
+    Returns their number. Their ``costs`` hold their SNRs, for the rule to replace.
+    """
+    faster = candidates.selection
+    for u in range(len(snr)):
+        faster.flags[u] = -snr[u] <= limits[u]
+    count = candidates.counts[m] = select(faster)
+    for i in range(count):
+        u = faster.indices[i]
+        candidates.users[m, i], candidates.costs[m, i] = u, snr[u]
+    return count
+
+
+@part
+def serve_candidates(
+    candidates: Candidates,
+    capacity: int,
+    direct_cost: float,
+    links: tuple[Floats, Floats, float],  # the (M, U) SNRs, the direct rates, and the band
+    serving: Ints,  # written
+    rates_mbps: Floats,  # written
+) -> None:
+    """Associate one world's users, and give each the rate of its link."""
+    snr, direct_mbps, band_mhz = links
+    chosen_snr = candidates.values[: associate(candidates, capacity, direct_cost, serving)]
+    for i in range(len(chosen_snr)):
+        u = candidates.relayed[i]
+        chosen_snr[i] = snr[np.uint64(serving[u]), u]
+    _spread_rates(candidates.relayed, chosen_snr, direct_mbps, band_mhz, rates_mbps)
+
+
+@part
 def _serve_each_by_distance(
-    crowd: tuple[Floats, Floats, Floats],
+    crowd: tuple[Floats, Floats, Floats, Floats],
     fleet: tuple[Floats, Floats, Bools],
-    budget: PaperBudget,
-    band_mhz: float,
-    seats: Seats,
+    rules: tuple[float, float, int],
+    candidates: Candidates,
     out: tuple[Ints, Floats, Floats],
 ) -> None:
-    (users, limits, direct_mbps), (serving, rates_mbps, totals) = crowd, out
+    users, limits, boxes, direct_mbps = crowd
     uavs, scales, in_service = fleet
-    for world in range(len(uavs)):
-        layout = world if len(users) > 1 else 0
+    exponent, band_mhz, capacity = rules
+    serving, rates_mbps, totals = out
+    for w in range(len(uavs)):
+        row = w if len(users) > 1 else 0
         for m in range(uavs.shape[1]):
-            if in_service[world, m]:
-                paper_costs(users[layout], uavs[world, m], scales[world, m], seats.cost[m])
-            else:
-                seats.cost[m] = math.inf
-        associate(seats, limits[layout], serving[world])
-        snr = seats.lowest[: _gather_seated(seats)]
+            candidates.counts[m] = 0
+            if in_service[w, m]:
+                uav, scale = (uavs[w, m, 0], uavs[w, m, 1], uavs[w, m, 2]), scales[w, m]
+                list_within_reach(users[row], limits[row], boxes[row], uav, scale, candidates, m)
+        snr = candidates.values[: associate(candidates, capacity, math.inf, serving[w])]
         for i in range(len(snr)):
-            snr[i] = power(snr[i], -budget.exponent / 2)
-        _spread_rates(
-            seats.selection.indices, snr, direct_mbps[layout], band_mhz, rates_mbps[world]
-        )
-        sum_up(serving[world], rates_mbps[world], direct_mbps[layout], totals[world])
+            snr[i] = candidates.held_cost[candidates.relayed[i]]
+        for i in range(len(snr)):
+            snr[i] = power(snr[i], -exponent / 2)
+        _spread_rates(candidates.relayed, snr, direct_mbps[row], band_mhz, rates_mbps[w])
+        sum_up(serving[w], rates_mbps[w], direct_mbps[row], totals[w])
 
 
 @kernel
 def serve_paper(
     users: Floats,  # (B, 3, U)
     limits: Floats,  # (B, U) from channel.paper_limits
+    boxes: Floats,  # from reach.draw_boxes
     direct_mbps: Floats,  # (B, U)
     uavs: Floats,  # (B, M, 3)
     in_service: Bools,  # (B, M)
@@ -101,16 +131,19 @@ def serve_paper(
     totals: Floats,  # (B, 4), written
 ) -> None:
     """The paper's channel: links are ranked by distance, and only the chosen ones get a rate."""
-    seats = new_seats(uavs.shape[1], users.shape[2], capacity)
-    crowd, out = (users, limits, direct_mbps), (serving, rates_mbps, totals)
     constants = PaperBudget(*budget)
-    fleet = (uavs, paper_scales(uavs, constants), in_service)
-    _serve_each_by_distance(crowd, fleet, constants, band_mhz, seats, out)
+    _serve_each_by_distance(
+        (users, limits, boxes, direct_mbps),
+        (uavs, paper_scales(uavs, constants), in_service),
+        (constants.exponent, band_mhz, capacity),
+        new_candidates(uavs.shape[1], users.shape[2]),
+        (serving, rates_mbps, totals),
+    )
 
 
 @kernel
 def serve_links(
-    relay_snr: Floats,  # (B, M, U)
+    snr: Floats,  # (B, M, U)
     limits: Floats,  # (B, U)
     direct_mbps: Floats,  # (B, U)
     in_service: Bools,  # (B, M)
@@ -121,30 +154,27 @@ def serve_links(
     totals: Floats,  # (B, 4), written
 ) -> None:
     """Any channel: a link's cost is its negated SNR."""
-    n_worlds, n_uavs, n_users = relay_snr.shape
-    seats = new_seats(n_uavs, n_users, capacity)
-    for world in range(n_worlds):
-        layout = world % len(limits)
+    n_worlds, n_uavs, n_users = snr.shape
+    candidates = new_candidates(n_uavs, n_users)
+    for w in range(n_worlds):
+        row = w % len(limits)
         for m in range(n_uavs):
-            barred = 0.0 if in_service[world, m] else math.inf
-            for u in range(n_users):
-                seats.cost[m, u] = barred - relay_snr[world, m, u]
-        associate(seats, limits[layout], serving[world])
-        snr = seats.lowest[: _gather_seated(seats)]
-        for i in range(len(snr)):
-            snr[i] = -snr[i]
-        _spread_rates(
-            seats.selection.indices, snr, direct_mbps[layout], band_mhz[layout], rates_mbps[world]
-        )
-        sum_up(serving[world], rates_mbps[world], direct_mbps[layout], totals[world])
+            costs = candidates.costs[m][: list_faster(snr[w, m], limits[row], candidates, m)]
+            for i in range(len(costs)):
+                costs[i] = -costs[i]
+            if not in_service[w, m]:
+                candidates.counts[m] = 0
+        links = snr[w], direct_mbps[row], band_mhz[row]
+        serve_candidates(candidates, capacity, math.inf, links, serving[w], rates_mbps[w])
+        sum_up(serving[w], rates_mbps[w], direct_mbps[row], totals[w])
 
 
 @kernel
 def serve_fairly(
-    links: Floats,  # (B, M, U) SNRs, which it turns into rates
+    snr: Floats,  # (B, M, U)
+    limits: Floats,  # (B, U)
     earlier_mbit: Floats,  # (B, U)
     direct_mbps: Floats,  # (B, U)
-    present: Bools,  # (B, U)
     band_mhz: Floats,  # (B,)
     step_s: float,
     capacity: int,
@@ -153,24 +183,22 @@ def serve_fairly(
     totals: Floats,  # (B, 4), written
 ) -> None:
     """The rule ``fair``: a link's cost is its gain over the user's data, negated."""
-    n_worlds, n_uavs, n_users = links.shape
-    seats, weights = new_seats(n_uavs, n_users, capacity), np.empty(n_users)
-    limits = np.full(n_users, -_TINY)  # A link must beat the direct one.
-    for world in range(n_worlds):
-        layout = world % len(direct_mbps)
-        direct, had, band = direct_mbps[layout], earlier_mbit[layout], band_mhz[layout]
+    n_worlds, n_uavs, n_users = snr.shape
+    candidates, weights = new_candidates(n_uavs, n_users), np.empty(n_users)
+    for w in range(n_worlds):
+        row = w % len(limits)
+        direct, had, band = direct_mbps[row], earlier_mbit[row], band_mhz[row]
         for u in range(n_users):
-            weights[u] = present[layout, u] / max(had[u] + direct[u] * step_s, _TINY)
+            weights[u] = 1 / max(had[u] + direct[u] * step_s, _TINY)
         for m in range(n_uavs):
-            link, cost = links[world, m], seats.cost[m]
-            for u in range(n_users):
-                link[u] = band * log2(1 + link[u])
-                cost[u] = (direct[u] - link[u]) * weights[u]
-        associate_many(seats, limits, serving[world])
-        for u in range(n_users):
-            m = serving[world, u]
-            rates_mbps[world, u] = direct[u] if m == HAP else links[world, m, u]
-        sum_up(serving[world], rates_mbps[world], direct, totals[world])
+            relay = candidates.costs[m][: list_faster(snr[w, m], limits[row], candidates, m)]
+            to_rates_mbps(relay, band)
+            for i in range(len(relay)):
+                u = candidates.users[m, i]
+                candidates.costs[m, i] = (direct[u] - relay[i]) * weights[u]
+        links = snr[w], direct, band
+        serve_candidates(candidates, capacity, 0.0, links, serving[w], rates_mbps[w])
+        sum_up(serving[w], rates_mbps[w], direct, totals[w])
 
 
 @kernel

@@ -25,7 +25,7 @@ def _serve_greedily(
 def _serve_fairly(
     s: Scenario, snr: Floats, users: UserState, rows: slice, in_service: Bools, out: Service
 ) -> None:
-    history = (users.earlier_mbit[rows], users.direct_mbps[rows], users.present[rows])
+    history = (users.limits[rows], users.earlier_mbit[rows], users.direct_mbps[rows])
     constants = (users.relay_mhz[rows], s.step_s, s.uav_capacity)
     service.serve_fairly(snr, *history, *constants, out.serving, out.rates_mbps, out.totals)
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Protocol, Self, TypeVar
 import numpy as np
 
 from ..kernels import noise
+from ..kernels.reach import new_boxes
 from ..utils.arrays import Bools, Floats, Floats32, Ints, Keys
 from .city import City, Skyline
 from .clusters import find_clusters
@@ -53,6 +54,7 @@ class UserState:
     direct_snr: Floats  # (B, U)
     direct_mbps: Floats  # (B, U)
     limits: Floats  # (B, U) the cost up to which a relayed link beats the direct one
+    boxes: Floats  # round a few users each, on the paper's channel: see ``kernels.reach``
     relay_mhz: Floats  # (B,) the band of a relayed link
     city: City | None  # the same footprints in every world
     heights_m: Floats  # (B, buildings)
@@ -92,6 +94,7 @@ class UserState:
             direct_snr=np.empty(shape),
             direct_mbps=np.empty(shape),
             limits=np.empty(shape),
+            boxes=new_boxes(*shape),
             relay_mhz=np.empty(len(keys)),
             city=None,
             heights_m=np.empty((len(keys), 0)),

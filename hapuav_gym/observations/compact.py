@@ -11,8 +11,9 @@ from gymnasium import spaces
 
 from ..actions import shortlist
 from ..compiling import inline, kernel, part
-from ..kernels.greedy import HAP
+from ..kernels.grouping import ends_run
 from ..kernels.pads import LANDING_CHARGE
+from ..kernels.selection import Selection, new_selection
 from ..models.state import NO_SITE, THE_PAD, State
 from ..scenario import Scenario
 from ..simulation.worlds import Worlds
@@ -20,6 +21,7 @@ from ..utils.arrays import Bools, Floats, Floats32, Ints
 from .base import BlockObservation
 from .compact_layout import LIMIT, SITE, UAV, layout_of
 from .local import squash
+from .served import GAIN_MBPS, PULL_X, PULL_Y, SERVED, sum_served
 
 _KM = 1000.0
 _TIME_S = 1000.0
@@ -27,8 +29,10 @@ _FULL_BITS_PER_S_PER_HZ = 4.0  # on each seat; with that a UAV is a yardstick fo
 _BACKLOG_S = 30.0
 _HEAD_START_S = 600.0  # of the direct rate, added to what users have had: that starts at nothing
 
-_SERVED, _GAIN_MBPS, _PULL_X, _PULL_Y = range(4)  # what is summed over each UAV's users
-_INVERSE_DATA, _RELAYED, _BY_UAV = range(3)  # and over each site's; the last for each UAV
+_INVERSE_DATA, _RELAYED, _BY_UAV = range(3)  # what is summed over each site; the last for each UAV
+
+_Shown = tuple[Ints, Ints, int]
+"""The columns of a UAV, those of a site, and how many sites are listed."""
 
 
 class Scales(NamedTuple):
@@ -98,7 +102,7 @@ class CompactObservation(BlockObservation):
         layout = self._layout
         uav_columns = np.array([getattr(UAV, name) for name in layout.uav])
         site_columns = np.array([getattr(SITE, name) for name in layout.site])
-        shown = (uav_columns, site_columns, layout.n_listed, "had" in layout.site)
+        shown = (uav_columns, site_columns, layout.n_listed)
         return tuple(arrays), tuple(scales), shown
 
 
@@ -129,6 +133,8 @@ class _Arrays(NamedTuple):
 class _Workspace(NamedTuple):
     """Working space for one world."""
 
+    relayed: Selection
+    inverses: Floats  # (U,)
     uav_sums: Floats  # (M, 4)
     site_sums: Floats  # (K, 2 + M)
     own: Floats  # every column of a UAV
@@ -144,35 +150,43 @@ def _length_km(dx_m: float, dy_m: float) -> float:
 
 @inline
 def _sum_served(a: _Arrays, w: int, work: _Workspace) -> None:
-    """Each UAV's users, their gain, and their pull: the sum of offset / distance²."""
-    users_m, uavs_m, sums = a.users_m[w], a.uavs_m[w], work.uav_sums
-    sums[:] = 0
-    work.site_sums[:] = 0
+    """What each UAV's users add up to, and how many of each site's users it has."""
+    serving, labels, site_sums = a.serving[w], a.labels[w], work.site_sums
+    links = serving, a.rates_mbps[w], a.direct_mbps[w]
+    n_relayed = sum_served(a.users_m[w], a.uavs_m[w], *links, work.relayed, work.uav_sums)
+    for i in range(n_relayed):
+        u = work.relayed.indices[i]
+        site = np.uint64(labels[u])
+        site_sums[site, _RELAYED] += 1
+        site_sums[site, np.uint64(_BY_UAV + serving[u])] += 1
+
+
+@inline
+def _sum_load(a: _Arrays, w: int, m: int, work: _Workspace) -> None:
+    """Only one UAV's users and their gain. An agent that picks sites sees no more of them."""
+    served, gain_mbps = 0, 0.0
     for u in range(a.serving.shape[1]):
-        if a.serving[w, u] == HAP:
-            continue
-        m, site = np.uint64(a.serving[w, u]), np.uint64(a.labels[w, u])
-        dx, dy = users_m[0, u] - uavs_m[m, 0], users_m[1, u] - uavs_m[m, 1]
-        inverse = 1 / (dx * dx + dy * dy + (users_m[2, u] - uavs_m[m, 2]) ** 2)
-        sums[m, _SERVED] += 1
-        sums[m, _GAIN_MBPS] += a.rates_mbps[w, u] - a.direct_mbps[w, u]
-        sums[m, _PULL_X] += dx * inverse
-        sums[m, _PULL_Y] += dy * inverse
-        work.site_sums[site, _RELAYED] += 1
-        work.site_sums[site, _BY_UAV + a.serving[w, u]] += 1
+        is_mine = a.serving[w, u] == m
+        served += is_mine
+        gain_mbps += is_mine * (a.rates_mbps[w, u] - a.direct_mbps[w, u])
+    work.uav_sums[m, SERVED], work.uav_sums[m, GAIN_MBPS] = served, gain_mbps
 
 
 @inline
 def _sum_data(a: _Arrays, w: int, step_s: float, work: _Workspace) -> float:
     """Each site's sum of 1 / data. Returns the mean of that over all users."""
     lasted_s = step_s if a.steps[w] > 0 else 0.0
-    total, count = 0.0, 0
-    for u in range(a.serving.shape[1]):
+    inverses, labels = work.inverses, a.labels[w]
+    for u in range(len(inverses)):
         had_mbit = a.earlier_mbit[w, u] + a.rates_mbps[w, u] * lasted_s
-        inverse = a.present[w, u] / (had_mbit + _HEAD_START_S * a.direct_mbps[w, u] + 1e-9)
-        work.site_sums[np.uint64(a.labels[w, u]), _INVERSE_DATA] += inverse
-        total, count = total + inverse, count + a.present[w, u]
-    return total / max(count, 1)
+        inverses[u] = a.present[w, u] / (had_mbit + _HEAD_START_S * a.direct_mbps[w, u] + 1e-9)
+    total = in_this_run = 0.0
+    for u in range(len(inverses)):
+        in_this_run += inverses[u]
+        if ends_run(labels, u):
+            work.site_sums[labels[u], _INVERSE_DATA] += in_this_run
+            total, in_this_run = total + in_this_run, 0.0
+    return float(total / max(a.sizes[w].sum(), 1))
 
 
 @inline
@@ -181,9 +195,9 @@ def _describe_uav(a: _Arrays, w: int, m: int, scales: Scales, work: _Workspace) 
     x_m, y_m, z_m = a.uavs_m[w, m, 0], a.uavs_m[w, m, 1], a.uavs_m[w, m, 2]
     span_m = scales.altitude_max_m - scales.altitude_min_m
     own[UAV.altitude] = (z_m - scales.altitude_min_m) / span_m if span_m else 0.0
-    own[UAV.load] = sums[_SERVED] / scales.capacity
-    own[UAV.gain] = sums[_GAIN_MBPS] / (_FULL_BITS_PER_S_PER_HZ * a.band_mhz[w] * scales.capacity)
-    pull_x, pull_y, _ = squash(sums[_PULL_X], sums[_PULL_Y], 0.005 * scales.capacity)
+    own[UAV.load] = sums[SERVED] / scales.capacity
+    own[UAV.gain] = sums[GAIN_MBPS] / (_FULL_BITS_PER_S_PER_HZ * a.band_mhz[w] * scales.capacity)
+    pull_x, pull_y, _ = squash(sums[PULL_X], sums[PULL_Y], 0.005 * scales.capacity)
     own[UAV.pull_x], own[UAV.pull_y] = pull_x, pull_y
     charge = a.energy_j[w, m] / scales.battery_j if a.energy_j[w, m] < math.inf else 1.0
     own[UAV.charge] = 4 * charge - 2
@@ -227,23 +241,28 @@ def _describe_site(
 def _show(values: Floats, columns: Ints, out: Floats32, at: int) -> int:
     """Write these columns from a place in the observation on, and give the next place."""
     for i in range(len(columns)):
-        out[at + i] = min(max(values[columns[i]], -LIMIT), LIMIT)
+        out[np.uint64(at + i)] = min(max(values[np.uint64(columns[i])], -LIMIT), LIMIT)
     return at + len(columns)
 
 
 @part
 def _observe_each(
-    a: _Arrays, scales: Scales, shown: tuple[Ints, Ints, int, bool], work: _Workspace, out: Floats32
+    a: _Arrays, scales: Scales, shown: _Shown, work: _Workspace, out: Floats32
 ) -> None:
-    uav_columns, site_columns, n_listed, shows_data = shown
+    uav_columns, site_columns, n_listed = shown
+    shows_pull, shows_data = UAV.pull_x in uav_columns, SITE.had in site_columns
     n_uavs = a.uavs_m.shape[1]
     n_blocks = out.shape[1] // (len(uav_columns) + n_listed * len(site_columns))
     for w in range(len(out)):
-        _sum_served(a, w, work)
+        work.site_sums[:] = 0
+        if shows_pull:
+            _sum_served(a, w, work)
         mean_inverse = _sum_data(a, w, scales.step_s, work) if shows_data else 0.0
         at = 0
         for block in range(n_blocks):
             m = a.steps[w] % n_uavs if n_blocks == 1 else block
+            if not shows_pull:
+                _sum_load(a, w, m, work)
             _describe_uav(a, w, m, scales, work)
             at = _show(work.own, uav_columns, out[w], at)
             sites = (a.centres_m[w], a.sizes[w], a.backlog_mbit[w])
@@ -261,18 +280,20 @@ def _observe_each(
 def _observe(
     arrays: tuple[Any, ...],  # the values of _Arrays
     scales: tuple[float, ...],  # the values of Scales
-    shown: tuple[Ints, Ints, int, bool],  # the columns, how many sites, and whether data counts
+    shown: _Shown,
     out: Floats32,  # (B, blocks · block), written
 ) -> None:
     """Write every UAV's block, or that of the one whose turn it is if there is room for one."""
-    a, (_, _, n_listed, _) = _Arrays(*arrays), shown
-    n_uavs, n_sites = a.uavs_m.shape[1], a.sizes.shape[1]
+    a, (_, _, n_listed) = _Arrays(*arrays), shown
+    n_users, n_uavs, n_sites = a.serving.shape[1], a.uavs_m.shape[1], a.sizes.shape[1]
     work = _Workspace(
-        np.empty((n_uavs, 4)),
-        np.empty((n_sites, _BY_UAV + n_uavs)),
-        np.zeros(len(UAV)),
-        np.zeros(len(SITE)),
-        np.empty(n_sites),
-        np.empty(n_listed, np.int64),
+        relayed=new_selection(n_users),
+        inverses=np.empty(n_users),
+        uav_sums=np.zeros((n_uavs, 4)),
+        site_sums=np.empty((n_sites, _BY_UAV + n_uavs)),
+        own=np.zeros(len(UAV)),
+        entry=np.zeros(len(SITE)),
+        keys=np.empty(n_sites),
+        listed=np.empty(n_listed, np.int64),
     )
     _observe_each(a, Scales(*scales), shown, work, out)

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..compiling import compile_ahead, inline, kernel, part
-from ..kernels.greedy import HAP
-from ..kernels.selection import Selection, new_selection, select
+from ..kernels.selection import Selection, new_selection
 from ..models.state import State
 from ..simulation.worlds import Worlds
 from ..utils.arrays import Bools, Floats, Floats32, Ints
 from . import maps
 from .base import BlockObservation
+from .served import GAIN_MBPS, PULL_X, PULL_Y, SERVED, sum_served
 
 
 class LocalView(NamedTuple):
@@ -43,8 +43,6 @@ class LocalView(NamedTuple):
 
 
 LOCAL_VIEW = VIEW = LocalView()
-
-_SERVED, _GAIN_MBPS, _PULL_X, _PULL_Y = range(4)  # what is summed over each UAV's users
 
 
 class LocalObservation(BlockObservation):
@@ -107,37 +105,16 @@ def squash(dx: float, dy: float, scale: float) -> tuple[float, float, float]:
 
 
 @inline
-def _sum_served(
-    users: Floats, uavs: Floats, rates_mbps: Floats, direct_mbps: Floats, work: _Workspace
-) -> None:
-    """Each UAV's users, their gain, and their pull: the sum of offset / distance²."""
-    serving, sums = work.canvas.serving, work.sums
-    for u in range(len(serving)):
-        work.selection.flags[u] = serving[u] > np.int32(HAP)
-    for m in range(len(sums)):
-        sums[m, _SERVED] = sums[m, _GAIN_MBPS] = sums[m, _PULL_X] = sums[m, _PULL_Y] = 0
-    for i in range(select(work.selection)):
-        u = work.selection.indices[i]
-        server = np.uint32(serving[u])
-        dx, dy = users[0, u] - uavs[server, 0], users[1, u] - uavs[server, 1]
-        inverse = 1 / (dx * dx + dy * dy + (users[2, u] - uavs[server, 2]) ** 2)
-        sums[server, _SERVED] += 1
-        sums[server, _GAIN_MBPS] += rates_mbps[u] - direct_mbps[u]
-        sums[server, _PULL_X] += dx * inverse
-        sums[server, _PULL_Y] += dy * inverse
-
-
-@inline
 def _describe(
     uav: Floats, sums: Floats, energy_j: float, band_mhz: float, scales: Scales, block: Floats32
 ) -> None:
     span_m = scales.altitude_max_m - scales.altitude_min_m
     block[VIEW.altitude] = (uav[2] - scales.altitude_min_m) / span_m if span_m else 0.0
-    block[VIEW.load] = min(sums[_SERVED] / scales.capacity, 1.0)
-    block[VIEW.gain] = sums[_GAIN_MBPS] / (abs(sums[_GAIN_MBPS]) + 4 * band_mhz * scales.capacity)
+    block[VIEW.load] = min(sums[SERVED] / scales.capacity, 1.0)
+    block[VIEW.gain] = sums[GAIN_MBPS] / (abs(sums[GAIN_MBPS]) + 4 * band_mhz * scales.capacity)
     block[VIEW.charge] = energy_j / scales.battery_j if energy_j < math.inf else 1.0
     block[VIEW.capacity] = scales.capacity / (scales.capacity + VIEW.half_capacity)
-    pull_x, pull_y, _ = squash(sums[_PULL_X], sums[_PULL_Y], 0.005 * scales.capacity)
+    pull_x, pull_y, _ = squash(sums[PULL_X], sums[PULL_Y], 0.005 * scales.capacity)
     block[VIEW.pull], block[VIEW.pull + 1] = pull_x, pull_y
     to_hap_x, to_hap_y = scales.hap_x_m - uav[0], scales.hap_y_m - uav[1]
     block[VIEW.hap], block[VIEW.hap + 1], _ = squash(to_hap_x, to_hap_y, 1e3)
@@ -186,7 +163,8 @@ def _observe_each(
     (uavs, energy_j, in_service), (serving, rates_mbps) = fleet, service
     for w in range(len(out)):
         maps.load_users(users[w], serving[w], work.canvas)
-        _sum_served(users[w], uavs[w], rates_mbps[w], direct_mbps[w], work)
+        links = serving[w], rates_mbps[w], direct_mbps[w]
+        sum_served(users[w], uavs[w], *links, work.selection, work.sums)
         lonely = maps.find_lonely(work.canvas, work.selection, need[w], uavs[w], in_service[w])
         for m in range(uavs.shape[1]):
             _describe(uavs[w, m], work.sums[m], energy_j[w, m], band_mhz[w], scales, out[w, m])

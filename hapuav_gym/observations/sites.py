@@ -8,6 +8,7 @@ import numpy as np
 from ..compiling import inline, kernel, part
 from ..kernels.flight import level_power_w
 from ..kernels.greedy import HAP
+from ..kernels.grouping import ends_run
 from ..models.pads import count_pads
 from ..models.state import State
 from ..simulation.worlds import Worlds
@@ -97,28 +98,27 @@ def _sum_members(
     (users, present, earlier_mbit, direct_mbps), (labels, centres) = crowd, groups
     serving, rates_mbps = service
     sums[:] = 0
+    squares_m2 = had = inverse = getting = direct = 0.0
     for u in range(len(labels)):
+        k = np.uint64(labels[u])
         if present[u]:
-            k, had_mbit = np.uint64(labels[u]), earlier_mbit[u] + rates_mbps[u] * lasted_s
-            sums[k, _SQUARES] += (users[0, u] - centres[k, 0]) ** 2
-            sums[k, _SQUARES] += (users[1, u] - centres[k, 1]) ** 2
-            sums[k, _HAD] += had_mbit
-            sums[k, _INVERSE] += 1 / had_mbit
-            sums[k, _GETTING] += rates_mbps[u]
-            sums[k, _DIRECT] += direct_mbps[u]
-            if serving[u] != HAP:
-                sums[k, _RELAYED] += 1
-                sums[k, _BY_UAV + serving[u]] += 1
-
-
-@inline
-def _start_entry(block: Floats32, number: int, kind: int, dx: float, dy: float) -> int:
-    """Write an entry's kind and offset, and give the offset's place in the block."""
-    entry = block[_FIRST + number * _WIDTH : _FIRST + (number + 1) * _WIDTH]
-    for i in range(_WIDTH):
-        entry[i] = i == kind
-    entry[_FLAGS], entry[_FLAGS + 1], _ = squash(dx, dy, VIEW.offset_m)
-    return _FIRST + number * _WIDTH + _FLAGS
+            had_mbit = earlier_mbit[u] + rates_mbps[u] * lasted_s
+            squares_m2 += (users[0, u] - centres[k, 0]) ** 2 + (users[1, u] - centres[k, 1]) ** 2
+            had += had_mbit
+            inverse += 1 / had_mbit
+            getting += rates_mbps[u]
+            direct += direct_mbps[u]
+        if ends_run(labels, u):
+            sums[k, _SQUARES] += squares_m2
+            sums[k, _HAD] += had
+            sums[k, _INVERSE] += inverse
+            sums[k, _GETTING] += getting
+            sums[k, _DIRECT] += direct
+            squares_m2 = had = inverse = getting = direct = 0.0
+    for u in range(len(labels)):
+        if serving[u] != HAP:
+            sums[np.uint64(labels[u]), _RELAYED] += 1
+            sums[np.uint64(labels[u]), np.uint64(_BY_UAV + serving[u])] += 1
 
 
 @inline
@@ -145,34 +145,70 @@ def _other_uav(its_block: Floats32, out: Floats32) -> None:
 
 
 @part
+def _describe_all(
+    groups: tuple[Ints, Floats],
+    n_pads: int,
+    band_mhz: float,
+    capacity: float,
+    blocks: Floats32,  # (M, block), with the local views and each UAV's own values
+    entries: Floats32,  # (K + P + M, entry), written
+) -> None:
+    """The entry of each site, pad and UAV, without the values that depend on who looks."""
+    sizes, sums = groups
+    entries[:] = 0
+    for k in range(len(sizes)):
+        entries[k, _A_SITE] = 1
+        if sizes[k] > 0:
+            _site(sums[k], sizes[k], band_mhz, capacity, entries[k][_FLAGS:])
+    for pad in range(n_pads):
+        entries[len(sizes) + pad, _A_PAD] = 1
+    for m in range(len(blocks)):
+        entry = entries[len(sizes) + n_pads + m]
+        entry[_A_UAV] = 1
+        _other_uav(blocks[m], entry[_FLAGS:])
+
+
+@inline
+def _copy(source: Floats32, target: Floats32) -> None:
+    for i in range(len(source)):
+        target[i] = source[i]
+
+
+@inline
+def _point_to(block: Floats32, number: int, dx_m: float, dy_m: float) -> Any:
+    """Write an entry's offset, and give the place of the entry's values in the block."""
+    at = np.uint64(_FIRST + number * _WIDTH + _FLAGS)
+    block[at], block[at + np.uint64(1)], _ = squash(dx_m, dy_m, VIEW.offset_m)
+    return at
+
+
+@part
 def _list_entries(
     groups: tuple[Floats, Ints, Floats],
     pads_m: Floats,
     uavs: Floats,
-    band_mhz: float,
-    capacity: float,
-    blocks: Floats32,  # (M, block), with the local views and each UAV's own values
+    entries: Floats32,  # those of ``_describe_all``, in one row
+    blocks: Floats32,  # (M, block)
 ) -> None:
+    """Give each UAV the entries but for its own, and add what it alone sees in them."""
     centres, sizes, sums = groups
+    n_places = len(centres) + len(pads_m)
     for m in range(len(uavs)):
         x, y, block = uavs[m, 0], uavs[m, 1], blocks[m]
+        own_entry = (n_places + m) * _WIDTH
+        _copy(entries[:own_entry], block[_FIRST:])
+        _copy(entries[own_entry + _WIDTH :], block[_FIRST + own_entry :])
         for k in range(len(centres)):
-            there = sizes[k] > 0
-            dx, dy = there * (centres[k, 0] - x), there * (centres[k, 1] - y)
-            at = _start_entry(block, k, _A_SITE, dx, dy)
-            if there and m == 0:
-                _site(sums[k], sizes[k], band_mhz, capacity, block[at:])
-            for i in range(SITE.size, SITE.on_me):  # as the first UAV sees them
-                block[np.uint64(at + i)] = blocks[0, np.uint64(at + i)]
-            mine, each = sums[k, _BY_UAV + m], 1 / max(sizes[k], 1)
-            block[at + SITE.on_me] = mine * each
-            block[at + SITE.on_others] = (sums[k, _RELAYED] - mine) * each
+            if sizes[k] > 0:
+                at = _point_to(block, k, centres[k, 0] - x, centres[k, 1] - y)
+                mine, each = sums[k, _BY_UAV + m], 1 / sizes[k]
+                block[at + np.uint64(SITE.on_me)] = mine * each
+                block[at + np.uint64(SITE.on_others)] = (sums[k, _RELAYED] - mine) * each
         for pad in range(len(pads_m)):
-            _start_entry(block, len(centres) + pad, _A_PAD, pads_m[pad, 0] - x, pads_m[pad, 1] - y)
+            _point_to(block, len(centres) + pad, pads_m[pad, 0] - x, pads_m[pad, 1] - y)
         for rank in range(len(uavs) - 1):
-            other, number = rank + (rank >= m), len(centres) + len(pads_m) + rank
-            at = _start_entry(block, number, _A_UAV, uavs[other, 0] - x, uavs[other, 1] - y)
-            _other_uav(blocks[other], block[at:])
+            other = rank + (rank >= m)
+            _point_to(block, n_places + rank, uavs[other, 0] - x, uavs[other, 1] - y)
 
 
 @kernel
@@ -194,6 +230,9 @@ def observe_sites(
     n_uavs, scales = uavs.shape[1], Scales(*constants)
     blocks = out.reshape(len(uavs), n_uavs, out.shape[1] // n_uavs)
     sums = np.empty((sizes.shape[1], _BY_UAV + n_uavs))
+    n_pads = pads_m.shape[1]
+    entries = np.empty((sizes.shape[1] + n_pads + n_uavs, _WIDTH), np.float32)
+    in_a_row = entries.ravel()
     for w in range(len(uavs)):
         for m in range(n_uavs):
             own = blocks[w, m, LOCAL.size :]
@@ -208,5 +247,5 @@ def observe_sites(
         members = (users[w], present[w], earlier_mbit[w], direct_mbps[w])
         served, lasted_s = (serving[w], rates_mbps[w]), scales.step_s * (steps[w] > 0)
         _sum_members(members, (labels[w], centres_m[w]), served, lasted_s, sums)
-        sites = (centres_m[w], sizes[w], sums)
-        _list_entries(sites, pads_m[w], uavs[w], band_mhz[w], scales.capacity, blocks[w])
+        _describe_all((sizes[w], sums), n_pads, band_mhz[w], scales.capacity, blocks[w], entries)
+        _list_entries((centres_m[w], sizes[w], sums), pads_m[w], uavs[w], in_a_row, blocks[w])

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels import channel, queues, service
+from ..kernels import channel, queues, reach, service
 from ..kernels.greedy import HAP
 from ..models.association import apply_rule
 from ..models.bands import allocate, max_snr
@@ -82,10 +82,9 @@ class Radio:
         """Associate the users of each world. The users of one world serve any number of fleets."""
         s = self.scenario
         if self._by_distance and not users.tracked:
-            inputs = (users.positions_m, users.limits, users.direct_mbps, uavs, in_service)
-            service.serve_paper(
-                *inputs, self._by_distance, self.bands.relay_mhz, s.uav_capacity, *out
-            )
+            crowd = (users.positions_m, users.limits, users.boxes, users.direct_mbps)
+            rules = (self._by_distance, self.bands.relay_mhz, s.uav_capacity)
+            service.serve_paper(*crowd, uavs, in_service, *rules, *out)
         elif uavs.shape[0] * uavs.shape[1] * s.n_users <= _LINKS_AT_ONCE:
             self._serve_group(users, slice(None), uavs, in_service, out)
         else:
@@ -129,6 +128,7 @@ class Radio:
             even_snr = np.exp2(np.minimum(users.direct_mbps / users.relay_mhz[:, None], 1000)) - 1
         if self._by_distance and not users.tracked:
             channel.paper_limits(even_snr, self._by_distance[-1], users.limits)
+            reach.draw_boxes(users.positions_m, users.limits, users.boxes)
         else:
             np.negative(even_snr, out=users.limits)
         if users.tracked:

@@ -8,6 +8,7 @@ import numpy as np
 from ...errors import InputError
 from ...kernels import channel
 from ...kernels.simd import LOG2_PER_DB
+from ...kernels.tables import tabulate
 from ...scenario import Scenario
 from ...scenario.groups.channels import STANDARD_CHANNELS, StandardSettings
 from ...utils.arrays import Bools, Floats
@@ -60,12 +61,14 @@ def al_hourani_loss_db(elevation: Floats, terrain: str) -> Floats:
 
 
 @cache
-def _fitted_gains(terrain: str, parts: int = 512) -> Floats:
-    """``al_hourani_loss_db`` as the kernel takes it, true to 1e-14."""
-    nodes = (1 + np.polynomial.chebyshev.chebpts1(8)) / 2
-    shares = (np.arange(parts) + nodes[:, None]) / parts
-    gains = 10 ** (-al_hourani_loss_db(np.degrees(np.arctan2(shares, 1 - shares)), terrain) / 10)
-    return np.ascontiguousarray(np.linalg.solve(np.vander(nodes, increasing=True), gains).T)
+def _fitted_gains(terrain: str) -> Floats:
+    """``al_hourani_loss_db`` and the slant of the path as the kernel takes them, true to 3e-14."""
+
+    def gain(squared_cotangent: Floats) -> Floats:
+        elevation = np.degrees(np.arctan2(1, np.sqrt(squared_cotangent)))
+        return 10 ** (-al_hourani_loss_db(elevation, terrain) / 10) / (1 + squared_cotangent)
+
+    return tabulate(gain)
 
 
 def tr38811_loss_db(

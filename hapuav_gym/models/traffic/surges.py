@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...compiling import inline, kernel
+from ...compiling import inline, kernel, part
 from ...errors import InputError
 from ...kernels import noise
 from ...scenario import Scenario
@@ -15,8 +15,11 @@ from .base import BatchOf, Demand
 _MOST_FILES = 1e8  # for one user in one step, on average
 _DEVIATIONS = 9  # A count that lies further from its mean is rarer than a uniform draw can be.
 
-Counts = tuple[int, Floats]
-"""A distribution: its least count, and the probability of that or less, of the next, and so on."""
+_SLICES = 1024  # A power of two, so that a draw's slice is exact.
+
+Counts = tuple[int, Floats, Ints]
+"""A distribution: its least count; the probability of that or less, of the next, and so on; and
+for each of ``_SLICES`` equal slices of (0, 1), the first of those that a draw there can give."""
 
 
 class Surges(Demand):
@@ -72,13 +75,17 @@ def poisson_counts(s: Scenario, setting: str) -> Counts:
             f"{_MOST_FILES:g}; raise file_mbit"
         )
     if mean == 0:
-        return 0, np.ones(1)
+        return _with_shortcuts(0, np.ones(1))
     reach = _DEVIATIONS * (math.sqrt(mean) + 1)
     counts = np.arange(max(int(mean - reach), 0), int(mean + reach) + 1)
     # Each count is mean / count times as likely as the one before.
     log_chances = np.append(0, np.log(mean / counts[1:]).cumsum())
     cumulative = np.exp(log_chances - log_chances.max()).cumsum()
-    return int(counts[0]), cumulative / cumulative[-1]
+    return _with_shortcuts(int(counts[0]), cumulative / cumulative[-1])
+
+
+def _with_shortcuts(least: int, cumulative: Floats) -> Counts:
+    return least, cumulative, np.searchsorted(cumulative, np.arange(_SLICES) / _SLICES)
 
 
 @kernel
@@ -99,14 +106,22 @@ def _switch(
 
 
 @inline
-def _count(draw: float, least: int, cumulative: Floats) -> int:
-    """The first count whose cumulative probability reaches the draw, by bisection."""
-    first, length = 0, len(cumulative)
-    while length > 1:
-        half = length // 2
-        first += half * (cumulative[np.uint64(first + half - 1)] < draw)
-        length -= half
-    return least + first
+def _count(draw: float, counts: Counts) -> int:
+    """The first count whose cumulative probability reaches the draw (Chen and Asau 1974)."""
+    least, cumulative, shortcuts = counts
+    index = shortcuts[np.uint32(draw * _SLICES)]
+    while cumulative[np.uint64(index)] < draw:
+        index += 1
+    return int(least + index)
+
+
+@part
+def _draw_files(
+    key: np.uint64, labels: Ints, surging: Bools, calm: Counts, surge: Counts, files: Floats
+) -> None:
+    for u in range(len(files)):
+        draw = noise.uniform(key, u)
+        files[u] = _count(draw, surge) if surging[np.uint64(labels[u])] else _count(draw, calm)
 
 
 @kernel
@@ -121,12 +136,8 @@ def _draw(
     arrived_mbit: Floats,  # (B, U), written
 ) -> None:
     """A Poisson number of files for each user, at its site's rate."""
-    (calm_least, calm_cumulative), (surge_least, surge_cumulative) = calm, surge
     for w in range(len(keys)):
-        key = noise.stream(keys[w], noise.ARRIVALS, steps[w])
-        for u in range(labels.shape[1]):
-            draw = noise.uniform(key, u)
-            if surging[w, np.uint64(labels[w, u])]:
-                arrived_mbit[w, u] = file_mbit * _count(draw, surge_least, surge_cumulative)
-            else:
-                arrived_mbit[w, u] = file_mbit * _count(draw, calm_least, calm_cumulative)
+        key, arrived = noise.stream(keys[w], noise.ARRIVALS, steps[w]), arrived_mbit[w]
+        _draw_files(key, labels[w], surging[w], calm, surge, arrived)
+        for u in range(len(arrived)):
+            arrived[u] *= file_mbit
