@@ -9,6 +9,8 @@ from sphinx.application import Sphinx
 import hapuav_gym
 
 sys.path.insert(0, str(Path(__file__).with_name("_ext")))
+# The reference shows this module under its public name.
+sys.modules["hapuav_gym.equations"] = hapuav_gym.equations
 
 project = "hapuav-gym"
 release = hapuav_gym.__version__
@@ -28,9 +30,7 @@ extensions = [
 # Only what GitHub shows too: $ for maths, and links to headings by GitHub's anchors.
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
-smartquotes = False  # They would turn an option's -- into a dash.
 
-autodoc_default_options = {"members": True}
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # The docstrings give shapes and units, which say more.
 napoleon_use_ivar = True

@@ -21,9 +21,6 @@ def test_the_api_reference_has_every_public_name():
     promises = read("architecture.md").partition("## What stays stable")[2].partition("\n## ")[0]
     public |= set(re.findall(r"`(hapuav_\w+\.[\w.]+)`", promises))
     assert "hapuav_gym.policies.Planner" in public
-
-    # Sphinx knows a module by the place of its file.
-    public = public - {"hapuav_gym.equations"} | {hapuav_gym.equations.__name__}
     assert public - documented == set()
 
 

@@ -22,6 +22,7 @@ def _table(command: Any) -> str:
             if parameter.param_type_name == "argument":
                 usage = usage.split()[0]  # without its Python type
             as_text = re.sub(r"([\\`*_<\[|$])", r"\\\1", meaning)
+            as_text = re.sub(r"--[a-z-]+", r"`\g<0>`", as_text)  # or -- would become a dash
             lines.append(f"| `{usage}` | {as_text} |")
     return "\n".join(lines)
 

@@ -18,7 +18,7 @@ from ..utils.arrays import Floats, Ints
 class Action(Part, ABC):
     """An action with a space or a memory of its own. Pass an object as ``action=``.
 
-    A plain function ``(batch, actions)`` does where the agent gives three numbers from -1 to 1 for
+    A plain function ``(batch, actions)`` will do if the agent gives three numbers from -1 to 1 for
     each UAV. It gets them as (B, M, 3).
     """
 

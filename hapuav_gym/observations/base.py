@@ -17,7 +17,7 @@ from ..utils.arrays import Ints
 class Observation(Part, ABC):
     """An observation with a space or a memory of its own. Pass an object as ``observation=``.
 
-    A plain function of a ``Batch`` does where it has neither.
+    A plain function of a ``Batch`` will do if it has neither.
     """
 
     def space(self, scenario: Scenario) -> spaces.Space[Any] | None:

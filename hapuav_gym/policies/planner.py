@@ -75,8 +75,9 @@ class Navigator(Policy):
 
 
 class Planner(Navigator):
-    """Plans at its first ``predict`` of an episode, and whenever a UAV drops out or comes back.
+    """A policy that flies the UAVs to the targets that your function chooses.
 
+    It plans at its first ``predict`` of an episode, and whenever a UAV drops out or comes back.
     Where users move, data queues or the objective looks back, it also plans every ``replan_steps``
     steps. A plan depends only on the seed, the episode and the step. Each target goes to the UAV
     that makes the flights shortest in total.

@@ -10,7 +10,7 @@ from ..simulation.batch import Batch
 class Reward(Part, ABC):
     """A reward with a memory. Pass an object of your subclass as ``reward_fn=``.
 
-    A plain function of a ``Batch`` does where nothing needs to be remembered. Either also serves
+    A plain function of a ``Batch`` will do if nothing needs to be remembered. Either also serves
     as a measure in ``evaluate``.
     """
 

@@ -49,17 +49,17 @@ class Batch:
 
     @property
     def n_worlds(self) -> int:
-        """B."""
+        """B, the number of worlds."""
         return sum(held.worlds.n_worlds for held in self._held)
 
     @property
     def n_uavs(self) -> int:
-        """M."""
+        """M, the number of UAVs."""
         return self.scenario.n_uavs
 
     @cached_property
     def time_s(self) -> Floats:
-        """(B,) since the episode started."""
+        """(B,) the time since the episode started."""
         return self._read(lambda w: w.state.users.steps * w.scenario.step_s)
 
     @cached_property
@@ -92,7 +92,7 @@ class Batch:
 
     @cached_property
     def users(self) -> Floats:
-        """(B, U, 3) metres."""
+        """(B, U, 3) the users' positions, in metres."""
         by_axis: Floats = self._read(lambda w: w.state.users.positions_m)
         return by_axis.swapaxes(1, 2)
 
@@ -118,7 +118,7 @@ class Batch:
 
     @cached_property
     def data_mbit(self) -> Floats:
-        """(B, U) what each has had in this episode."""
+        """(B, U) the data that each user has had in this episode."""
         return self._read(lambda w: w.data_mbit())
 
     # The queues, which are all zeros without traffic
@@ -164,12 +164,12 @@ class Batch:
 
     @cached_property
     def uavs(self) -> Floats:
-        """(B, M, 3) metres."""
+        """(B, M, 3) the UAVs' positions, in metres."""
         return self._read(lambda w: w.state.fleet.positions_m)
 
     @cached_property
     def velocity_mps(self) -> Floats:
-        """(B, M, 2) along x and y, in the last step."""
+        """(B, M, 2) each UAV's velocity along x and y, in the last step."""
         return self._read(lambda w: w.state.fleet.velocity_mps)
 
     @cached_property
@@ -189,12 +189,12 @@ class Batch:
 
     @cached_property
     def swap_left_s(self) -> Floats:
-        """(B, M) until each UAV's swap is over; 0 in the air."""
+        """(B, M) the time until each UAV's swap is over; 0 in the air."""
         return self._read(lambda w: w.state.pads.swap_left_s)
 
     @cached_property
     def pads_m(self) -> Floats:
-        """(B, P, 2) metres."""
+        """(B, P, 2) the pads' positions, in metres."""
         return self._read(lambda w: w.state.pads.positions_m)
 
     # The sites: generated crowds, or else K-means clusters that follow the users

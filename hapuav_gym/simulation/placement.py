@@ -14,9 +14,9 @@ class Placement:
     """Where everyone is, and who is served by whom at what rate. The arrays are copies."""
 
     users: Floats
-    """(U, 3) metres."""
+    """(U, 3) the users' positions, in metres."""
     uavs: Floats
-    """(M, 3) metres."""
+    """(M, 3) the UAVs' positions, in metres."""
     serving: Ints
     """(U,) each user's UAV, or -1 for the HAP."""
     rates_mbps: Floats
@@ -79,21 +79,21 @@ class Snapshot(Placement):
     """A placement in the course of an episode. An absent user has no rate."""
 
     time_s: float
-    """Since the episode started."""
+    """The time since the episode started."""
     present: Bools
     """(U,) who is there."""
     present_s: Floats
     """(U,) for how long each has been there."""
     data_mbit: Floats
-    """(U,) what each has had."""
+    """(U,) the data that each user has had."""
     in_service: Bools
     """(M,) whether each UAV could serve in the last step."""
     charge: Floats
     """(M,) the share of each battery that is left; 1 without one."""
     swap_left_s: Floats
-    """(M,) until each UAV's swap is over; 0 in the air."""
+    """(M,) the time until each UAV's swap is over; 0 in the air."""
     pads_m: Floats
-    """(P, 2) metres."""
+    """(P, 2) the pads' positions, in metres."""
     buildings: Skyline | None
     """Their footprints and heights, and the lines of sight among them."""
     backlog_mbit: Floats
@@ -111,7 +111,7 @@ class Snapshot(Placement):
 
     @property
     def mean_rates_mbps(self) -> Floats:
-        """Of each user who has been present, over that time."""
+        """The mean rate of each user who has been present, over that time."""
         seen = self.present_s > 0
         return self.data_mbit[seen] / self.present_s[seen]
 

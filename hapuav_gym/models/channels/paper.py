@@ -14,14 +14,14 @@ from .base import Channel, LinkLaw, Links, free_space_gain_at_1m, hap_distance_m
 
 
 def paper_hap_snr_at_1m(s: Scenario) -> float:
-    """Eqs. 1 to 3."""
+    """The SNR at 1 m from the HAP, on one user's band: Eqs. 1 to 3."""
     noise_mw = linear(s.noise_dbm_per_hz) * user_band_mhz(s) * 1e6
     sent_mw = linear(s.power_dbm + s.tx_gain_dbi + s.rx_gain_dbi)
     return sent_mw * free_space_gain_at_1m(s) * s.h_los**2 / noise_mw
 
 
 def paper_relay_gain_at_1m(s: Scenario) -> float:
-    """Eq. 6, with the fitted ``relay_gain_db``."""
+    """The path gain at 1 m from a UAV: Eq. 6, with the fitted ``relay_gain_db``."""
     return linear(s.relay_gain_db) * s.beta0 * s.h_nlos**2
 
 

@@ -33,7 +33,7 @@ def rain_coefficients(carrier_hz: float) -> tuple[float, float, float, float]:
 
 
 def rain_db_per_km(rain_mm_per_h: float, carrier_hz: float) -> float:
-    """``k · R^α``."""
+    """The loss for each km through rain of this rate R: ``k · R^α``."""
     if not rain_mm_per_h:
         return 0.0
     kh, alpha_h, kv, alpha_v = rain_coefficients(carrier_hz)

@@ -97,7 +97,7 @@ def tr38811_loss_db(
 def standard_direct_snr(
     users: Floats, s: Scenario, draws: tuple[Floats, Floats] | None = None
 ) -> Floats:
-    """(U,) HAP to user."""
+    """(U,) the SNR from the HAP to each user. ``draws`` are as in ``tr38811_loss_db``."""
     elevation = elevation_deg(np.array(s.hap_position_m), users)
     loss_db = tr38811_loss_db(elevation, str(s.channel), draws, s.carrier_hz)
     loss_db = loss_db + rain_loss_db(np.array(s.hap_position_m), users, s.carrier_hz, s)
@@ -106,13 +106,13 @@ def standard_direct_snr(
 
 
 def standard_backhaul_snr(uavs: Floats, s: Scenario) -> Floats:
-    """(M,) HAP to UAV, in free space."""
+    """(M,) the SNR from the HAP to each UAV, in free space."""
     loss_db = rain_loss_db(np.array(s.hap_position_m), uavs, backhaul_hz(s), s)
     return _backhaul_snr_at_1m(s) / hap_distance_m(uavs, s) ** 2 * 10 ** (-loss_db / 10)
 
 
 def standard_access_snr(users: Floats, uavs: Floats, s: Scenario) -> Floats:
-    """(M, U) UAV to user."""
+    """(M, U) the SNR from each UAV to each user."""
     loss_db = al_hourani_loss_db(elevation_deg(uavs[:, None], users), str(s.channel))
     loss_db = loss_db + rain_loss_db(uavs[:, None], users, s.carrier_hz, s)
     free_space = standard_snr_at_1m(s.uav_power_dbm, s) / distance_m(uavs[:, None], users) ** 2
