@@ -69,6 +69,7 @@ def test_each_sample_gives_its_heights_and_notes(name, options, heights_m, words
         ("12;15", 15),
         ("['12', '15']", 15),
         ("['12' '15 m']", 15),
+        ("['40’']", 12.19),
         ([12, 15.5], 15.5),
         ("(2:12,15)", 15),
         ("12-15 m", 15),
@@ -99,6 +100,7 @@ def test_text_that_is_only_partly_understood_is_unknown_and_quoted(read, text):
 def test_columns_by_their_usual_names_or_by_option(read):
     usual = [{"HEIGHT (ft)": 50}, {"Höhe [m]": "7,5"}, {"NumFloors": 4}, {"Building:Levels": "2"}]
     assert read(*usual).heights_m == pytest.approx([15.24, 7.5, 12, 6])
+    assert read({"height_min": 3, "height_max": 30}).notes[1].count("'height_") == 1
     own = [{"top": 100, "height": 5}, {"top": "10 m"}, {"n": 4}]
     chosen = read(*own, height_column="TOP", levels_column="n", height_unit="ft")
     assert chosen.heights_m == pytest.approx([30.48, 10, 12])
@@ -152,6 +154,16 @@ def test_parts_replace_an_outline_only_where_they_fill_it(tmp_path):
     assert heights_m(90, (west, 8), (east, None)) == [18, 8, 90]
     assert heights_m(20, (tower, 90)) == [20, 18, 90]
     assert heights_m(90, (west, 8), (tower, 90)) == [8, 18, 8, 90]
+
+
+def test_overtures_parts_name_their_building(tmp_path):
+    outline = (box(0, 0, 40), {"id": "a", "has_parts": True, "height": 160})
+    parts = [
+        (box(0, 0, half), {"building_id": "a", "height": h}) for half, h in ((40, 8), (5, 160))
+    ]
+    buildings = read_buildings(write_town(tmp_path / "t.json", [outline, *parts]))
+    assert buildings.heights_m.tolist() == [8, 160]
+    assert buildings.dropped == {"replaced by parts": 1}
 
 
 def test_layers_that_nothing_tells_apart_are_refused(tmp_path):

@@ -61,6 +61,7 @@ def test_geojson_lines_with_their_times_in_other_places(tmp_path):
     assert (users.ids, users.duration_s) == (("run 1", "run 2", "run 3"), 30)
     assert (users.at(30) - users.at(0))[:, 0] == pytest.approx([74.4] * 3, abs=0.1)
     assert (users.max_height_m, "'run 4'" in users.notes[0]) == (1.5, True)
+    assert read_users(tmp_path / "u.json", time_column="timestamps").ids == ("run 1", "run 3")
     features[0]["properties"]["Timestamps"].pop()
     (tmp_path / "u.json").write_text(json.dumps({"features": features}))
     with pytest.raises(InputError, match="feature 1 needs as many times as points"):

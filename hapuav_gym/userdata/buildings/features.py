@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
-from functools import lru_cache
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -35,7 +35,7 @@ class Feature:
     polygons: list[Polygon]  # none if it is a point, a line or broken
     columns: dict[str, Any]  # the properties that have a value, by the file's own names
 
-    @property
+    @cached_property
     def tags(self) -> dict[str, str]:
         """The properties in lower case, by names without punctuation."""
         return {plain(name): str(value).strip().lower() for name, value in self.columns.items()}
@@ -49,6 +49,7 @@ class Content:
     crs: str | None
     columns: list[str]  # the names of all properties, also of those that never have a value
     notes: list[str] = field(default_factory=list)
+    is_osm: bool = False  # whether it is a map of all things, in which each building is tagged
 
 
 @lru_cache(4096)
@@ -71,8 +72,10 @@ def read_content(path: Path, layer: str | None) -> Content:
             return _from_layers(file, driver, layer)
         text = file.read_text(find_encoding(file, None) or GUESS, "replace")
     about = Table([], iter(()), "feature")
-    if osm.is_osm(text):
+    if is_osm := osm.is_osm(text):
         entries: Iterable[Any] = osm.read_osm(text, about.notes)
+    elif not text.strip():
+        raise InputError("is empty; export the buildings again")
     elif not re.match(r"[\s\x1e]*[\[{]", text):
         raise InputError(
             "is not GeoJSON, an OpenStreetMap export, a GeoPackage, a Shapefile or KML; convert "
@@ -83,9 +86,7 @@ def read_content(path: Path, layer: str | None) -> Content:
     else:
         entries = read_features(text.replace("\x1e", ""), about, numbers_as_text=False)
     refuse_layer(layer)
-    content = _content(entries)
-    content.crs, content.notes = about.crs, about.notes
-    return content
+    return replace(_content(entries), crs=about.crs, notes=about.notes, is_osm=is_osm)
 
 
 def _content(entries: Iterable[Any]) -> Content:
@@ -103,6 +104,10 @@ def _content(entries: Iterable[Any]) -> Content:
         except (AttributeError, LookupError, TypeError, ValueError, OverflowError):
             feature.polygons = []  # A broken feature is passed over, and counted.
         features.append(feature)
+    if "has_parts" in names:  # Overture's parts differ from buildings by naming their building.
+        for feature in features:
+            if "building_id" in feature.columns:
+                feature.columns["building:part"] = "yes"
     return Content(features, None, list(names))
 
 
@@ -177,9 +182,7 @@ def _from_layer(layer: gdal.Layer, driver: str) -> Content:
             altitudes_m = shapely.get_coordinates(shape, include_z=True)[:, 2]
             properties[KML_HEIGHT] = _kml_height(altitudes_m, properties.get("altitudeMode", ""))
         entries.append({"geometry": shape and shape.__geo_interface__, "properties": properties})
-    content = _content(entries)
-    content.crs = layer.crs
-    return content
+    return replace(_content(entries), crs=layer.crs)
 
 
 def _kml_height(altitudes_m: Any, mode: str) -> str:

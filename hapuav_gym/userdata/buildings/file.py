@@ -23,7 +23,7 @@ from .parts import Building, let_parts_count
 from .selection import choose_buildings, is_part, starts_above_the_ground
 
 _NARROW_DEGREES = 0.02  # No building is this narrow in metres, or this wide in degrees.
-_REPLACED = "replaced by their parts"
+_REPLACED = "replaced by parts"
 _HEIGHT_UNITS_M = {"metres": 1.0, "feet": METRES["ft"]}
 _OTHER_SPELLINGS = {"meters": "metres", "metre": "metres", "meter": "metres", "m": "metres"}
 _OTHER_SPELLINGS |= {"foot": "feet", "ft": "feet"}
@@ -148,16 +148,16 @@ def _assemble(path: Path, options: dict[str, str], content: Content) -> Building
     )
     notes, dropped = content.notes, Counter[str]()
     found_m = [heights.of(feature) for feature in content.features]
-    chosen = choose_buildings(content.features, list(map(bool, found_m)), dropped, notes)
+    chosen = choose_buildings(content, list(map(bool, found_m)), dropped, notes)
     if not chosen:
         raise InputError(f"holds no buildings, only features that are {_by_reason(+dropped)}")
     if len(chosen) > MAX_BUILDINGS:
         raise too_many()
-    features, buildings = [content.features[number] for number in chosen], []
-    for number, feature in zip(chosen, features, strict=True):
-        tags = feature.tags
-        raised = starts_above_the_ground(tags)
-        buildings.append(Building(feature.polygons, found_m[number], is_part(tags), raised))
+    features = [content.features[number] for number in chosen]
+    buildings = [
+        Building(each.polygons, found_m[n], is_part(each.tags), starts_above_the_ground(each.tags))
+        for n, each in zip(chosen, features, strict=True)
+    ]
     buildings = let_parts_count(buildings, notes)
     dropped[_REPLACED] = len(chosen) - len(buildings)
 
@@ -169,7 +169,7 @@ def _assemble(path: Path, options: dict[str, str], content: Content) -> Building
     notes += _on_unknown_heights(assumed, len(buildings), heights.not_understood(features))
     notes += _on_counts(buildings, +dropped)
     notes += heights.notes(features, system_in_feet=in_feet) + system.doubts()
-    arrays = b"".join(each.tobytes() for each in (*footprints, heights_m))
+    heights_m.flags.writeable = False
     return BuildingFile(
         path=path,
         options=options,
@@ -180,8 +180,16 @@ def _assemble(path: Path, options: dict[str, str], content: Content) -> Building
         _count=len(buildings),
         _footprints=footprints,
         _system=system,
-        sha256=hashlib.sha256(arrays + str(system.crs).encode()).hexdigest(),
+        sha256=_digest(footprints, heights_m, system),
     )
+
+
+def _digest(footprints: Footprints, heights_m: Floats, system: System) -> str:
+    """Stored comparisons hold it, so a system counts only if it moves the points."""
+    corner = footprints.points[:1]
+    moves = not np.allclose(system.to_degrees(corner), corner, rtol=0, atol=1e-9)
+    arrays = b"".join(each.tobytes() for each in (*footprints, heights_m))
+    return hashlib.sha256(arrays + str(system.crs if moves else None).encode()).hexdigest()
 
 
 def _check_system(declared: System, footprints: Footprints) -> System:

@@ -13,7 +13,7 @@ from ..table import listed, quoted
 from .features import KML_HEIGHT, Feature, plain
 
 STOREY_M, ASSUMED_M = 3.0, 9.0
-_TALLEST_M = 1000.0
+_TALLEST_M, _LONGEST_TEXT = 1000.0, 200
 
 # The names of columns, without case, punctuation and unit. The first that has a value counts.
 _HEIGHTS = (
@@ -88,16 +88,12 @@ class Heights:
     def notes(self, buildings: list[Feature], *, system_in_feet: bool) -> list[str]:
         """What may have been misread, each with the option that settles it."""
         sources = [self._find(each)[0] for each in buildings]
-        without = [
-            each
-            for each, column in zip(buildings, sources, strict=True)
-            if column not in self._of_heights
-        ]
-        plain_numbers = {
-            column
-            for each, column in zip(buildings, sources, strict=True)
-            if column in self._of_heights and column and _has_no_unit(each.columns[column.name])
-        }
+        without, plain_numbers = [], set()  # buildings without a height; columns without a unit
+        for building, column in zip(buildings, sources, strict=True):
+            if column is None or column not in self._of_heights:
+                without.append(building)
+            elif _has_no_unit(building.columns[column.name]):
+                plain_numbers.add(column)
         notes = self._on_unused_columns(without)
         for column in filter(None, dict.fromkeys(sources)):
             notes += self._on_a_short_name(column)
@@ -161,7 +157,7 @@ def _choose(columns: list[str], option: str, wanted: str | None, usual: str) -> 
     """The columns that an option names, or else those with a usual name, the best first."""
     if wanted is None:
         ranks = {name: rank for rank, name in enumerate(usual.split())}
-        stems = {name: "".join(without_unit(name)[0]) for name in columns}
+        stems = {name: _stem(name) for name in columns}
         return sorted((n for n in columns if stems[n] in ranks), key=lambda n: ranks[stems[n]])
     if wanted in columns:
         return [wanted]
@@ -169,6 +165,12 @@ def _choose(columns: list[str], option: str, wanted: str | None, usual: str) -> 
     if not found and wanted.lower() != "none":
         raise InputError(f"{option}={wanted} is none of the columns {listed(columns, 40)}")
     return found
+
+
+def _stem(name: str) -> str:
+    """``height`` for ``Height (m)``, but not for ``height_min``."""
+    words, unit = without_unit(name)
+    return "".join(words) if unit in METRES else plain(name)
 
 
 def _unit_in_name_m(name: str) -> float | None:
@@ -192,7 +194,9 @@ def _length_m(value: Any, unit_m: float) -> float:
 
 @lru_cache(4096)
 def _length_of_text_m(text: str, unit_m: float) -> float:
-    text = unicodedata.normalize("NFKC", text[:200]).lower().translate(_TYPOGRAPHY).strip()
+    if len(text) > _LONGEST_TEXT:
+        return math.nan
+    text = unicodedata.normalize("NFKC", text).lower().strip()
     if text.startswith("[") and text.endswith("]"):  # a list, as JSON, Python or NumPy prints it
         items = re.findall(r"'([^']+)'|\"([^\"]+)\"|([^\s,]+)", text[1:-1])
         texts = ["".join(spellings) for spellings in items]
@@ -205,7 +209,7 @@ def _length_of_text_m(text: str, unit_m: float) -> float:
 
 
 def _one_length_m(text: str, unit_m: float) -> float:
-    if not (match := _LENGTH.fullmatch(text)):
+    if not (match := _LENGTH.fullmatch(text.translate(_TYPOGRAPHY))):
         return math.nan
     if match["unit"]:
         fitting = (each for words, each in _UNITS_M.items() if re.fullmatch(words, match["unit"]))

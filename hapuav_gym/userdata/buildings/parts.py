@@ -3,6 +3,7 @@
 OpenStreetMap and Overture give such a building an outline too, with the height of its top.
 """
 
+from bisect import bisect
 from dataclasses import dataclass
 
 import numpy as np
@@ -61,9 +62,9 @@ def _within(outline: Building, spots: Floats) -> list[int]:
     found: list[int] = []
     for polygon in outline.polygons:
         xs, ys = zip(*polygon[0], strict=True)
-        near = np.arange(*np.searchsorted(spots[:, 0], (min(xs), max(xs))))
-        near = near[(min(ys) <= spots[near, 1]) & (spots[near, 1] <= max(ys))]
-        if len(near):
+        first, last = bisect(spots[:, 0], min(xs)), bisect(spots[:, 0], max(xs))
+        north = spots[first:last, 1]
+        if len(near := first + np.flatnonzero((min(ys) <= north) & (north <= max(ys)))):
             found += near[contains(polygon, spots[near])].tolist()
     return found
 

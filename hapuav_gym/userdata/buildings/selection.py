@@ -3,12 +3,12 @@
 import re
 from collections import Counter
 
-from .features import Feature
+from .features import Content
 from .heights import is_above_zero
 
 NO_FOOTPRINT, NO_BUILDING, UNDERGROUND = "without a footprint", "of another kind", "underground"
 
-_NO = {"no", "false", "0", "0.0", "f", "n"}
+_NO = {"no", "false", "0", "0.0"}
 _NOT_STANDING = {"proposed", "planned", "demolished", "razed", "destroyed"}
 _SOLID = {"tower", "chimney", "silo", "storage_tank", "water_tower", "gasometer", "lighthouse"}
 # OpenStreetMap's keys for other things. A register of buildings may have columns named as the
@@ -16,7 +16,6 @@ _SOLID = {"tower", "chimney", "silo", "storage_tank", "water_tower", "gasometer"
 _USES = {"amenity", "landuse", "place", "tourism", "railway", "aeroway", "power", "manmade"}
 _USES |= {"shop", "sport", "military", "historic", "publictransport", "parking", "water", "indoor"}
 _OPEN_AIR = {"barrier", "boundary", "highway", "areahighway", "leisure", "natural", "waterway"}
-_OSM_IDS = {"osmid", "osmwayid"}
 
 
 def is_part(tags: dict[str, str]) -> bool:
@@ -33,19 +32,20 @@ def starts_above_the_ground(tags: dict[str, str]) -> bool:
 
 
 def choose_buildings(
-    features: list[Feature], has_height: list[bool], dropped: Counter[str], notes: list[str]
+    content: Content, has_height: list[bool], dropped: Counter[str], notes: list[str]
 ) -> list[int]:
     """The numbers of the buildings. Why the others are none is counted in ``dropped``."""
-    shaped = {number: each.tags for number, each in enumerate(features) if each.polygons}
-    dropped[NO_FOOTPRINT] += len(features) - len(shaped)
+    shaped = {n: each.tags for n, each in enumerate(content.features) if each.polygons}
+    dropped[NO_FOOTPRINT] += len(content.features) - len(shaped)
     some_are_tagged = any(map(_is_tagged, shaped.values()))
     if some_are_tagged:
-        other_keys = _OPEN_AIR | _USES | _OSM_IDS
+        other_keys = _OPEN_AIR | _USES
     else:  # A column that every feature has does not tell them apart.
         other_keys = {key for key in _OPEN_AIR if not all(key in tags for tags in shaped.values())}
     chosen, untagged, sunken = [], 0, 0
     for number, tags in shaped.items():
-        if not _is_tagged(tags) and _is_something_else(tags, other_keys):
+        needs_a_tag = content.is_osm or (some_are_tagged and _has_osm_id(tags))
+        if not _is_tagged(tags) and _is_something_else(tags, other_keys, needs_a_tag):
             dropped[NO_BUILDING] += 1
         elif _is_underground(tags) or (_may_be_underground(tags) and not has_height[number]):
             dropped[UNDERGROUND] += 1
@@ -67,16 +67,21 @@ def choose_buildings(
 
 
 def _is_tagged(tags: dict[str, str]) -> bool:
-    return tags.get("building", "no") not in _NO | _NOT_STANDING or is_part(tags)
+    is_overtures = "hasparts" in tags
+    return tags.get("building", "no") not in _NO | _NOT_STANDING or is_part(tags) or is_overtures
 
 
-def _is_something_else(tags: dict[str, str], other_keys: set[str]) -> bool:
+def _has_osm_id(tags: dict[str, str]) -> bool:
+    is_spelled_so = tags.get("id", "").startswith(("way/", "relation/"))
+    return is_spelled_so or "osmid" in tags or "osmwayid" in tags
+
+
+def _is_something_else(tags: dict[str, str], other_keys: set[str], needs_a_tag: bool) -> bool:
     if "building" in tags:  # It says "no".
         return True
     if tags.get("manmade") in _SOLID:
         return False
-    has_osm_id = "osmid" in other_keys and re.match(r"(way|relation)/\d", tags.get("id", ""))
-    return bool(has_osm_id) or any(tags.get(key, "no") not in _NO for key in other_keys)
+    return needs_a_tag or any(tags[key] not in _NO for key in other_keys & tags.keys())
 
 
 def _is_underground(tags: dict[str, str]) -> bool:

@@ -16,6 +16,7 @@ from ..table import listed
 from .layers import choose_layer
 
 _COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
+_ALONE = (".geojson", ".osm", ".gpkg", ".gpx", ".tif", ".tiff", ".asc", ".parquet")
 _DAMAGE = (EOFError, RuntimeError, gzip.BadGzipFile, zipfile.BadZipFile, zlib.error)
 
 
@@ -89,6 +90,9 @@ def _from_zip(path: Path, scratch: Path, layer: str | None) -> tuple[Path, str |
         mains = [name for name in members if name.suffix.lower() in (".shp", ".kml")]
         if shapefiles and layer is not None:
             mains, layer = [shapefiles[choose_layer(shapefiles, layer)]], None
+        lone = [name for name in members if name.suffix.lower() in _ALONE]
+        if not mains and len(lone) == 1:  # beside a licence or the like
+            mains = lone
         if not mains and len(members) > 1:
             for member in members.values():  # GDAL unpacks a workbook itself, so try its sizes.
                 _copy(archive.open(member), Path(os.devnull))

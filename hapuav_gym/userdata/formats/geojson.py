@@ -3,7 +3,7 @@
 import itertools
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -31,8 +31,7 @@ def read_geojson(text: str, options: Options, encoding_guessed: bool) -> Table:
         lines, others = _lines(text, table, options)
         if any(map(has_times, lines)):
             found = table_of_lines(lines, others, axes)
-            if "id" in options.columns:
-                found.header[0] = options.columns["id"]
+            found.header[:2] = [_named(options, role) or role for role in ("id", "time")]
             return replace(found, crs=table.crs, encoding_guessed=encoding_guessed)
     points = _points(text, table)
     first = list(itertools.islice(points, _PROPERTIES_WITHIN_POINTS))
@@ -66,34 +65,41 @@ def _properties(feature: dict[str, Any]) -> dict[str, Any]:
     return (properties if isinstance(properties, dict) else {}) | {_FEATURE_ID: feature.get("id")}
 
 
+def _named(options: Options, role: str) -> str | None:
+    """The property that an option names for a role."""
+    wanted = options.columns.get(role, "none")
+    return None if wanted.lower() in ("none", "single") else wanted
+
+
 def _lines(text: str, table: Table, options: Options) -> tuple[list[Line], int]:
     """A track for each line, and the number of other features."""
     tracks, others = [], 0
+    time_keys = [in_words(time)] if (time := _named(options, "time")) else _TIMES
     for number, feature in enumerate(read_features(text, table), 1):
         geometry = feature.get("geometry", feature) if isinstance(feature, dict) else None
         if isinstance(geometry, dict) and _text(geometry.get("type")).lower().endswith("string"):
             properties = _properties(feature)
-            tracks.append((properties, _samples(geometry, properties, number)))
+            tracks.append((properties, _samples(geometry, properties, time_keys, number)))
         else:
             others += 1
     first = tracks[0][0] if tracks else {}
     shared = [key for key in first if all(_text(found.get(key)) for found, _ in tracks)]
     keys = sorted((k for k in shared if meaning(k).role == "id"), key=lambda k: meaning(k).rank)
-    if (wanted := options.columns.get("id", "none")).lower() not in ("none", "single") and tracks:
+    if (wanted := _named(options, "id")) and tracks:
         keys = [shared[find_column(shared, "id", wanted)]]
     key = keys[0] if keys else "name"
     lines = [Line(_text(found.get(key)), samples) for found, samples in tracks]
-    is_an_id = bool(keys) and (key == wanted or meaning(key).rank != LABEL_RANK)
+    is_an_id = bool(keys) and (bool(wanted) or meaning(key).rank != LABEL_RANK)
     return lines if is_an_id else named_apart(lines), others  # Lines of one id are one user's.
 
 
 def _samples(
-    geometry: dict[str, Any], properties: dict[str, Any], number: int
+    geometry: dict[str, Any], properties: dict[str, Any], time_keys: Sequence[str], number: int
 ) -> list[tuple[str, str, str]]:
     """A line's times are a list among its properties, or each point's fourth coordinate."""
     nested = properties.get("coordinateProperties")
     candidates = properties | (nested if isinstance(nested, dict) else {})
-    lists = [v for k, v in candidates.items() if isinstance(v, list) and in_words(k) in _TIMES]
+    lists = [v for k, v in candidates.items() if isinstance(v, list) and in_words(k) in time_keys]
     try:
         points = geometry["coordinates"]
         if _text(geometry["type"]).lower().startswith("multi"):

@@ -13,12 +13,12 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from ...errors import InputError
-from ..rings import Point, Ring, contains, points_inside
+from ..rings import Ring, contains, points_inside
 from ..table import quoted
 from .markup import parse_xml
 
-_XML = re.compile(r"(?s)\s*(<[?!].*?>\s*)*<osm\b")
-_JSON = re.compile(r'(?s)\s*\{(?:(?!"features").)*?"elements"\s*:\s*\[')
+_XML = re.compile(r"(?s)\s*(?><\?.*?\?>\s*|<!--.*?-->\s*)*<osm\b")
+_JSON = re.compile(r'(?s)\s*\{(?:(?!"features"|"properties").)*?"elements"\s*:\s*\[')
 
 
 def is_osm(text: str) -> bool:
@@ -33,6 +33,10 @@ def read_osm(text: str, notes: list[str]) -> list[dict[str, Any]]:
         features = _features(content["elements"])
     except InputError:
         raise
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"line {error.lineno} is not valid JSON ({error.msg}); export it again"
+        ) from None
     except (AttributeError, LookupError, TypeError, ValueError, RecursionError):
         raise InputError("is a damaged OpenStreetMap export; export it again") from None
     remark = content.get("remark")
@@ -64,6 +68,8 @@ def _from_xml(text: str) -> dict[str, Any]:
 
 
 def _features(elements: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    for element in elements:
+        element["type"] = element["type"].strip().lower()
     nodes = {each["id"]: each for each in elements if each["type"] == "node"}
 
     def line_of(way: dict[str, Any]) -> Ring:
@@ -86,8 +92,7 @@ def _features(elements: list[dict[str, Any]]) -> list[dict[str, Any]]:
             lines = [line_of(member) or ways.get(member["ref"], []) for member in members]
         else:
             continue
-        properties = {"building": "no", **tags} if "man_made" not in tags else tags
-        features[name] = {"geometry": _area(lines), "properties": {"osm_id": name, **properties}}
+        features[name] = {"geometry": _area(lines), "properties": tags}
     return list(features.values())
 
 
@@ -112,7 +117,7 @@ def _joined(lines: list[Ring]) -> list[Ring]:
     while left:
         ring = left.pop()
         while ring[0] != ring[-1]:
-            end: Point = ring[-1]
+            end = ring[-1]
             following = next((line for line in left if end in (line[0], line[-1])), None)
             if following is None:
                 return []
