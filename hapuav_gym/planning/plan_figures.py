@@ -30,6 +30,7 @@ def draw_map(plan: Deployment) -> Figure:
     if (seen := plan.in_sight()) is not None and (buildings := plan.site.problem.buildings):
         draw_buildings(axes, buildings)
         add_height_key(axes)
+    if seen is not None and not seen.all():
         x_m, y_m, _ = placement.users[~seen].T
         hidden = axes.scatter(x_m, y_m, s=22, marker="x", lw=0.8, color="black")
         figure.legend(

@@ -45,8 +45,8 @@ def shapes_m(buildings):
         ("extruded.kml", {}, [45], []),
         ("underground-overture.geojson", {}, [18], ["1 underground"]),
         ("underground-osm.geojson", {}, [18], ["1 underground"]),
-        ("yard.geojson", {}, [18], ["1 of another kind"]),
-        ("nan.geojson", {}, [18], ["1 of another kind"]),
+        ("yard.geojson", {}, [18], ["1 tagged as something else"]),
+        ("nan.geojson", {}, [18], ["1 tagged as something else"]),
         ("some-tagged.geojson", {}, [18, 9, 9], ["2 of the polygons lack the tag"]),
         ("layers.gpkg", {}, [21], ["'batiment', not 'zone_etude'", "layer="]),
         ("layers.gpkg", {"layer": "ZONE_etude"}, [9], ["lack a height"]),
@@ -118,11 +118,11 @@ def test_columns_by_their_usual_names_or_by_option(read):
 @pytest.mark.parametrize(
     ("tags", "reason"),
     [
-        ({"Building": "NO", "height": 5}, "of another kind"),
-        ({"building": float("nan"), "landuse": "grass"}, "of another kind"),
-        ({"building": "None", "natural": "tree", "height": 12}, "of another kind"),
-        ({"building": "demolished"}, "of another kind"),
-        ({"@id": "way/7", "name": "The Green"}, "of another kind"),
+        ({"Building": "NO", "height": 5}, "tagged as something else"),
+        ({"building": float("nan"), "landuse": "grass"}, "tagged as something else"),
+        ({"building": "None", "natural": "tree", "height": 12}, "tagged as something else"),
+        ({"building": "demolished"}, "tagged as something else"),
+        ({"@id": "way/7", "name": "The Green"}, "tagged as something else"),
         ({"IS_UNDERGR": "True", "height": 4}, "underground"),
         ({"building": "yes", "Location": "Underground", "height": 4}, "underground"),
         ({"building": "parking", "parking": "underground"}, "underground"),
@@ -235,6 +235,6 @@ def test_an_overpass_answer_without_outlines_says_how_to_ask(tmp_path):
 def test_the_summary_counts_what_was_read_assumed_and_dropped(read):
     buildings = read(HOUSE, {"building": "yes"}, {"leisure": "park"}, HOUSE | {"tunnel": "yes"})
     assert buildings.summary == (
-        "Read 2 buildings, 9 to 18 m high; 1 height assumed; 2 features dropped (1 of another "
-        "kind, 1 underground)."
+        "Read 2 buildings, 9 to 18 m high; 1 height assumed; 2 features dropped (1 tagged as "
+        "something else, 1 underground)."
     )

@@ -150,7 +150,7 @@ def _assemble(path: Path, options: dict[str, str], content: Content) -> Building
     found_m = [heights.of(feature) for feature in content.features]
     chosen = choose_buildings(content, list(map(bool, found_m)), dropped, notes)
     if not chosen:
-        raise InputError(f"holds no buildings, only features that are {_by_reason(+dropped)}")
+        raise InputError(f"holds no buildings, only other features: {_by_reason(+dropped)}")
     if len(chosen) > MAX_BUILDINGS:
         raise too_many()
     features = [content.features[number] for number in chosen]

@@ -6,7 +6,10 @@ from collections import Counter
 from .features import Content
 from .heights import is_above_zero
 
-NO_FOOTPRINT, NO_BUILDING, UNDERGROUND = "without a footprint", "of another kind", "underground"
+# Why a feature is dropped, in words that follow a count.
+NO_FOOTPRINT = "without a footprint"
+NO_BUILDING = "tagged as something else"
+UNDERGROUND = "underground"
 
 _NO = {"no", "false", "0", "0.0"}
 _NOT_STANDING = {"proposed", "planned", "demolished", "razed", "destroyed"}
