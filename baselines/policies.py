@@ -251,7 +251,7 @@ class _LocalSearch(Navigator):
         super().__init__(env)
         self._seed = seed
 
-    def _chart(self, worlds: Worlds, index: int, course: Course | None) -> Course:
+    def _next_course(self, worlds: Worlds, index: int, course: Course | None) -> Course:
         step, fleet = int(worlds.state.users.steps[index]), worlds.state.fleet
         flying = free_uavs(worlds, index)
         goals = fleet.positions_m[index].copy() if course is None else course.targets

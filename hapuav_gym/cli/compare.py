@@ -12,7 +12,8 @@ from ..utils.references import is_reference, load_reference
 from ..utils.terminal import print_json, progress, say
 from . import options
 
-_LONG, _MOST_JOBS = 100, 4  # jobs, from which more processes pay for their start
+_MANY_JOBS = 100  # From so many jobs on, more processes save more time than their start takes.
+_MOST_PROCESSES = 4
 
 
 def compare(
@@ -63,7 +64,7 @@ def compare(
             min=1,
             metavar="N",
             help="Processes to share the work. Unless given, a long comparison takes a core for "
-            f"each of up to {_MOST_JOBS}.",
+            f"each of up to {_MOST_PROCESSES}.",
         ),
     ] = 1,
     scheduler: options.Scheduler = None,
@@ -77,7 +78,7 @@ def compare(
     ] = None,
     json: options.Json = False,
 ) -> None:
-    """Rank policies on the same layouts, and write tables, a plot and a report.
+    """Rank policies on the same layouts, and write tables, figures and a report.
 
     Example: hapuav compare ppo ga kmeans --episodes 20 --sweep cluster_radius_m=60,100,200
     """
@@ -87,7 +88,7 @@ def compare(
     from ..evaluation.results import stored_form
     from ..policies.registry import defaults_under
     from ..utils.workers import check_workers, free_cores
-    from .compare_resume import as_it_began
+    from .compare_resume import resumed_comparison
 
     check_workers(jobs, scheduler)
     measures, swept = _parse_measures(measure or []), _parse_sweep(sweep)
@@ -95,7 +96,7 @@ def compare(
         options.refuse_others_on_resume(context, "policies", "env", "settings", "measure", "sweep")
         own_id = env if options.was_given(context, "env") else None
         changes = options.settings_from(settings)
-        comparison = as_it_began(resume, policies or [], own_id, changes, measures, swept)
+        comparison = resumed_comparison(resume, policies or [], own_id, changes, measures, swept)
         folder = resume
     else:
         if swept and buildings_options and "buildings" in swept:
@@ -116,16 +117,22 @@ def compare(
             measures=measures,
             rank_by=rank_by,
         )
-        how = users_options or []
-        source = UsersFile(path=str(users.absolute()), options=how) if users else None
-        folder = begin(comparison, out, source)
-    if not (scheduler or options.was_given(context, "jobs")) and len(comparison.jobs) >= _LONG:
-        jobs = min(free_cores(), _MOST_JOBS)
+        users_file = None
+        if users is not None:
+            users_file = UsersFile(path=str(users.absolute()), options=users_options or [])
+        folder = begin(comparison, out, users_file)
+    user_chose_workers = scheduler or options.was_given(context, "jobs")
+    if not user_chose_workers and len(comparison.jobs) >= _MANY_JOBS:
+        jobs = min(free_cores(), _MOST_PROCESSES)
     try:
         with progress(f"Comparing into {folder}") as report:
             results = complete(comparison, folder, jobs=jobs, scheduler=scheduler, report=report)
     except (KeyboardInterrupt, OSError):
-        words = ["--resume", str(folder), *_naming_code(policies, env, settings, measure, sweep)]
+        words = [
+            "--resume",
+            str(folder),
+            *_arguments_with_code(policies, env, settings, measure, sweep),
+        ]
         say(f"stopped; to go on: hapuav compare {' '.join(map(quoted, words))}")
         raise
     if json:
@@ -171,7 +178,7 @@ def _parse_measures(texts: list[str]) -> dict[str, str]:
     return measures
 
 
-def _naming_code(
+def _arguments_with_code(
     policies: list[str] | None,
     env: str,
     settings: list[str] | None,

@@ -6,14 +6,14 @@ from typing import Any
 from ..envs import Task, is_own_part
 from ..errors import InputError
 from ..evaluation.jobs import Comparison
-from ..evaluation.progress import Plan, Progress
+from ..evaluation.progress import Progress, ResumePlan
 from ..evaluation.resolve import resolve
 from ..evaluation.sources import address_of, runs_code
 from ..rewards import REWARDS
 from . import options
 
 
-def as_it_began(
+def resumed_comparison(
     folder: Path,
     policies: list[str],
     env: str | None,
@@ -57,7 +57,7 @@ def as_it_began(
         optimum=record.optimum,
         measures={own.name: own.source for own in record.measures} | measures,
         rank_by=record.rank_by,
-        began=record,
+        resumed=record,
     )
 
 
@@ -72,7 +72,7 @@ def _code_of_id(env: str, began_with: str) -> dict[str, Any]:
 
 
 def _missing_options(
-    plan: Plan, settings: dict[str, Any], measures: dict[str, str], sweep: Any
+    plan: ResumePlan, settings: dict[str, Any], measures: dict[str, str], sweep: Any
 ) -> list[str]:
     record, missing = plan.record, []
     of_its_id = _registered_code(record.task)
@@ -102,7 +102,7 @@ def _as_reference(stored: str) -> str:
     return "FILE.py:" + stored.strip("<>").rpartition(".")[2]
 
 
-def _users(plan: Plan, folder: Path) -> Any:
+def _users(plan: ResumePlan, folder: Path) -> Any:
     if plan.users_file is None:
         return None
     path = Path(plan.users_file.path)

@@ -27,11 +27,11 @@ class Panels(NamedTuple):
 
     figure: Figure
     axes: list[Any]
-    are_the_users: bool
+    is_given: bool  # whether the user brought them
 
     def add_legend(self, handles: list[Artist], labels: list[str]) -> None:
         """Under our own panels, where it hides nothing; or in the first of the user's axes."""
-        if self.are_the_users:
+        if self.is_given:
             self.axes[0].legend(handles, labels, **_LEGEND)
             return
         width_in, height_in = self.figure.get_size_inches()
@@ -63,7 +63,7 @@ def panels(count: int, given: Any, *, aspect: float, in_3d: bool = False) -> Ite
     """
     if given is not None:
         axes = _checked(given, count, in_3d)
-        yield Panels(axes[0].figure.figure, axes, are_the_users=True)  # A subfigure has one too.
+        yield Panels(axes[0].figure.figure, axes, is_given=True)  # A subfigure has one too.
         return
     down = math.ceil(count / _MOST_ACROSS)
     across = math.ceil(count / down)
@@ -71,13 +71,13 @@ def panels(count: int, given: Any, *, aspect: float, in_3d: bool = False) -> Ite
     panel_in = _COLUMN_IN if count == 1 else min(width_in / across, _LARGEST_PANEL_IN)
     with rc_context({"font.size": _TEXT_PT, "axes.titlesize": _TEXT_PT, "axes.linewidth": 0.6}):
         figure = new_figure(width_in, down * panel_in * aspect)
-        if in_3d:  # Their labels stand out further than the layout knows.
-            figure.set_layout_engine("constrained", h_pad=0.08)
+        # The labels of 3D axes stand out further than the layout knows.
+        figure.set_layout_engine("constrained", h_pad=0.08 if in_3d else 0.04, hspace=0.05)
         kind = "3d" if in_3d else None
         axes = [figure.add_subplot(down, across, n + 1, projection=kind) for n in range(count)]
         for each in axes:
             each.tick_params(labelsize=_TEXT_PT)  # Ticks are made later, when the figure is drawn.
-        yield Panels(figure, axes, are_the_users=False)
+        yield Panels(figure, axes, is_given=False)
 
 
 def _checked(given: Any, count: int, in_3d: bool) -> list[Any]:

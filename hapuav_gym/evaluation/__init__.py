@@ -1,4 +1,12 @@
-"""Policies on the same layouts: checking them, running them, and ``evaluate``."""
+"""Policies on the same layouts. Start reading at ``evaluate``, in ``comparing.py``.
+
+It has three stages:
+
+1. ``resolve.py`` finds each seed of each policy (``sources.py``), adapts the task to it
+   (``adapting.py``), and lists the jobs (``jobs.py``).
+2. ``run.py`` runs the jobs. A ``Player`` plays the episodes (``players.py``, ``episodes.py``).
+3. ``results.py`` gives the rows and figures, and ``files.py`` writes them.
+"""
 
 from ..models.association import ignores_capacity
 from ..optimum import best_positions, rate_range_mbps

@@ -13,7 +13,7 @@ from ..errors import InputError, warn
 from ..policies import Policy
 from ..simulation.worlds import Worlds
 
-_LEADS_EVERYWHERE = (ModuleType, type, FrameType, logging.Logger)
+_NOT_SEARCHED = (ModuleType, type, FrameType, logging.Logger)  # They lead to all of a program.
 _HOLDS_ANOTHER = (
     "a policy holds an environment of its own, and not the one that it acts in. If it reads that "
     "one's state, its score is wrong; make it from the env that its function is given."
@@ -25,9 +25,16 @@ def check_bound_to(model: Any, env: Any) -> None:
 
     A policy of ours always reads its environment. A user's own object may only keep the one of its
     training, or a second one to try things in, so we cannot tell, and it gets a warning.
+
+    Args:
+        model: What the function returned.
+        env: The environment that the function was given.
+
+    Raises:
+        InputError: The model is, or holds, a policy of ours for another environment.
     """
     given = worlds_behind(env)
-    parts = list(_parts_of(model))
+    parts = list(_everything_in(model))
     held = [part for part in parts if isinstance(part, Worlds)]
     of_policies = [worlds for part in parts for worlds in _worlds_of_policy(part)]
     holds_only_others = bool(held) and not any(worlds in given for worlds in held)
@@ -45,7 +52,7 @@ def _worlds_of_policy(part: Any) -> list[Worlds]:
     return getattr(part, "_batches", []) if isinstance(part, Policy) else []
 
 
-def _parts_of(model: Any) -> Iterator[Any]:
+def _everything_in(model: Any) -> Iterator[Any]:
     """The model and all that it holds, however deep. Unlike pickling, this works for any object."""
     seen, waiting = {id(model)}, [model]
     while waiting:
@@ -59,7 +66,7 @@ def _parts_of(model: Any) -> Iterator[Any]:
 
 def _held_by(part: Any) -> list[Any]:
     kind = type(part)
-    if issubclass(kind, (Worlds, *_LEADS_EVERYWHERE)) or _is_of_sb3(kind):
+    if issubclass(kind, (Worlds, *_NOT_SEARCHED)) or _is_of_sb3(kind):
         return []
     if kind is FunctionType:
         return [part.__closure__, part.__defaults__, part.__kwdefaults__, *_globals_read(part)]

@@ -30,22 +30,34 @@ def why_unbounded(task: Task) -> str | None:
 
 
 def has_one_bound(task: Task) -> bool:
-    """Whether it is the same for every layout."""
-    drawn = task.scenario.shadowing or task.scenario.buildings == "grid"
-    return task.users is not None and not (task.users_move or drawn)
+    """Whether the bound is the same for every layout."""
+    links_are_drawn = task.scenario.shadowing or task.scenario.buildings == "grid"
+    return task.users is not None and not (task.users_move or links_are_drawn)
 
 
 def prove_bounds(
     task: Task, layouts: range, first_seed: int = EVALUATION_SEED, **effort: float
 ) -> Values:
-    """For each layout the bound, and what the solver itself reached. ``effort`` is the solver's."""
-    s, proofs = task.scenario, []
-    worlds = Worlds(s, 1, task.users)
+    """Prove the task's bound on some layouts.
+
+    Args:
+        task: One for which ``why_unbounded`` gives None.
+        layouts: Their numbers.
+        first_seed: The seed of layout 0.
+        **effort: Options of ``solve_optimum``, such as its time limit.
+
+    Returns:
+        For each layout the bound, under ``upper_bounds_mbps``, and what the solver itself reached,
+        under ``best_found_mbps``.
+    """
+    worlds, proofs = Worlds(task.scenario, 1, task.users), []
+    hovering = np.zeros((1, 3 * task.scenario.n_uavs))
     with threadpool_limits(1):
         for layout in layouts:
             worlds.reset(episode_keys([np.random.default_rng(first_seed + layout)]))
-            for _ in range(task.max_episode_steps if task.users_move else 0):
-                worlds.step(np.zeros((1, 3 * s.n_uavs)))
+            if task.users_move:  # The bound is for where they stand at the last step.
+                for _ in range(task.max_episode_steps):
+                    worlds.step(hovering)
             proofs.append(_prove(task, worlds, effort))
     return dict(zip(BOUNDS, np.transpose(proofs).tolist(), strict=True))
 

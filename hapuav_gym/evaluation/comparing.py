@@ -40,10 +40,11 @@ def evaluate(
     """Run policies on the same evaluation layouts, which training never draws.
 
     Args:
-        policies: A list of policies, or a mapping from labels to policies or to lists of them,
-            which are pooled as seeds. A policy is a name such as ``"ga:generations=100"``, the path
-            of a run or an agent, an object with SB3's ``predict``, a function ``(env, seed)`` that
-            makes one, a function of a ``Batch`` that gives velocities, or ``"file.py:name"``.
+        policies: One policy, a list of them, or a dict that gives each a label. A list under one
+            label counts as the seeds of one policy. A policy is a name such as
+            ``"ga:generations=100"``; the path of a run or an agent; an object with SB3's
+            ``predict``; a function ``(env, seed)`` that makes one; a function of a ``Batch`` that
+            gives velocities; or ``"file.py:name"`` for any such object or function.
         env_id: The environment: one of ours, or your registered subclass or wrapped id.
         episodes: The number of layouts.
         seed: Fixes the policies' random choices: on layout i a policy is made with ``seed + i``.
@@ -51,9 +52,9 @@ def evaluate(
         against: The baseline of the paired differences. Default: ``ga``, or else the first policy.
         sweep: One setting and its values, such as ``{"cluster_radius_m": [60, 100, 200]}``.
         measures: Your own, by name. Each is a function of a ``Batch``, a ``Reward`` or a built-in
-            reward's name. It is averaged over the episode's steps and higher is better, unless it
-            has the attribute ``aggregate`` (``"sum"``, ``"last"``) or ``better`` (``"lower"``).
-            Its attribute ``unit`` is shown with it.
+            reward's name. By default it is averaged over the episode's steps, and higher is
+            better. Its attributes ``aggregate`` (``"sum"`` or ``"last"``), ``better``
+            (``"lower"``) and ``unit`` change that.
         rank_by: The name of one of those, or the key of a built-in measure. Default: the task's
             score.
         optimum: Whether to prove a bound for each layout, for the "% of optimum".
@@ -69,7 +70,7 @@ def evaluate(
             other than ``"scaled"`` is measured for every policy, as ``own_reward``.
 
     Returns:
-        The results, whose rows are ranked from the best policy down.
+        A ``Results``, whose rows are ranked from the best policy down.
 
     Raises:
         InputError: An argument is wrong, or a policy or a measure fails its trial step.
@@ -88,17 +89,18 @@ def evaluate(
         measures=measures,
         rank_by=rank_by,
         wrappers=wrappers,
-        began=Progress(Path(out)).plan().record if resume and out is not None else None,
+        resumed=Progress(Path(out)).plan().record if resume and out is not None else None,
     )
-    folder = None
-    if out is not None:
-        folder = Path(out) if resume else begin(comparison, Path(out))
-    with terminal.progress("Evaluating") if progress else nullcontext(lambda *_: None) as report:
+    folder = None if out is None else Path(out)
+    if folder is not None and not resume:
+        begin(comparison, folder)
+    display = terminal.progress("Evaluating") if progress else nullcontext(lambda *_: None)
+    with display as report:
         return complete(comparison, folder, jobs=jobs, scheduler=scheduler, report=report)
 
 
 def begin(comparison: Comparison, out: Path | None, users_file: UsersFile | None = None) -> Path:
-    """Make the comparison's folder and store its plan there."""
+    """Make the comparison's folder, and store there what a resume needs."""
     folder = new_folder(out, "compare")
     Progress(folder).begin(comparison, users_file)
     return folder

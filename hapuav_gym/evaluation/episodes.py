@@ -22,7 +22,7 @@ Listener = Callable[[Worlds], None]
 _MOST_ACTIONS_A_STEP = 1000  # A wrapper may gather several actions into one step.
 
 
-def accepted(predict: Callable[..., Any], arguments: dict[str, Any]) -> dict[str, Any]:
+def accepted_arguments(predict: Callable[..., Any], arguments: dict[str, Any]) -> dict[str, Any]:
     """Those of the arguments that a ``predict`` takes."""
     taken = inspect.signature(predict).parameters
     takes_all = any(each.kind is each.VAR_KEYWORD for each in taken.values())
@@ -30,24 +30,24 @@ def accepted(predict: Callable[..., Any], arguments: dict[str, Any]) -> dict[str
 
 
 def actor_of(model: Any) -> Callable[[Any], Any]:
-    """One episode's map from observation to action. It passes what ``predict`` takes of SB3's
-    arguments."""
+    """A function from observation to action, for one episode. It keeps the model's state."""
     arguments = {"state": None, "episode_start": np.ones(1, bool), "deterministic": True}
-    names, later = list(accepted(model.predict, arguments)), np.zeros(1, bool)
+    names = list(accepted_arguments(model.predict, arguments))
+    not_the_start = np.zeros(1, bool)
 
     def act(observation: Any) -> Any:
         answer = model.predict(observation, **{name: arguments[name] for name in names})
         if not isinstance(answer, tuple) or len(answer) != 2:
             raise InputError("its predict should return (action, state), as SB3's does")
         action, state = answer
-        arguments.update(state=state, episode_start=later)
+        arguments.update(state=state, episode_start=not_the_start)
         return action
 
     return act
 
 
-class _Recorder:
-    """Listens to one batch of worlds. So no wrapper can change what is measured."""
+class _MeasureRecorder:
+    """Takes the measures straight from a batch of worlds, where no wrapper can change them."""
 
     def __init__(self, worlds: Worlds, steps: int, measures: Mapping[str, OverSteps]) -> None:
         self._worlds, self._steps = worlds, steps
@@ -63,7 +63,7 @@ class _Recorder:
         self._has_started = False
 
     def start(self) -> None:
-        """Set up the measures' memory, unless a wrapper's ``reset`` took steps and so has."""
+        """Reset the measures' memory, once. Steps within a wrapper's ``reset`` may have done so."""
         if self._has_started:
             return
         self._has_started = True
@@ -94,6 +94,7 @@ class _Recorder:
 
 
 def _role(key: str) -> str:
+    """The words that come before the function's name in an error."""
     return "the reward_fn" if key == OWN_REWARD else f"the measure {key!r}, which is"
 
 
@@ -133,7 +134,7 @@ def play(
         InputError: ``predict`` does not return a pair, or the wrappers never step the simulator.
     """
     batches = worlds_behind(env)
-    recorders = [_Recorder(worlds, steps, measures or {}) for worlds in batches]
+    recorders = [_MeasureRecorder(worlds, steps, measures or {}) for worlds in batches]
     act, deciding_s = actor_of(model), 0.0
     with ExitStack() as stack:
         for worlds, recorder in zip(batches, recorders, strict=True):
@@ -157,7 +158,7 @@ def play(
     raise InputError("the environment's step does not step the simulator; check its wrappers")
 
 
-def _episodes(worlds: Worlds, recorders: list[_Recorder], deciding_s: float) -> Episodes:
+def _episodes(worlds: Worlds, recorders: list[_MeasureRecorder], deciding_s: float) -> Episodes:
     """What the recorders hold, with their worlds side by side."""
     info = {
         key: np.hstack([[info[key] for info in recorder.infos] for recorder in recorders])

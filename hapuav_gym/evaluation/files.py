@@ -14,7 +14,7 @@ from ..reports.cdfs import NO_CDF, cdf_rows, draw_cdfs, has_distributions
 from ..reports.cells import write_csv
 from ..reports.charts import draw_comparison, draw_measures
 from ..reports.latex import as_latex
-from ..reports.leaderboard import case_tables, show_value, sweep_tables
+from ..reports.leaderboard import case_tables, short_tables, show_value, sweep_tables
 from ..reports.notes import notes
 from ..reports.page import Picture, comparison_page
 from ..reports.paths import NO_PATHS, draw_paths, has_flights, path_rows
@@ -39,7 +39,7 @@ class _Drawn(NamedTuple):
 def write_reports(record: Record, summary: list[list[Row]], folder: Path) -> None:
     """Write every file but ``results.json`` into a folder that exists."""
     for name, rows in _sheets(record, summary):
-        cells = [[show_value(v) if isinstance(v, list) else v for v in r.values()] for r in rows]
+        cells = [[_as_cell(value) for value in row.values()] for row in rows]
         write_csv(folder / f"{name}.csv", list(rows[0]), cells)
 
     tables: list[Table] = sweep_tables(record, summary) if record.sweep else []
@@ -56,8 +56,14 @@ def write_reports(record: Record, summary: list[list[Row]], folder: Path) -> Non
         save_figure(figure, folder / f"{name}.png", folder / f"{name}.pdf", dpi=dpi)
         png = (folder / f"{name}.png").read_bytes()
         pictures.append(Picture(png, figure.get_figwidth(), f"{caption} ({name}.pdf)"))
-    report = comparison_page(record, tables, [*notes(record), *_missing_figures(record)], pictures)
+    remarks = [*notes(record), *_missing_figures(record)]
+    report = comparison_page(record, short_tables(record, summary), tables, remarks, pictures)
     write_text(folder / "report.html", report)
+
+
+def _as_cell(value: object) -> object:
+    """A swept setting's value may be a list."""
+    return show_value(value) if isinstance(value, list) else value
 
 
 def _sheets(record: Record, summary: list[list[Row]]) -> Iterator[tuple[str, list[Row]]]:
@@ -83,10 +89,7 @@ def _figures(record: Record, summary: list[list[Row]]) -> Iterator[_Drawn]:
         whose = "each policy"
         if len(best.policies) < len(cases[0].policies):
             whose = f"each of the best {len(best.policies)} policies"
-        caption = (
-            f"The flight paths of {whose} on the first layout, from above. A UAV's mark stands "
-            "at its path's end, and a user where it was last present"
-        )
+        caption = f"The flight paths of {whose} on the first layout, from above"
         yield _Drawn("paths", draw_paths(best), caption, PRINT_DPI)
         caption = "The same paths in 3D, with the altitude stretched"
         yield _Drawn("paths-3d", draw_paths(best, in_3d=True), caption, PRINT_DPI)

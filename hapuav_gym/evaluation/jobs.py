@@ -14,7 +14,7 @@ from .outcomes import Outcome
 from .players import Player
 from .timelines import TIMELINE
 
-_LAYOUTS_A_JOB = 5  # stored progress relies on it
+_LAYOUTS_A_JOB = 5  # With another number, unfinished comparisons would not resume.
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Job:
 
     kind: Literal["episodes", "timeline", "bounds"]
     work: Callable[[], Outcome]
-    gives: tuple[str, ...]  # the keys of its values
+    value_keys: tuple[str, ...]  # the keys of its outcome's values
     layouts: range
     case: int
     policy: int = 0
@@ -48,12 +48,13 @@ class Comparison:
     record: Record
     jobs: list[Job]
     addresses: dict[str, list[str] | None]  # by label, the texts that find its seeds again
-    # These show a change of weights or code. Named planners have none: a time limit may cut in.
+    # A resume compares these two, to notice a change of weights or code. Planners that go by name
+    # have no first action here, since a time limit on their search may change it.
     first_actions: dict[str, list[float]]
     first_values: dict[str, list[float]]  # of the own measures and reward, in each case
 
 
-def _in_groups(episodes: int) -> list[range]:
+def _groups_of_layouts(episodes: int) -> list[range]:
     firsts = range(0, episodes, _LAYOUTS_A_JOB)
     return [range(first, min(first + _LAYOUTS_A_JOB, episodes)) for first in firsts]
 
@@ -69,7 +70,7 @@ def jobs_of_policies(
     for policy, players in enumerate(policies):
         for seed, player in enumerate(players):
             keys = (*(each.key for each in stored_measures(player.task.scenario)), *measures)
-            for layouts in _in_groups(episodes):
+            for layouts in _groups_of_layouts(episodes):
                 is_first = seed == 0 and layouts.start == 0
                 work = partial(player.play, layouts, measures, keep_flight=is_first)
                 yield Job("episodes", work, keys, layouts, case, policy, seed)
@@ -79,7 +80,7 @@ def jobs_of_policies(
 
 def jobs_of_bounds(case: int, task: Task, episodes: int) -> Iterator[Job]:
     """The bound of every layout, or of one if all have the same."""
-    for layouts in _in_groups(1 if has_one_bound(task) else episodes):
+    for layouts in _groups_of_layouts(1 if has_one_bound(task) else episodes):
         yield Job("bounds", partial(_bounds, task, layouts), BOUNDS, layouts, case)
 
 

@@ -14,7 +14,17 @@ from .sb3_models import Sb3Network, is_algorithm, of_algorithm
 
 
 def factory_of(model: Any) -> Callable[[Any, int], Any]:
-    """A factory of fresh copies, so that no episode depends on those that ran before it."""
+    """Copy a model for each episode, so that no episode depends on those before it.
+
+    Args:
+        model: A model of SB3's, or any object with its ``predict``.
+
+    Returns:
+        A function ``(env, seed)`` that gives a fresh copy.
+
+    Raises:
+        InputError: The model cannot be pickled, or holds an environment.
+    """
     if is_algorithm(model):
         model = of_algorithm(model)
     stream = io.BytesIO()

@@ -25,7 +25,7 @@ def own_measures(
     if not isinstance(measures, Mapping):
         raise InputError("measures should map names to functions, such as {'spread': spread}")
     _check_names(measures, swept)
-    records, ways = [], {}
+    records, how_by_name = [], {}
     for name, given in measures.items():
         function = _function(name, given)
         record = MeasureRecord(
@@ -36,8 +36,8 @@ def own_measures(
             unit=_unit(name, function),
         )
         records.append(record)
-        ways[name] = OverSteps((function,), AGGREGATES[record.aggregate])
-    return records, ways
+        how_by_name[name] = OverSteps((function,), AGGREGATES[record.aggregate])
+    return records, how_by_name
 
 
 def _check_names(names: Iterable[Any], swept: str | None) -> None:
@@ -58,6 +58,7 @@ def _check_names(names: Iterable[Any], swept: str | None) -> None:
 
 
 def _function(name: str, given: Any) -> Any:
+    """The measure's code, from a reference, a built-in reward's name or the code itself."""
     if is_reference(given):
         given = load_reference(given)
     elif isinstance(given, str):
@@ -78,7 +79,7 @@ def _source(function: Any) -> str:
 
 
 def _declared(name: str, function: Any, attribute: str, choices: tuple[str, ...]) -> Any:
-    """The first choice is the default."""
+    """The function's attribute, which must be among the choices. The first is the default."""
     value = getattr(function, attribute, choices[0])
     if not isinstance(value, str) or value not in choices:
         raise InputError(

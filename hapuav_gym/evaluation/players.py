@@ -30,8 +30,8 @@ _tried_out: set[str] = set()  # the tokens of the players that have taken a step
 
 
 @contextmanager
-def blaming(label: str) -> Iterator[None]:
-    """Name the policy in any error."""
+def naming_in_errors(label: str) -> Iterator[None]:
+    """Add the policy's label to any error that is raised within."""
     try:
         yield
     except InputError as error:
@@ -57,14 +57,14 @@ class Player:
     """One seed of a policy. It holds all that a worker needs to play its episodes."""
 
     label: str
-    factory: Factory
+    factory: Factory  # makes its model from an environment and a seed
     task: Task
     source: str  # a name, a path, a reference or "<class>"
     address: str | None = None  # the text that finds it again from any folder, if any does
-    place: int = 0  # among the seeds at that address
+    index_at_address: int = 0  # A run's folder has several seeds.
     weights_sha256: str | None = None
     wrapper: Wrapper | None = None
-    reward_fn: Any = None  # that of its training, if it tells
+    reward_fn: Any = None  # that of its training, if that is known
     seed: int = 0
     sees_bare: bool = False  # in a user's id, it reads the plain environment's observation
     # Unique, so that a process knows whether it has warmed this player up. Each copy gets its own.
@@ -83,7 +83,7 @@ class Player:
         return env
 
     def make_model(self, env: Any, layout: int = 0) -> Any:
-        """The factory's policy, if it is one."""
+        """A fresh model for this layout, checked to be one that acts in this environment."""
         model = self.factory(env, (self.seed + layout) % 2**32)
         if not callable(getattr(model, "predict", None)):
             raise InputError(f"its function should return an object with predict, not {model!r}")
@@ -92,7 +92,7 @@ class Player:
 
     def try_out(self) -> list[float]:
         """Take one step, which does the imports and the compiling, and return its action."""
-        with blaming(self.label), self.make_env() as env:
+        with naming_in_errors(self.label), self.make_env() as env:
             model = fitted(self.make_model(env), env)
             check_spaces(model, env)
             observation, _ = env.reset(seed=0)
@@ -110,7 +110,7 @@ class Player:
             self.try_out()
         outcome, ends = Outcome(values={}), []
         steps, has_traffic = self.task.max_episode_steps, self.task.scenario.has_traffic
-        with blaming(self.label), self.make_env() as env, threadpool_limits(1):
+        with naming_in_errors(self.label), self.make_env() as env, threadpool_limits(1):
             worlds = worlds_behind(env)[0]
             backlog, flight = BacklogRecorder(worlds, steps), FlightRecorder(worlds, steps)
             for layout in layouts:
@@ -132,7 +132,7 @@ class Player:
     def timeline(self) -> Outcome:
         """Each UAV's duty at each step on the first layout, and where the crowds are."""
         steps = self.task.max_episode_steps
-        with blaming(self.label), self.make_env() as env, threadpool_limits(1):
+        with naming_in_errors(self.label), self.make_env() as env, threadpool_limits(1):
             model = fitted(self.make_model(env), env)
             timeline = TimelineRecorder(worlds_behind(env)[0], steps)
             play(env, model, EVALUATION_SEED, steps, listeners=[timeline])
@@ -140,7 +140,7 @@ class Player:
 
 
 def _numbers_in(action: Any) -> list[float]:
-    """A wrapper may take a dict or a tuple of arrays."""
+    """The action as a flat list. Under a wrapper it may be a dict or a tuple of arrays."""
     if isinstance(action, Mapping):
         action = tuple(action.values())
     if isinstance(action, tuple):

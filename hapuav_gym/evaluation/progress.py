@@ -17,7 +17,7 @@ from .jobs import Comparison, Job
 from .outcomes import Outcome
 
 _FOLDER, _PLAN = "progress", "plan.json"
-_SAME_ACTION, _SAME_VALUE = 1e-5, 1e-6
+_ACTION_TOLERANCE, _VALUE_TOLERANCE = 1e-5, 1e-6
 
 
 class UsersFile(BaseModel):
@@ -27,8 +27,8 @@ class UsersFile(BaseModel):
     options: list[str]
 
 
-class Plan(BaseModel):
-    """A comparison as it began."""
+class ResumePlan(BaseModel):
+    """A comparison as it began, in ``progress/plan.json``."""
 
     format_version: int  # that of the record
     record: Record
@@ -42,11 +42,12 @@ class Progress:
     """A plan and one file for each finished job, each written atomically."""
 
     def __init__(self, folder: Path) -> None:
-        self._folder, self._home = folder, folder / _FOLDER
+        self._folder = folder
+        self._progress_folder = folder / _FOLDER
 
     def begin(self, comparison: Comparison, users_file: UsersFile | None) -> None:
         """Store the plan."""
-        plan = Plan(
+        plan = ResumePlan(
             format_version=comparison.record.format_version,
             record=comparison.record,
             addresses=comparison.addresses,
@@ -54,41 +55,41 @@ class Progress:
             first_values=comparison.first_values,
             users_file=users_file,
         )
-        self._home.mkdir()
-        write_json(self._home / _PLAN, plan.model_dump())
+        self._progress_folder.mkdir()
+        write_json(self._progress_folder / _PLAN, plan.model_dump())
 
     def held(self) -> AbstractContextManager[None]:
         """Keep other processes from completing the same comparison."""
-        return held(self._home)
+        return held(self._progress_folder)
 
-    def plan(self) -> Plan:
+    def plan(self) -> ResumePlan:
         """The stored plan."""
-        if not (self._home / _PLAN).is_file():
+        if not (self._progress_folder / _PLAN).is_file():
             raise InputError(f"{self._folder} holds no unfinished comparison to resume")
-        return read_model(Plan, self._home / _PLAN, FORMAT_VERSION)
+        return read_model(ResumePlan, self._progress_folder / _PLAN, FORMAT_VERSION)
 
     def finished(self, comparison: Comparison) -> dict[str, Outcome]:
         """The outcomes of the finished jobs, by key, if this is the comparison that began."""
         plan = self.plan()
-        if change := _change(plan, comparison):
+        if change := _what_changed(plan, comparison):
             raise InputError(f"cannot resume {self._folder}: {change}; start a new comparison")
         for name, version in comparison.record.versions.items():
             if (before := plan.record.versions.get(name)) != version:
                 warnings.warn(f"this began with {name} {before}, not {version}", stacklevel=2)
         finished = {}
         for job in comparison.jobs:
-            if (path := self._home / f"{job.key}.json").exists():
+            if (path := self._progress_folder / f"{job.key}.json").exists():
                 finished[job.key] = _read_outcome(path, job, comparison.record)
         return finished
 
     def keep(self, key: str, outcome: Outcome) -> None:
         """Store a finished job."""
-        write_json(self._home / f"{key}.json", outcome.model_dump())
+        write_json(self._progress_folder / f"{key}.json", outcome.model_dump())
 
     def remove(self) -> None:
         """Delete it all, once the results are whole."""
-        (self._home / _PLAN).unlink()
-        shutil.rmtree(self._home)
+        (self._progress_folder / _PLAN).unlink()
+        shutil.rmtree(self._progress_folder)
 
 
 def _read_outcome(path: Path, job: Job, record: Record) -> Outcome:
@@ -101,22 +102,23 @@ def _read_outcome(path: Path, job: Job, record: Record) -> Outcome:
 def _is_whole(outcome: Outcome, job: Job, record: Record) -> bool:
     values = outcome.values
     if job.kind == "timeline":
-        return all(values.get(key) for key in job.gives)
+        return all(values.get(key) for key in job.value_keys)
     # An earlier release stored fewer of the built-in measures.
     always = {*FIRST_MEASURES, OWN_REWARD, record.rank_by, *(m.name for m in record.measures)}
-    needed = [key for key in job.gives if job.kind == "bounds" or key in always]
+    needed = [key for key in job.value_keys if job.kind == "bounds" or key in always]
     if any(len(values.get(key, [])) != len(job.layouts) for key in {*needed, *values}):
         return False
     case = record.cases[job.case]
-    steps = (settings_of(case.task) | case.entries[job.policy].settings)["max_episode_steps"]
+    steps = case.setting_of(case.entries[job.policy], "max_episode_steps")
     return len(outcome.backlog_mbit) in (0, steps)
 
 
-def _change(plan: Plan, comparison: Comparison) -> str | None:
+def _what_changed(plan: ResumePlan, comparison: Comparison) -> str | None:
+    """In words, the first difference from the comparison that began; or None."""
     old, new = plan.record, comparison.record
-    if _outline(old) != _outline(new):
-        name = next(name for name, value in _outline(old).items() if value != _outline(new)[name])
-        return f"it began with other {name}"
+    for name, value in _outline(old).items():
+        if value != _outline(new)[name]:
+            return f"it began with other {name}"
     if old.rank_by != new.rank_by:
         return f"it began with rank_by={old.rank_by!r}"
     for before, now in zip(old.cases, new.cases, strict=True):
@@ -138,11 +140,13 @@ def _change(plan: Plan, comparison: Comparison) -> str | None:
                 return f"the weights of {was.label!r} have changed"
             if was.settings != entry.settings:
                 return f"{was.label!r} declares other settings"
-            if len(first) != len(again) or not np.allclose(first, again, 0, _SAME_ACTION):
+            if len(first) != len(again) or not np.allclose(
+                first, again, rtol=0, atol=_ACTION_TOLERANCE
+            ):
                 return f"{was.label!r} acts differently, so its weights or its code have changed"
     for name, first in plan.first_values.items():
         again = comparison.first_values.get(name, [])
-        if len(first) != len(again) or not np.allclose(first, again, _SAME_VALUE, 0):
+        if len(first) != len(again) or not np.allclose(first, again, rtol=_VALUE_TOLERANCE, atol=0):
             return f"{name!r} gives other values, so its code has changed"
     return None
 

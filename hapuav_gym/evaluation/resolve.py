@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,11 +18,11 @@ from ..scoring.records import PolicyRecord, Record, TaskRecord, sweeps_the_users
 from ..seeds import check_seed
 from ..userdata import doubts
 from ..utils.files import package_versions
+from .adapting import adapt, with_same_users, with_the_reward_of_training
 from .bounds import why_unbounded
 from .jobs import Comparison, Job, jobs_of_bounds, jobs_of_policies
 from .own_measures import first_values, own_measures
 from .players import Player, Wrapper
-from .settling import changed, settle, with_the_reward_of_training
 from .sources import find_players
 
 _MAX_EPISODES = 100_000
@@ -41,40 +41,49 @@ def resolve(
     measures: Mapping[str, Any] | None = None,
     rank_by: str | None = None,
     wrappers: Mapping[str, Wrapper] | None = None,
-    began: Record | None = None,
+    resumed: Record | None = None,
 ) -> Comparison:
     """Check the arguments of ``evaluate``, and try every policy for one step in every case.
 
-    A case is one value of the sweep, or the task alone. ``began`` is the record of the unfinished
-    comparison that this one is to complete.
+    A case is one value of the sweep, or the task alone. ``resumed`` is the record of an unfinished
+    comparison that this one is to complete. The other arguments are those of ``evaluate``.
     """
     episodes, seed = check_count("episodes", episodes), check_seed(seed)
     if episodes > _MAX_EPISODES:
         raise InputError(f"episodes={episodes} is above the limit of {_MAX_EPISODES:,}")
-    if began is None or began.task["scenario"].get("trace_start_s") is not None:
+    # A resumed comparison goes on as it began, although an earlier release lacked these defaults.
+    is_new = resumed is None
+    began_with = {} if resumed is None else resumed.task["scenario"]
+    if is_new or began_with.get("trace_start_s") is not None:
         task = task.over_the_whole_trace()
     players = find_players(policies, wrappers, task, seed)
-    if began is None or began.task["scenario"].get("reward_fn") is not None:
+    if is_new or began_with.get("reward_fn") is not None:
         task = with_the_reward_of_training(task, players)
-    swept, tasks = _sweep(task, sweep, keep_users=began is None or not sweeps_the_users(began))
-    measure_records, own = own_measures(measures, swept)
-    cases = [_task_record(varied, swept, optimum) for varied in tasks]
-    _check_rank_by(rank_by, own, tasks, cases)
+    swept, tasks = _sweep(task, sweep, keep_users=resumed is None or not sweeps_the_users(resumed))
+    measure_records, measures_by_name = own_measures(measures, swept)
+    cases = [_task_record(case_task, swept, optimum) for case_task in tasks]
+    _check_rank_by(rank_by, measures_by_name, tasks, cases)
     against = _baseline(against, players)
 
     jobs: list[Job] = []
     cautions: list[str] = []
     actions: dict[str, list[float]] = {}
     values: dict[str, list[float]] = {}
-    for number, (case, varied) in enumerate(zip(cases, tasks, strict=True)):
-        for key, value in first_values(varied, own).items():
+    for number, (case, case_task) in enumerate(zip(cases, tasks, strict=True)):
+        for key, value in first_values(case_task, measures_by_name).items():
             values.setdefault(key, []).append(value)
-        settled = [_try_out(seeds, varied, actions, cautions) for seeds in players.values()]
-        case.entries = [_policy_record(seeds, varied) for seeds in settled]
-        cautions += _shared_cautions([seeds[0].task for seeds in settled])
-        jobs += jobs_of_policies(number, varied, settled, episodes, own)
+        adapted = []
+        for label, seeds in players.items():
+            trial = _try_out(seeds, case_task)
+            adapted.append(trial.players)
+            cautions += trial.cautions
+            if trial.first_actions:
+                actions.setdefault(label, []).extend(trial.first_actions)
+        case.entries = [_policy_record(seeds, case_task) for seeds in adapted]
+        cautions += _shared_cautions([seeds[0].task for seeds in adapted])
+        jobs += jobs_of_policies(number, case_task, adapted, episodes, measures_by_name)
         if case.no_bound is None:
-            jobs += jobs_of_bounds(number, varied, episodes)
+            jobs += jobs_of_bounds(number, case_task, episodes)
 
     record = Record(
         episodes=episodes,
@@ -91,30 +100,35 @@ def resolve(
     )
     record.format_version = record.oldest_format()
     warn(record.cautions)
-    record.cautions += doubts(task.users)  # Whoever read the file has been told.
+    record.cautions += doubts(task.users)  # Reading the file has already warned of these.
     addresses = {label: _addresses(seeds) for label, seeds in players.items()}
     return Comparison(record, jobs, addresses, actions, values)
 
 
-def _try_out(
-    seeds: list[Player], task: Task, first_actions: dict[str, list[float]], cautions: list[str]
-) -> list[Player]:
-    """A policy's seeds, settled in this task. Adds their first actions and their cautions."""
-    settled = []
-    for unsettled in seeds:
-        player, model = settle(replace(unsettled, task=task))
-        settled.append(player)
+class _Trial(NamedTuple):
+    """What one step of each of a policy's seeds has shown."""
+
+    players: list[Player]  # each in the task that it plays
+    first_actions: list[float]
+    cautions: list[str]
+
+
+def _try_out(seeds: list[Player], task: Task) -> _Trial:
+    trial = _Trial([], [], [])
+    for seed in seeds:
+        player, model = adapt(replace(seed, task=task))
+        trial.players.append(player)
         name = None if player.weights_sha256 else player.source
-        cautions += [f"{player.label}: {text}" for text in policy_cautions(name, model)]
+        trial.cautions.extend(f"{player.label}: {text}" for text in policy_cautions(name, model))
         action = player.try_out()
         is_named_planner = isinstance(model, Planner) and _addresses(seeds) is not None
         if not is_named_planner:
-            first_actions.setdefault(player.label, []).extend(action)
-    return settled
+            trial.first_actions.extend(action)
+    return trial
 
 
 def _shared_cautions(tasks: list[Task]) -> list[str]:
-    """A setting has its effect if any policy's own rule reads it."""
+    """The warnings that hold for all policies. A setting that any one reads has its effect."""
     first, *others = (task.cautions for task in tasks)
     return [text for text in first if all(text in each for each in others)]
 
@@ -123,7 +137,7 @@ def _addresses(seeds: list[Player]) -> list[str] | None:
     """The texts that the user gave for a policy, if they are all that it takes to make it."""
     if any(player.address is None or player.wrapper is not None for player in seeds):
         return None
-    return [str(player.address) for player in seeds if player.place == 0]
+    return [str(player.address) for player in seeds if player.index_at_address == 0]
 
 
 def _settings(task: Task) -> dict[str, Any]:
@@ -132,6 +146,7 @@ def _settings(task: Task) -> dict[str, Any]:
 
 
 def _sweep(task: Task, sweep: Any, keep_users: bool) -> tuple[str | None, list[Task]]:
+    """The swept setting's name, and the task at each of its values."""
     if sweep is None:
         return None, [task]
     if not isinstance(sweep, Mapping) or len(sweep) != 1:
@@ -139,14 +154,17 @@ def _sweep(task: Task, sweep: Any, keep_users: bool) -> tuple[str | None, list[T
     ((name, values),) = sweep.items()
     if name not in _settings(task):
         raise InputError(f"cannot sweep {name!r}; {did_you_mean(str(name), _settings(task))}")
-    listed = isinstance(values, Iterable) and not isinstance(values, str)
-    change = changed if keep_users else lambda task, settings: task.replace(**settings)
-    tasks = [change(task, {name: value}) for value in values] if listed else []
-    if not tasks:
+    is_a_list = isinstance(values, Iterable) and not isinstance(values, str)
+    changes = [{name: value} for value in values] if is_a_list else []
+    if not changes:
         raise InputError(f"the sweep of {name} needs a list of values, not {values!r}")
-    settled = [_settings(varied)[name] for varied in tasks]
-    for value in settled:
-        if settled.count(value) > 1:
+    if keep_users:
+        tasks = [with_same_users(task, change) for change in changes]
+    else:
+        tasks = [task.replace(**change) for change in changes]
+    stored_values = [_settings(case_task)[name] for case_task in tasks]
+    for value in stored_values:
+        if stored_values.count(value) > 1:
             raise InputError(f"the sweep has {name}={value} twice")
     return name, tasks
 
@@ -173,10 +191,13 @@ def _check_rank_by(
 
 
 def _baseline(against: str | None, players: dict[str, list[Player]]) -> str | None:
+    """The label of the policy that differences are taken from. A lone policy needs none."""
     labels = list(players)
-    if against is None:
+    if against is None and len(labels) == 1:
+        return None
+    if against is None:  # ``ga`` comes before ``ga:generations=10``, and that before any other.
         variants = [label for label in labels if label.partition(":")[0] == _DEFAULT_BASELINE]
-        return min(variants, key=len, default=labels[0]) if len(labels) > 1 else None
+        return min(variants, key=len, default=labels[0])
     by_source = {player.source: label for label, seeds in players.items() for player in seeds}
     label = against if against in labels else by_source.get(str(against))
     if label is None:
@@ -186,7 +207,7 @@ def _baseline(against: str | None, players: dict[str, list[Player]]) -> str | No
 
 
 def _task_record(task: Task, swept: str | None, optimum: bool) -> TaskRecord:
-    """It has no policies yet."""
+    """The record of a case, as yet without its policies."""
     return TaskRecord.model_construct(
         value=_settings(task)[swept] if swept else None,
         task=task.record(),

@@ -24,7 +24,7 @@ _THE_REST = "All other measures are in report.html, summary.csv and results.rows
 
 
 class Results:
-    """What ``evaluate`` returns. ``print`` shows the task's measures, and a notebook a plot too.
+    """What ``evaluate`` returns. ``print`` shows its main tables, and a notebook adds a plot.
 
     It holds every episode's values and no code, so it loads without the policies, parts and
     measures that made it.

@@ -41,7 +41,7 @@ def _assemble(comparison: Comparison, finished: dict[str, Outcome]) -> Record:
     record = comparison.record.model_copy(deep=True)
     done = [(job, finished[job.key]) for job in comparison.jobs]
     # A job that an earlier release finished may lack some measures. No policy keeps those.
-    lacking = {key for job, outcome in done for key in job.gives if key not in outcome.values}
+    lacking = {key for job, outcome in done for key in job.value_keys if key not in outcome.values}
     played: dict[tuple[int, int], list[Outcome]] = defaultdict(list)  # by case and policy
     for job, outcome in done:
         case, values = record.cases[job.case], outcome.values
@@ -53,7 +53,7 @@ def _assemble(comparison: Comparison, finished: dict[str, Outcome]) -> Record:
             _add_timeline(case, entry, values)
         else:
             played[job.case, job.policy].append(outcome)
-            for key in job.gives:
+            for key in job.value_keys:
                 if key not in lacking:
                     by_seed = entry.episodes.setdefault(key, [[] for _ in entry.sources])
                     by_seed[job.seed] += values[key]
@@ -70,7 +70,7 @@ def _assemble(comparison: Comparison, finished: dict[str, Outcome]) -> Record:
 
 
 def _add_timeline(case: TaskRecord, entry: PolicyRecord, values: Values) -> None:
-    n_uavs = (case.task["scenario"] | entry.settings)["n_uavs"]
+    n_uavs = case.setting_of(entry, "n_uavs")
     entry.timeline = np.reshape(values[TIMELINE], (-1, n_uavs)).astype(int).tolist()
     if case.crowds is None and not changes_the_problem(entry):
         case.crowds = crowd_map(values)

@@ -20,7 +20,7 @@ from ..errors import InputError
 _PICKLES = ("vecnormalize.pkl", "vec_normalize.pkl")
 
 
-class _Scale:
+class _Normaliser:
     """What ``VecNormalize`` or ``NormalizeObservation`` does, with its statistics as they stand."""
 
     def __init__(self, wrapper: Any) -> None:
@@ -39,15 +39,17 @@ class _Scale:
         return scaled.clip(-self._limit, self._limit).astype(np.float32)
 
 
-def _scale_of(vec_normalize: Any) -> _Scale | None:
-    return _Scale(vec_normalize) if vec_normalize is not None and vec_normalize.norm_obs else None
+def _normaliser_of(vec_normalize: Any) -> _Normaliser | None:
+    if vec_normalize is None or not vec_normalize.norm_obs:
+        return None
+    return _Normaliser(vec_normalize)
 
 
 class Sb3Network:
     """What a model needs to act, without its environments, buffers and log files."""
 
     def __init__(
-        self, policy: Any, normaliser: _Scale | None, last_seen: Any, cautions: list[str]
+        self, policy: Any, normaliser: _Normaliser | None, last_seen: Any, cautions: list[str]
     ) -> None:
         self.observation_space, self.action_space = policy.observation_space, policy.action_space
         self.settings: Any = None
@@ -56,7 +58,7 @@ class Sb3Network:
 
     def fit_to(self, env: Any) -> None:
         """Say so if the model would not see what it saw in training."""
-        wrapped = _normalising(env)
+        wrapped = _normalising_wrapper(env)
         if wrapped is not None and self._normaliser and self._normaliser.is_gymnasiums:
             self._normaliser, self.cautions = None, []
         if wrapped is not None and wrapped.update_running_mean:
@@ -94,7 +96,8 @@ class Sb3Network:
         return self._policy.predict(observation, state, episode_start, deterministic)
 
 
-def _normalising(env: Any) -> Any:
+def _normalising_wrapper(env: Any) -> Any:
+    """The environment's ``NormalizeObservation`` wrapper, or None."""
     while isinstance(env, gym.Wrapper) and not isinstance(env, NormalizeObservation):
         env = env.env
     return env if isinstance(env, NormalizeObservation) else None
@@ -117,15 +120,15 @@ def parts_of_training(algorithm: Any) -> dict[str, Any]:
 
 def of_algorithm(algorithm: Any) -> Sb3Network:
     """A model in memory, with the parts and the statistics of its own environment."""
-    normaliser, cautions = _scale_of(algorithm.get_vec_normalize_env()), []
-    singles = vars(algorithm.env.unwrapped).get("envs") if algorithm.env else None
-    wrapper = _normalising(singles[0]) if isinstance(singles, list) else None
+    normaliser, cautions = _normaliser_of(algorithm.get_vec_normalize_env()), []
+    single_envs = vars(algorithm.env.unwrapped).get("envs") if algorithm.env else None
+    wrapper = _normalising_wrapper(single_envs[0]) if isinstance(single_envs, list) else None
     if (
         normaliser is None
         and wrapper
         and wrapper.obs_rms.mean.shape == algorithm.observation_space.shape
     ):
-        normaliser = _Scale(wrapper)
+        normaliser = _Normaliser(wrapper)
         cautions = ["its observations are scaled by the statistics of its NormalizeObservation."]
     network = Sb3Network(algorithm.policy, normaliser, algorithm._last_obs, cautions)
     network.settings = parts_of_training(algorithm) | (getattr(algorithm, "settings", None) or {})
@@ -133,18 +136,27 @@ def of_algorithm(algorithm: Any) -> Sb3Network:
 
 
 def of_zip(path: Path) -> Sb3Network:
-    """The policy of any algorithm's file. This unpickles it, so it can run its author's code."""
+    """Load the policy in any algorithm's zip. This unpickles it, which can run its author's code.
+
+    Args:
+        path: The zip. The statistics of its ``VecNormalize`` are looked for beside it.
+
+    Returns:
+        An object with SB3's ``predict``.
+
+    Raises:
+        InputError: The zip or its statistics do not load.
+    """
     from stable_baselines3.common.save_util import load_from_zip_file
 
     try:
         data, weights, _ = load_from_zip_file(path, device="cpu", custom_objects=_NOT_NEEDED)
         assert data is not None
-        kind, options = data["policy_class"], dict(data["policy_kwargs"])
+        policy_class, options = data["policy_class"], dict(data["policy_kwargs"])
         usual = {"lr_schedule": _no_learning, "use_sde": data.get("use_sde", False)}
-        options = {
-            k: v for k, v in usual.items() if k in inspect.signature(kind).parameters
-        } | options
-        policy = kind(data["observation_space"], data["action_space"], **options)
+        parameters = inspect.signature(policy_class).parameters
+        options = {name: value for name, value in usual.items() if name in parameters} | options
+        policy = policy_class(data["observation_space"], data["action_space"], **options)
         policy.load_state_dict(weights["policy"])
     except ModuleNotFoundError as error:
         raise InputError(f"{path} needs the module {error.name}; install it") from error
@@ -160,12 +172,12 @@ def of_zip(path: Path) -> Sb3Network:
             f"{path} is not a model of Stable-Baselines3's that loads here; load it yourself and "
             "pass the model to hapuav_gym.evaluate"
         ) from error
-    used = data.get("_last_original_obs") is not None and data.get("_last_obs") is not None
-    file = next(filter(Path.is_file, _statistics_files(path)), None) if used else None
+    was_normalised = all(data.get(key) is not None for key in ("_last_original_obs", "_last_obs"))
+    file = next(filter(Path.is_file, _statistics_files(path)), None) if was_normalised else None
     normaliser, cautions = None, []
     if file is not None:
         try:
-            normaliser = _scale_of(pickle.loads(file.read_bytes()))
+            normaliser = _normaliser_of(pickle.loads(file.read_bytes()))
         except Exception as error:  # Unpickling a damaged file can raise anything.
             raise InputError(
                 f"{file} should hold the statistics of {path.name}, but is damaged"

@@ -12,7 +12,7 @@ from ..policies import as_factory, find_policy
 from ..policies.registry import is_name
 from ..utils.references import is_reference, load_name
 from .models import factory_of
-from .players import Factory, Player, blaming
+from .players import Factory, Player, naming_in_errors
 from .sb3_models import is_algorithm, parts_of_training
 
 _WEIGHTS = (".npz", ".zip", ".pkl")
@@ -20,8 +20,8 @@ _SEED_STRIDE = 1_000_000  # so that pooled copies of one policy make different r
 
 
 def find_players(policies: Any, wrappers: Any, task: Task, seed: int) -> dict[str, list[Player]]:
-    """By label, those of one policy, of a list, or of a mapping to policies or lists of seeds."""
-    labelled = policies if isinstance(policies, Mapping) else _label(_as_list(policies))
+    """By label, a player for each seed. The arguments are those of ``evaluate``."""
+    labelled = policies if isinstance(policies, Mapping) else _by_label(_as_list(policies))
     if not labelled:
         raise InputError("name at least one policy")
     wrappers = wrappers or {}
@@ -35,14 +35,14 @@ def find_players(policies: Any, wrappers: Any, task: Task, seed: int) -> dict[st
             factories, digest = _factories(label, policy), _weights_sha256(policy)
             reward_fn = parts_of_training(policy).get("reward_fn") if is_algorithm(policy) else None
             is_text = isinstance(policy, str | os.PathLike)
-            for place, factory in enumerate(factories):
+            for index, factory in enumerate(factories):
                 player = Player(
                     label,
                     factory,
                     task,
                     source=str(policy) if is_text else f"<{_short_name(policy)}>",
                     address=address_of(policy) if is_text else None,
-                    place=place,
+                    index_at_address=index,
                     weights_sha256=digest,
                     wrapper=wrappers.get(label),
                     reward_fn=reward_fn,
@@ -92,14 +92,14 @@ def _short_name(policy: Any) -> str:
     return name
 
 
-def _label(policies: list[Any]) -> dict[str, Any]:
-    """Short names; where they clash, whole paths, and numbers for objects."""
+def _by_label(policies: list[Any]) -> dict[str, Any]:
+    """Label policies by their short names. Where two clash, use whole paths, or add numbers."""
     names = [_short_name(policy) for policy in policies]
     labelled = {}
     for index, (label, policy) in enumerate(zip(names, policies, strict=True)):
         if names.count(label) > 1:
-            written = isinstance(policy, str | os.PathLike)
-            label = str(policy) if written else f"{label} {names[: index + 1].count(label)}"
+            number = names[: index + 1].count(label)
+            label = str(policy) if isinstance(policy, str | os.PathLike) else f"{label} {number}"
         if label in labelled:
             raise InputError(f"the policy {label!r} is named twice")
         labelled[label] = policy
@@ -107,12 +107,12 @@ def _label(policies: list[Any]) -> dict[str, Any]:
 
 
 def _factories(label: str, policy: Any) -> list[Factory]:
-    """One for each seed."""
+    """A factory for each of the policy's seeds."""
     if is_reference(policy) and not is_name(policy) and not os.path.exists(policy):
         policy = load_name(policy)
     elif isinstance(policy, str | os.PathLike):
         return list(find_policy(policy))
-    with blaming(label):
+    with naming_in_errors(label):
         if hasattr(policy, "predict") and not isinstance(policy, type):
             return [factory_of(policy)]
         if callable(policy):
@@ -121,14 +121,15 @@ def _factories(label: str, policy: Any) -> list[Factory]:
 
 
 def _weights_sha256(policy: Any) -> str | None:
-    """Of a policy that is stored in a file or a folder."""
+    """The digest of a policy that is stored in a file or a folder; None for any other."""
     if not isinstance(policy, str | os.PathLike) or is_name(policy) or not os.path.exists(policy):
         return None
     path = Path(policy)
     files = [path] if path.is_file() else sorted(path.rglob("*"))
     digest = hashlib.sha256()
     for file in files:
-        if file == path or (file.suffix in _WEIGHTS and file.is_file() and file.name[0] != "."):
+        holds_weights = file.suffix in _WEIGHTS and file.is_file() and not file.name.startswith(".")
+        if file == path or holds_weights:
             with file.open("rb") as stream:
                 digest.update(hashlib.file_digest(stream, "sha256").digest())
     return digest.hexdigest()

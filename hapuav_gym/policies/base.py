@@ -50,25 +50,42 @@ class Policy(ABC):
         If the environment has discrete moves, each UAV makes the one nearest to its velocity. Under
         ``dispatch`` it picks the choice nearest to its target. The observations of a PettingZoo
         environment, by agent, give actions by agent.
+
+        Args:
+            observation: What the environment last returned.
+            state: Not used. It is there for SB3's callers, as the next two are.
+            episode_start: Not used.
+            deterministic: Not used.
+
+        Returns:
+            The action, and None in place of a recurrent network's state.
+
+        Raises:
+            InputError: The environment takes an action that this policy cannot give.
         """
-        s = self._scenario
+        kind_of_action = self._scenario.action
         if isinstance(observation, dict) and "uav_0" in observation:
-            own = [observation[f"uav_{m}"] for m in range(s.n_uavs)]
-            is_blocks = isinstance(s.observation, str) and not isinstance(own[0], dict)
-            joint = self.predict(np.concatenate(own) if is_blocks else own[0])[0]
-            each = joint.reshape(-1, 3) if s.action == "continuous" else joint
-            return {f"uav_{m}": action for m, action in enumerate(each)}, None
-        if s.action == "dispatch":
+            return self._actions_by_agent(observation), None
+        if kind_of_action == "dispatch":
             return self._choices(), None
-        if is_own_part(s.action):
+        if is_own_part(kind_of_action):
             raise InputError(
                 "this policy gives velocities, and this environment has an action of your own; "
                 "make it with action='continuous', as evaluate does"
             )
         actions = self._act(observation).astype(np.float32, copy=False)
-        if s.action == "discrete":
+        if kind_of_action == "discrete":
             actions = nearest_moves(actions.reshape(-1, 3))
         return actions.reshape(*self._leading_shape(observation), -1), None
+
+    def _actions_by_agent(self, observations: dict[str, Any]) -> dict[str, Any]:
+        """For PettingZoo: join the agents' observations, act once, and split the action."""
+        scenario = self._scenario
+        by_uav = [observations[f"uav_{m}"] for m in range(scenario.n_uavs)]
+        are_blocks = isinstance(scenario.observation, str) and not isinstance(by_uav[0], dict)
+        joint, _ = self.predict(np.concatenate(by_uav) if are_blocks else by_uav[0])
+        actions = joint.reshape(-1, 3) if scenario.action == "continuous" else joint
+        return {f"uav_{m}": action for m, action in enumerate(actions)}
 
     def _choices(self) -> Any:
         """The action under ``dispatch``."""
@@ -89,7 +106,7 @@ class Policy(ABC):
         )
 
     def _leading_shape(self, observation: Any) -> tuple[int, ...]:
-        """That of a built-in observation, which may be a batch; or else that of the worlds."""
+        """The actions' batch shape: that of a built-in observation, or else that of the worlds."""
         if isinstance(self._scenario.observation, str):
             part = observation["uavs"] if isinstance(observation, dict) else observation
             return np.shape(part)[:-1]

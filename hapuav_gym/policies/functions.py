@@ -34,7 +34,17 @@ class BatchPolicy(Policy):
 
 
 def as_factory(function: Any) -> PolicyFactory:
-    """The factory of a function of a ``Batch``. A function ``(env, seed)`` is one already."""
+    """Turn a user's function into a factory of policies.
+
+    Args:
+        function: A function of a ``Batch`` that gives velocities, or a function ``(env, seed)``.
+
+    Returns:
+        A function ``(env, seed)`` that makes the policy.
+
+    Raises:
+        InputError: It is not a function.
+    """
     if not callable(function):
         raise InputError(f"{function!r} is not a function of a batch, nor one of (env, seed)")
     if _takes_env_and_seed(function):

@@ -30,11 +30,12 @@ class Navigator(Policy):
 
     def __init__(self, env: Any, settings: dict[str, Any] | None = None) -> None:
         super().__init__(env, settings)
-        self._members = [(worlds, i) for worlds in self._batches for i in range(worlds.n_worlds)]
+        self._worlds = [(batch, i) for batch in self._batches for i in range(batch.n_worlds)]
+        # By a world's number among all: the episode that it was last seen in, and its course then.
         self._courses: dict[int, tuple[int, Course | None]] = {}
 
     @abstractmethod
-    def _chart(self, worlds: Worlds, index: int, course: Course | None) -> Course:
+    def _next_course(self, worlds: Worlds, index: int, course: Course | None) -> Course:
         """One world's course now, given its last one in this episode."""
 
     def targets_m(self) -> Floats:
@@ -43,9 +44,12 @@ class Navigator(Policy):
         Returns:
             (B, M, 3) metres, within the space in which UAVs may be. B is 1 for a single
             environment. Asking changes nothing about what ``predict`` does next.
+
+        Raises:
+            gymnasium.error.ResetNeeded: The environment has not been reset.
         """
         targets = []
-        for number, (worlds, index) in enumerate(self._members):
+        for number, (worlds, index) in enumerate(self._worlds):
             course = self._course(number)
             low_m, high_m = flight_box(worlds.scenario, float(worlds.state.area_m[index]))
             targets.append(course.targets.clip(low_m, high_m))
@@ -57,18 +61,18 @@ class Navigator(Policy):
 
     def _course(self, number: int) -> Course:
         """The present course of one of the worlds, by its number among all."""
-        worlds, index = self._members[number]
+        worlds, index = self._worlds[number]
         if not worlds.started:
             raise gym.error.ResetNeeded("reset the policy's environment first")
         episode = int(worlds.episodes[index])
         last_episode, last_course = self._courses.get(number, (0, None))
-        course = self._chart(worlds, index, last_course if last_episode == episode else None)
+        course = self._next_course(worlds, index, last_course if last_episode == episode else None)
         self._courses[number] = (episode, course)
         return course
 
     def _act(self, observation: Any) -> Floats:
         actions = []
-        for number, (worlds, index) in enumerate(self._members):
+        for number, (worlds, index) in enumerate(self._worlds):
             targets_m = self._course(number).targets
             actions.append(worlds.towards(targets_m[None], slice(index, index + 1)))
         return np.array(actions)
@@ -84,8 +88,8 @@ class Planner(Navigator):
 
     Args:
         env: The environment that it acts in, single or vector.
-        plan: A function ``(problem, present, seed)`` that returns (M, 3) targets in metres.
-            ``present`` is where the UAVs are, or None at an episode's first plan.
+        plan: A function ``(problem, uavs_m, seed)`` that returns (M, 3) targets in metres.
+            ``uavs_m`` is where the UAVs are, or None at an episode's first plan.
         seed: Fixes the seeds that ``plan`` gets.
         settings: What it must be evaluated under, such as its ``association`` rule.
     """
@@ -96,7 +100,7 @@ class Planner(Navigator):
         super().__init__(env, settings)
         self._plan, self._seed = plan, seed
 
-    def _chart(self, worlds: Worlds, index: int, course: Course | None) -> Course:
+    def _next_course(self, worlds: Worlds, index: int, course: Course | None) -> Course:
         state = worlds.state
         step, flying = int(state.users.steps[index]), free_uavs(worlds, index)
         replan_steps = self.settings.get("replan_steps", self._scenario.replan_steps)
@@ -111,15 +115,15 @@ class Planner(Navigator):
         if len(flying):
             problem = worlds.problem(index, replan_steps, n_uavs=len(flying), **self.settings)
             seed = np.random.SeedSequence([self._seed, problem.key, step]).generate_state(1)
-            present = None if course is None else targets[flying]
-            planned = self._plan(problem, present, int(seed[0]))
+            uavs_m = None if course is None else targets[flying]
+            planned = self._plan(problem, uavs_m, int(seed[0]))
             uavs, places = pair_up(targets[flying], planned)
             targets[flying[uavs]] = planned[places]
         return Course(step, flying, targets)
 
 
 def free_uavs(worlds: Worlds, index: int) -> Ints:
-    """Those of one world that will follow their actions; none if there is nobody to serve."""
+    """The UAVs of one world that will follow their actions; none if there is nobody to serve."""
     users = worlds.state.users
     if users.tracked and not users.present[index].any():
         return np.empty(0, np.int64)

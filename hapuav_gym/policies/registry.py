@@ -21,7 +21,7 @@ from .functions import as_factory
 from .planner import Planner
 
 _RANDOM_CHOICE = "random-choice"
-_ONLY_VELOCITIES = ("ppo", "scripted", "hover")  # among those that run by default
+_ONLY_VELOCITIES = ("ppo", "scripted", "hover")  # default baselines that cannot pick sites
 
 
 @cache
@@ -70,15 +70,25 @@ def _replanning(factory: PolicyFactory, steps: int, env: Any, seed: int) -> Poli
 
 
 def find_policy(source: str | os.PathLike[str], /, **options: Any) -> list[PolicyFactory]:
-    """The factories of a name such as ``ga:generations=100``, of ``file.py:name``, or of a path.
+    """Find a policy by the text that a user gave.
 
-    A run's folder has one for each seed, and all else has one.
+    Args:
+        source: A name such as ``ga:generations=100``, a reference ``file.py:name``, or a path.
+        **options: More options for a named policy.
+
+    Returns:
+        Functions ``(env, seed)`` that make it: one for each seed of a run's folder, and else one.
+
+    Raises:
+        InputError: There is no such policy, or it has no such option.
     """
-    name, _, written = str(source).partition(":")
+    name, _, option_text = str(source).partition(":")
     if is_name(source):
         factory = _entries("policies")[name].load()
-        options = parse_assignments(split_list(written) if written else []) | options
-        if "replan_steps" in options.keys() - inspect.signature(factory).parameters.keys():
+        options = parse_assignments(split_list(option_text) if option_text else []) | options
+        # Every planner has this option, whether or not its factory names it.
+        factory_takes_it = "replan_steps" in inspect.signature(factory).parameters
+        if "replan_steps" in options and not factory_takes_it:
             steps = check_count("replan_steps", options.pop("replan_steps"))
             return [partial(_replanning, find_policy(name, **options)[0], steps)]
         check_options(factory, options, f"the policy {name!r}")
@@ -116,6 +126,10 @@ def make_policy(
 
     Returns:
         An object whose ``predict(observation)`` gives ``(action, None)``, as an SB3 model's does.
+
+    Raises:
+        InputError: There is no such policy or option, the policy does not suit the environment, or
+            the folder holds several seeds.
     """
     factories = [_own_factory(name, options)] if callable(name) else find_policy(name, **options)
     if len(factories) > 1:

@@ -7,11 +7,12 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..drawing.style import new_figure, plain, policy_styles, tidy
-from ..scoring.records import Record, settings_of
+from ..scoring.records import Record
 from ..scoring.summary import Row
 from ..utils.arrays import Floats
 from .labels import folded
-from .leaderboard import headline, marked, show_value
+from .leaderboard import headline
+from .selection import ShownCase, select
 
 _PANELS_ACROSS, _MARKS_A_LINE = 3, 8
 
@@ -33,23 +34,20 @@ def has_backlogs(record: Record) -> bool:
 def backlog_rows(record: Record, summary: list[list[Row]]) -> list[Row]:
     """A row for each case, policy and step."""
     rows = []
-    for case, curves in zip(record.cases, _curves(record, summary), strict=True):
-        swept = {record.sweep: case.value} if record.sweep else {}
-        for curve in curves:
+    for shown in select(record, summary):
+        for curve in _curves(shown):
             points = zip(curve.times_s.tolist(), curve.backlog_mbit.tolist(), strict=True)
-            for time_s, mbit in points:
-                rows.append(
-                    {"policy": curve.policy, **swept, "time_s": time_s, "backlog_mbit": mbit}
-                )
+            names = {"policy": curve.policy, **shown.swept}
+            rows += [names | {"time_s": time_s, "backlog_mbit": mbit} for time_s, mbit in points]
     return rows
 
 
 def draw_backlogs(record: Record, summary: list[list[Row]]) -> Figure:
     """A line for each policy, in a panel for each case that has traffic."""
     panels = {}
-    for case, curves in zip(record.cases, _curves(record, summary), strict=True):
-        if curves:
-            panels[f"{record.sweep}={show_value(case.value)}" if record.sweep else ""] = curves
+    for shown in select(record, summary):
+        if curves := _curves(shown):
+            panels[shown.heading] = curves
     mean = ", as a mean over the layouts" if record.episodes > 1 else ""
     return draw_curves(panels, f"{headline(record)}: the data that waits{mean}")
 
@@ -80,18 +78,12 @@ def draw_curves(panels: dict[str, list[Curve]], title: str) -> Figure:
     return figure
 
 
-def _curves(record: Record, summary: list[list[Row]]) -> list[list[Curve]]:
-    """For each case, those of its policies, the best first."""
-    found = []
-    for case, rows in zip(record.cases, summary, strict=True):
-        entries, curves = {entry.label: entry for entry in case.entries}, []
-        for row in rows:
-            entry = entries[row["policy"]]
-            if entry.backlog_mbit:
-                step_s = (settings_of(case.task) | entry.settings)["step_s"]
-                times_s = step_s * np.arange(1, len(entry.backlog_mbit) + 1)
-                curves.append(
-                    Curve(entry.label, marked(row), times_s, np.array(entry.backlog_mbit))
-                )
-        found.append(curves)
-    return found
+def _curves(shown: ShownCase) -> list[Curve]:
+    """Those of the case's policies that played with traffic."""
+    curves = []
+    for entry, label in shown.policies:
+        if entry.backlog_mbit:
+            step_s = shown.case.setting_of(entry, "step_s")
+            times_s = step_s * np.arange(1, len(entry.backlog_mbit) + 1)
+            curves.append(Curve(entry.label, label, times_s, np.array(entry.backlog_mbit)))
+    return curves

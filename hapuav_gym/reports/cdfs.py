@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from ..drawing.panels import panels
-from ..drawing.style import policy_styles, tidy
+from ..drawing.style import Styles, policy_styles, tidy
 from ..errors import InputError, among
 from ..scoring.distributions import SHARES, USER_MEASURES
 from ..scoring.ranking import task_score
@@ -26,6 +26,7 @@ NO_CDF = (
 _WIDE_SPAN = 30  # The axis is logarithmic if the values span more than this factor.
 _FEW_DECADES = 1000  # Under this span, its ticks are 1, 3, 10, 30 and so on.
 _MARK_EVERY = 40  # quantiles
+_LINE: dict[str, Any] = {"linewidth": 1.1, "markersize": 4, "markerfacecolor": "white"}
 
 
 def has_distributions(record: Record) -> bool:
@@ -59,32 +60,35 @@ def draw_cdfs(
         _check_measure(of, cases)
     keys = [of or _usual_measure(record, shown) for shown in cases]
     styles = policy_styles([entry.label for entry in record.cases[0].entries])
-    lines: dict[str, Artist] = {}
+    lines: dict[str, Artist] = {}  # by label
     with panels(len(cases), ax, aspect=0.72 if len(cases) == 1 else 0.85) as page:
         for axes, shown, key in zip(page.axes, cases, keys, strict=True):
-            for number, policy in enumerate(shown.policies):
-                if quantiles := _quantiles(policy, key):
-                    # The marks are staggered, so that lines that coincide still show theirs.
-                    first_mark = _MARK_EVERY * (2 * number + 1) // (2 * len(shown.policies))
-                    (lines[policy.label],) = axes.plot(
-                        quantiles,
-                        SHARES,
-                        label=folded(policy.label),
-                        linewidth=1.1,
-                        markevery=(first_mark, _MARK_EVERY),
-                        markersize=4,
-                        markerfacecolor="white",
-                        **styles[policy.entry.label],
-                    )
-            axes.set(xlabel=USER_MEASURES[key].title, ylabel="CDF", ylim=(0, 1.01))
-            if shown.heading:
-                axes.set_title(folded(shown.heading))
-            tidy(axes)
+            lines |= _draw_panel(axes, shown, key, styles)
         for key in set(keys):
-            _share_a_scale([axes for axes, own in zip(page.axes, keys, strict=True) if own == key])
+            alike = [number for number, own in enumerate(keys) if own == key]
+            curves = [_quantiles(policy, key) for n in alike for policy in cases[n].policies]
+            _share_a_scale([page.axes[n] for n in alike], np.concatenate(curves))
         if lines:
             page.add_legend(list(lines.values()), [folded(label) for label in lines])
     return page.figure
+
+
+def _draw_panel(axes: Axes, shown: ShownCase, key: str, styles: Styles) -> dict[str, Artist]:
+    """Draw one case's curves, and return them by label."""
+    lines: dict[str, Artist] = {}
+    for number, policy in enumerate(shown.policies):
+        if quantiles := _quantiles(policy, key):
+            # The marks are staggered, so that lines that coincide still show theirs.
+            first_mark = int(_MARK_EVERY * (number + 0.5) / len(shown.policies))
+            style = _LINE | styles[policy.entry.label]
+            style["markevery"] = first_mark, _MARK_EVERY
+            (line,) = axes.plot(quantiles, SHARES, label=folded(policy.label), **style)
+            lines[policy.label] = line
+    axes.set(xlabel=USER_MEASURES[key].title, ylabel="CDF", ylim=(0, 1.01))
+    if shown.heading:
+        axes.set_title(folded(shown.heading))
+    tidy(axes)
+    return lines
 
 
 def _quantiles(policy: Shown, key: str) -> list[float]:
@@ -108,13 +112,15 @@ def _usual_measure(record: Record, shown: ShownCase) -> str:
     return "final_rate_mbps" if task_score(record).key == "final_mbps" else "mean_rate_mbps"
 
 
-def _share_a_scale(all_axes: list[Axes]) -> None:
+def _share_a_scale(all_axes: list[Axes], values: Floats) -> None:
     """Give panels of one measure the same x axis: a logarithmic one, if the values spread far."""
-    for axes in all_axes[1:]:
-        if not axes.get_shared_x_axes().get_siblings(axes)[1:]:  # The user may have joined them.
-            axes.sharex(all_axes[0])
-    curves = [np.asarray(line.get_xdata()) for axes in all_axes for line in axes.lines]
-    span = _span(np.concatenate(curves)) if curves else 1
+    first, *others = all_axes
+    for axes in others:
+        is_shared_already = len(axes.get_shared_x_axes().get_siblings(axes)) > 1
+        if not is_shared_already:
+            axes.sharex(first)
+    can_be_logarithmic = len(values) > 0 and values.min() > 0
+    span = values.max() / values.min() if can_be_logarithmic else 1
     if span > _WIDE_SPAN:
         for axes in all_axes:
             axes.set_xscale("log")
@@ -122,9 +128,4 @@ def _share_a_scale(all_axes: list[Axes]) -> None:
                 axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
             axes.xaxis.set_major_formatter("{x:g}")
             axes.xaxis.set_minor_formatter(NullFormatter())
-    all_axes[0].autoscale(axis="x")
-
-
-def _span(values: Floats) -> float:
-    """The largest over the smallest. With a zero, which no logarithmic axis shows, it is 1."""
-    return float(values.max() / values.min()) if values.min() > 0 else 1.0
+    first.autoscale_view()

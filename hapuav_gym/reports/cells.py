@@ -17,7 +17,13 @@ def spreadsheet_text(text: str) -> str:
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
-    """Write UTF-8 CSV atomically. Text is quoted and made safe; ``None`` is an empty cell."""
+    """Write UTF-8 CSV atomically. Text is quoted, and no spreadsheet takes it for a formula.
+
+    Args:
+        path: The file, which is replaced if it exists.
+        header: The columns' names.
+        rows: The cells of each row. ``None`` gives an empty cell.
+    """
     with atomic(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
         writer.writerow(map(spreadsheet_text, header))

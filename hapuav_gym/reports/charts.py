@@ -16,10 +16,18 @@ from ..scoring.records import Record
 from ..scoring.summary import Row
 from ..utils.arrays import Floats
 from .labels import folded
-from .leaderboard import by_policy, cell, headline, marked, show_value, shown_measures
+from .leaderboard import (
+    by_policy,
+    cell,
+    headline,
+    marked,
+    marked_in_any,
+    show_value,
+    shown_measures,
+)
 from .setting_names import axis_of
 
-_SQUEEZE = 10
+_WIDE_SPAN = 10  # An axis turns logarithmic if its values span more than this factor.
 _SHIFT = 0.025  # between two policies' error bars, as a share of a sweep's axis
 _MARKS = {"*": "ignores the UAV capacity", "†": "has a task of its own"}
 _SWEEP_STYLE: dict[str, Any] = {"capsize": 1.5, "markersize": 5, "markerfacecolor": "none"}
@@ -45,19 +53,20 @@ def draw_comparison(record: Record, summary: list[list[Row]]) -> Figure:
     ranked, *others = main_measures(record)
     rows = [row for rows in summary for row in rows]
 
-    def known(panels: list[_Panel]) -> list[_Panel]:
+    def with_values(panels: list[_Panel]) -> list[_Panel]:
         return [panel for panel in panels if any(row[panel.key] is not None for row in rows)]
 
     shares = [m for m in leading_measures(record) if m.is_share_of_bound]
-    gaps = known([_Panel(m.key, _gap_title(m), "gap") for m in shares])
+    gaps = with_values([_Panel(m.key, _gap_title(m), "gap") for m in shares])
     title = folded(ranked.title) + "\n" + folded(f"minus {record.against}")
     if ranked.better == "lower":
         title += "\nlower is better"
     key = ranked.variant("difference")
-    differences = known([_Panel(key, title, "difference", ranked.decimals)])
+    differences = with_values([_Panel(key, title, "difference", ranked.decimals)])
     if record.sweep or others or not gaps:
-        beside = known([_plain_panel(measure) for measure in others])
+        beside = with_values([_plain_panel(measure) for measure in others])
         return _draw(record, summary, [_plain_panel(ranked), *beside, *gaps, *differences])
+    # The gap stands in for the score, whose values go on the right as text.
     figure = _draw(record, summary, gaps + differences)
     values = figure.axes[-1].secondary_yaxis("right")
     scores = [cell(row, ranked.key, ranked.decimals).partition(" ±")[0] for row in rows]
@@ -100,13 +109,14 @@ def _draw(record: Record, summary: list[list[Row]], panels: list[_Panel]) -> Fig
         axis = axes.yaxis if record.sweep else axes.xaxis
         axis.set_label_text(panel.title)
         if panel.view != "plain":
-            _spread_near_zero(axis, *_series([row for rows in summary for row in rows], panel))
-            (axes.axhline if record.sweep else axes.axvline)(0, color="black", lw=0.8, zorder=1)
+            _logarithmic_if_wide(axis, *_series([row for rows in summary for row in rows], panel))
+            draw_line = axes.axhline if record.sweep else axes.axvline
+            draw_line(0, color="black", lw=0.8, zorder=1)
         tidy(axes)
     for axes in panes[len(panels) :]:
         axes.remove()
     if record.sweep:
-        labels = [folded(max(map(marked, rows))) for rows in policies]
+        labels = [folded(marked_in_any(rows)) for rows in policies]
         place: dict[str, Any] = {"loc": "outside right center", "frameon": False, "handlelength": 4}
         figure.legend(panes[0].containers, labels, **place)
     marks = {marked(row).removeprefix(row["policy"]) for rows in summary for row in rows}
@@ -120,11 +130,11 @@ def _draw(record: Record, summary: list[list[Row]], panels: list[_Panel]) -> Fig
     return figure
 
 
-def _spread_near_zero(axis: Axis, values: Floats, errors: Floats) -> None:
+def _logarithmic_if_wide(axis: Axis, values: Floats, errors: Floats) -> None:
     """Where one policy would squeeze the others onto a spot, go logarithmic beyond the nearest."""
     sizes = np.abs(values) + np.nan_to_num(errors)
     sizes = sizes[sizes > 0]
-    if not len(sizes) or sizes.max() < _SQUEEZE * sizes.min():
+    if not len(sizes) or sizes.max() < _WIDE_SPAN * sizes.min():
         return
     linear = 10 ** np.floor(np.log10(2 * max(sizes.min(), 1e-4 * sizes.max())))
     axis.axes.set(**{f"{axis.axis_name}scale": SymmetricalLogScale(axis, linthresh=linear)})  # type: ignore[attr-defined]

@@ -1,4 +1,4 @@
-"""A comparison's rows as tables for 80 columns, and the notes that go under them."""
+"""A comparison's rows as tables that fit 80 columns."""
 
 import json
 import math
@@ -30,6 +30,11 @@ def marked(row: Row) -> str:
     return f"{row['policy']} †" if row["changes_task"] else str(row["policy"])
 
 
+def marked_in_any(rows: list[Row]) -> str:
+    """One policy's label along a sweep: with a mark, if any of its rows has one."""
+    return max(map(marked, rows))  # A marked label sorts after the bare one.
+
+
 def counted(count: int, noun: str) -> str:
     """Such as ``1 layout`` and ``2 layouts``."""
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
@@ -54,7 +59,7 @@ def cell(row: Row, name: str, decimals: int = 2, sign: str = "") -> str:
 
 
 def _decimals(value: float, digits: int) -> int:
-    """Those that show this many significant digits."""
+    """The decimals that show this many significant digits."""
     return min(max(digits - 1 - math.floor(math.log10(value or 1)), 0), _MOST_DECIMALS)
 
 
@@ -66,7 +71,7 @@ def _ratio_cell(row: Row, name: str) -> str:
 
 
 def shown_measures(record: Record, rows: list[Row]) -> list[Measure]:
-    """Those that any of the rows has a value of, the leading ones first."""
+    """The measures that any of the rows has a value of, the leading ones first."""
     leading, table = leading_measures(record), measures_of(record)
     others = [m for m in table.values() if m.better and not (m.only_leading or m in leading)]
     return [m for m in leading + others if any(row[m.key] is not None for row in rows)]
@@ -78,11 +83,11 @@ def _heading(measure: Measure) -> str:
 
 
 def _direction(measure: Measure) -> str:
-    """For a title, where it is not the usual one."""
+    """Words for a title, if lower is better."""
     return " (lower is better)" if measure.better == "lower" else ""
 
 
-def _shared_out(measures: list[Measure], most: int) -> list[list[Measure]]:
+def _in_even_groups(measures: list[Measure], most: int) -> list[list[Measure]]:
     """As few groups as can be, of about equal size."""
     if not measures:
         return []
@@ -113,7 +118,7 @@ def _ranking_tables(record: Record, rows: list[Row], where: str = "") -> list[Ta
     title = f"{headline(record)}{where}, ranked by {ranked.label}{_direction(ranked)}"
     first_ones = leading[: _VALUES_A_TABLE - 1]  # The rule takes the last place.
     tables = [_values_table(title, rows, first_ones, "rule")]
-    for part in _shared_out(leading[len(first_ones) :], _VALUES_A_TABLE):
+    for part in _in_even_groups(leading[len(first_ones) :], _VALUES_A_TABLE):
         tables.append(_values_table(f"The same ranking{where}, continued", rows, part))
     return tables
 
@@ -125,7 +130,7 @@ def _difference_tables(
     if not rivals:
         return []
     title = f"Paired difference from {record.against}{where}"
-    parts = _shared_out(measures, _DIFFERENCES_A_TABLE)
+    parts = _in_even_groups(measures, _DIFFERENCES_A_TABLE)
     return [_differences(title, rivals, part, timed=part is parts[-1]) for part in parts]
 
 
@@ -146,10 +151,10 @@ def case_tables(record: Record, case: TaskRecord, rows: list[Row]) -> list[Table
     others = [measure for measure in shown_measures(record, rows) if measure not in leading]
     paired = [measure for measure in leading if measure.paired]
     tables = _ranking_tables(record, rows, where)
-    for part in _shared_out(others, _VALUES_A_TABLE):
+    for part in _in_even_groups(others, _VALUES_A_TABLE):
         tables.append(_values_table(f"Other measures{where}", rows, part))
     title = f"Interquartile mean over seeds and layouts{where}"
-    for part in _shared_out(paired, _VALUES_A_TABLE - 1):
+    for part in _in_even_groups(paired, _VALUES_A_TABLE - 1):
         tables.append(_values_table(title, rows, part, "seeds", kind="iqm"))
     return tables + _difference_tables(record, rows, paired, where)
 
@@ -203,7 +208,7 @@ def sweep_tables(
         for first in range(0, len(values), _VALUES_A_TABLE):
             part = slice(first, first + _VALUES_A_TABLE)
             cells = [
-                [max(map(marked, rows)), *(cell(row, key, decimals, sign) for row in rows[part])]
+                [marked_in_any(rows), *(cell(row, key, decimals, sign) for row in rows[part])]
                 for rows in shown
             ]
             tables.append(Table(f"{title}, by {record.sweep}", ["policy", *values[part]], cells))

@@ -6,7 +6,7 @@ from statistics import fmean
 from ..envs import is_own_part
 from ..rewards import is_own_reward
 from ..scoring.records import PolicyRecord, Record, sweeps_the_users
-from ..scoring.summary import changes_the_problem, own_task
+from ..scoring.summary import changes_the_problem, task_changes
 from .leaderboard import show_value
 from .spectrum_notes import on_equal_spectrum, on_spectrum
 
@@ -55,8 +55,9 @@ def _on_marks(entries: list[PolicyRecord]) -> Iterator[str]:
     if any(entry.ignores_capacity for entry in entries):
         yield "* Ignores the UAV capacity, so the optimum does not bound it."
     for entry in entries:
-        own = own_task(entry)
-        if own.keys() - ({"association"} if entry.ignores_capacity else set()):
+        own = task_changes(entry)
+        star_says_it_all = entry.ignores_capacity and own.keys() == {"association"}
+        if own and not star_says_it_all:
             settings = ", ".join(f"{name}={show_value(value)}" for name, value in own.items())
             unbounded = ", so it has no % of optimum" if changes_the_problem(entry) else ""
             mark = "*" if entry.ignores_capacity else "†"

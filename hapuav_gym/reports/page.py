@@ -18,7 +18,8 @@ h1, p, caption, figcaption { overflow-wrap: anywhere }
 img { max-width: 100% }
 figure { margin: 1.5rem 0 }
 figure div { overflow-x: auto }
-figcaption { font-weight: 600; padding-bottom: .3rem }
+figcaption { padding-bottom: .3rem }
+.narrow { display: none; color: #555 }
 .table { overflow-x: auto; margin: 1.5rem 0 }
 table { border-collapse: collapse; width: 100% }
 caption { text-align: left; font-weight: 600; padding-bottom: .3rem }
@@ -30,6 +31,7 @@ td.number { white-space: nowrap; font-variant-numeric: tabular-nums }
 summary { cursor: pointer }
 @media (max-width: 40rem) {
   body { margin: 1rem auto; padding: 0 .6rem }
+  .narrow { display: block }
   table { font-size: 13px }
   th, td { padding: .25rem .35rem }
   td { max-width: 11rem }
@@ -83,20 +85,24 @@ def _figure(picture: Picture) -> str:
 
 
 def comparison_page(
-    record: Record, tables: list[Table], notes: list[str], pictures: list[Picture]
+    record: Record,
+    main_tables: list[Table],
+    all_tables: list[Table],
+    notes: list[str],
+    pictures: list[Picture],
 ) -> str:
-    """The first table and picture, the notes, the other pictures and tables, and the settings."""
+    """The main tables, the first picture and the notes; then all the rest, and the settings."""
     figures = [_figure(picture) for picture in pictures]
-    main_table, *other_tables = map(as_html, tables)
     *settings, scenario = map(as_html, _settings_tables(record))
     parts = [
-        main_table,
+        '<p class="narrow">Wide tables and figures scroll sideways.</p>',
+        *map(as_html, main_tables),
         *figures[:1],
         *map(paragraph, notes),
         "<h2>Figures</h2>",
         *figures[1:],
-        "<h2>More tables</h2>" if other_tables else "",
-        *other_tables,
+        "<h2>All tables</h2>",
+        *map(as_html, all_tables),
         "<h2>Settings</h2>",
         *settings,
         f"<details><summary>Every setting of the scenario</summary>{scenario}</details>",

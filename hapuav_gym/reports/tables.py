@@ -19,7 +19,14 @@ _UNDERLINED = box.Box("    \n    \n -  \n    \n    \n    \n    \n    \n", ascii=
 
 @dataclass(frozen=True)
 class Table:
-    """Columns of text, then columns of numbers."""
+    """Columns of text, then columns of numbers.
+
+    Attributes:
+        title: What stands above it.
+        header: Each column's heading, which may have several lines.
+        rows: The cells, already written as text.
+        text_columns: How many columns, from the left, hold text. The others are aligned right.
+    """
 
     title: str
     header: list[str]
@@ -32,7 +39,15 @@ class Table:
 
 
 def as_text(tables: list[Table], notes: list[str]) -> str:
-    """Plain text as wide as the terminal, or 80 columns. Labels fold; numbers stay whole."""
+    """Write tables for a terminal. Long labels fold, and numbers stay whole.
+
+    Args:
+        tables: In the order in which to show them.
+        notes: Sentences to put under the last one.
+
+    Returns:
+        Plain text as wide as the terminal, but at least 80 columns.
+    """
     stream, width = io.StringIO(), max(shutil.get_terminal_size().columns, 80)
     console = Console(file=stream, width=width, color_system=None, force_jupyter=False)
     for source in map(_showable, tables):
@@ -75,7 +90,15 @@ def fold(label: str, width: int) -> str:
 
 
 def as_markdown(tables: list[Table], notes: list[str]) -> str:
-    """GitHub's Markdown."""
+    """Write tables as GitHub's Markdown.
+
+    Args:
+        tables: Each gets its title as a heading.
+        notes: Sentences to put under the last one.
+
+    Returns:
+        The text, with any markup in the cells escaped.
+    """
 
     def escape(text: str) -> str:
         return re.sub(r"([\\`*\[\]<>|~$&!#]|\b_+|_+\b)", _backslashed, one_line(text))
@@ -92,16 +115,26 @@ def _backslashed(match: re.Match[str]) -> str:
     return "".join("\\" + character for character in match[0])
 
 
+def _text_html(text: str) -> str:
+    return html.escape(one_line(text))
+
+
+def _heading_html(heading: str) -> str:
+    """A heading keeps its lines, so that its unit stands under its name."""
+    return "<br>".join(map(_text_html, heading.split("\n")))
+
+
 def as_html(source: Table) -> str:
     """One table, whose cells of numbers have the class ``number``."""
 
     def line(tag: str, row: list[str]) -> str:
         cells = zip(source.aligned("", ' class="number"'), row, strict=True)
-        inner = "".join(f"<{tag}{kind}>{html.escape(one_line(c))}</{tag}>" for kind, c in cells)
+        text_of = _heading_html if tag == "th" else _text_html
+        inner = "".join(f"<{tag}{kind}>{text_of(cell)}</{tag}>" for kind, cell in cells)
         return f"<tr>{inner}</tr>"
 
     body = "\n".join(line("td", row) for row in source.rows)
     return (
-        f'<div class="table"><table><caption>{html.escape(one_line(source.title))}</caption>\n'
+        f'<div class="table"><table><caption>{_text_html(source.title)}</caption>\n'
         f"<thead>{line('th', source.header)}</thead>\n<tbody>{body}</tbody></table></div>"
     )

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from ..drawing.style import HAP_COLOUR, PALETTE, new_figure, plain
-from ..scoring.records import CrowdMap, Record, settings_of
+from ..scoring.records import CrowdMap, Record
 from ..scoring.summary import Row
 from ..simulation.worlds import DOWN, IDLE
 from ..utils.arrays import Ints
@@ -27,7 +27,7 @@ def draw_timelines(record: Record, rows: list[Row]) -> Figure:
     case, strips = record.cases[0], {}
     for row in rows[:_MOST_POLICIES]:
         (entry,) = (entry for entry in case.entries if entry.label == row["policy"])
-        step_s = (settings_of(case.task) | entry.settings)["step_s"]
+        step_s = case.setting_of(entry, "step_s")
         strips[marked(row)] = np.array(entry.timeline), step_s
     where = f", at {record.sweep}={show_value(case.value)}" if record.sweep else ""
     title = f"Which crowd gained most from each UAV, on the first layout{where}"
@@ -89,11 +89,12 @@ def _map(axes: Axes, crowds: CrowdMap) -> None:
 
 
 def _colour(duty: int) -> Any:
-    """Pale enough to write on, and paler in each further round of the palette."""
+    """Mixed with white, to write on. Each further round of the palette has another strength."""
     if duty in (IDLE, DOWN):
         return "black" if duty == DOWN else "white"
     lap, number = divmod(duty, len(PALETTE))
-    return tuple(1 - (0.6, 0.25, 0.4)[lap % 3] * (1 - np.array(to_rgb(PALETTE[number]))))
+    strength = (0.6, 0.25, 0.4)[lap % 3]
+    return tuple(strength * np.array(to_rgb(PALETTE[number])) + (1 - strength))
 
 
 def _strip(axes: Axes, duties: Ints, step_s: float) -> None:

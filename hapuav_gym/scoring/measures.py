@@ -44,21 +44,21 @@ class Percent(NamedTuple):
 
     part: str
     whole: str
-    less: float = 0.0
+    minus: float = 0.0  # 100 turns a share into a gain
 
 
 class Measure(NamedTuple):
-    """One number for each episode."""
+    """One number for each episode. ``how`` says how it is taken."""
 
     key: str
     label: str
     unit: str
-    how: Callable[[Episodes], Floats] | OverSteps | Percent | None  # None: the user's code
-    better: Literal["higher", "lower"] | None = "higher"  # None: stored, and not shown
+    how: Callable[[Episodes], Floats] | OverSteps | Percent | None  # None: by the user's code
+    better: Literal["higher", "lower"] | None = "higher"  # None: it is stored, but not shown
     decimals: int = 2
     paired: bool = False  # also gets an interquartile mean, a paired difference and a win rate
     curve: str | None = ""  # its name in training, if not the key; None leaves it out there
-    only_leading: bool = False  # shown only where it leads, as it repeats another elsewhere
+    only_leading: bool = False  # shown only as or beside the score; elsewhere it repeats another
     applies: Callable[[Scenario], bool] = lambda scenario: True  # elsewhere it has no value
 
     @property
@@ -132,7 +132,7 @@ def _worst_tenth_delay_s(episodes: Episodes) -> Floats:
 
 
 def _delivered_percent(episodes: Episodes) -> Floats:
-    """Of the data that arrived in time for a step to send it."""
+    """The share that was sent, of the data that arrived in time for a step to send it."""
     sent_mbit = np.array([end.data_mbit.sum() for end in episodes.ends])
     offered_mbit = np.array([end.offered_mbit.sum() for end in episodes.ends])
     shares = np.divide(sent_mbit, offered_mbit, np.ones(len(sent_mbit)), where=offered_mbit > 0)
@@ -142,6 +142,11 @@ def _delivered_percent(episodes: Episodes) -> Floats:
 def _mbit_per_j(episodes: Episodes) -> Floats:
     """No UAV starts with an empty battery, so an episode always takes some energy."""
     return _mean("throughput_mbps")(episodes) / _mean("propulsion_power_w")(episodes)
+
+
+def _mean_age_s(rewards: Floats) -> Floats:
+    """The reward ``age`` is minus the age. Subtracting it from 0 never gives -0.0."""
+    return np.asarray(0 - rewards.mean(axis=0))
 
 
 def _has_traffic(scenario: Scenario) -> bool:
@@ -173,7 +178,7 @@ _TABLE = (
     Measure("coverage_percent", "coverage", "%",
             OverSteps(("coverage",), lambda shares: 100 * shares.mean(axis=0)), decimals=1),
     Measure("age_s", "time since a UAV served", "s",
-            OverSteps(("age",), lambda minus_s: 0 - minus_s.mean(axis=0)), "lower", decimals=1),
+            OverSteps(("age",), _mean_age_s), better="lower", decimals=1),
     Measure("mbit_per_j", "energy efficiency", "Mbit/J", _mbit_per_j, decimals=3),
     Measure("data_fairness", "fairness of users' data", "", _data_fairness, decimals=3),
     Measure("mean_hap_only_mbps", "episode-mean HAP-only throughput", "Mbit/s",
@@ -211,13 +216,27 @@ def read_each_step(scenario: Scenario) -> dict[str, OverSteps]:
 
 
 def measure(episodes: Episodes) -> dict[str, Floats]:
-    """(B,) each measure that episodes give by themselves. These are the ones that are stored."""
+    """Take the measures that a comparison stores.
+
+    Args:
+        episodes: What ``play`` returned for B worlds.
+
+    Returns:
+        (B,) values by key. Percentages of other measures are left to ``with_percents``.
+    """
     table = stored_measures(episodes.scenario)
     return {m.key: m.how(episodes) for m in table if callable(m.how)} | episodes.over_steps
 
 
 def with_percents(values: Mapping[str, Floats]) -> dict[str, Floats]:
-    """Every built-in measure that these values and bounds give, in the table's order."""
+    """Add the measures that are percentages of others.
+
+    Args:
+        values: By key, what ``measure`` gave, and any bound.
+
+    Returns:
+        Every built-in measure that these give, in the table's order.
+    """
     found: dict[str, Floats] = {}
     for key, each in MEASURES.items():
         how = each.how
@@ -228,5 +247,5 @@ def with_percents(values: Mapping[str, Floats]) -> dict[str, Floats]:
             part, whole = np.broadcast_arrays(values[how.part], values[how.whole])
             if whole.any() and not part[whole == 0].any():
                 ratios = np.divide(part, whole, out=np.ones(part.shape), where=whole != 0)
-                found[key] = 100 * ratios - how.less
+                found[key] = 100 * ratios - how.minus
     return found

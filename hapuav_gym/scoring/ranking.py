@@ -26,7 +26,7 @@ def task_score(record: Record) -> Score:
 
 
 def _conditions(record: Record) -> Conditions:
-    """Each holds if it does in any case."""
+    """Each condition holds if it holds in any case of the comparison."""
     scenarios = [case.task["scenario"] for case in record.cases]
     return Conditions(
         users_move=any(case.users_move for case in record.cases),
@@ -70,9 +70,9 @@ def main_measures(record: Record) -> list[Measure]:
 
 
 def leading_measures(record: Record) -> list[Measure]:
-    """Those that tell the story of a comparison. The first one ranks it."""
+    """The measures that the terminal shows. The first one ranks the policies."""
     score, table = task_score(record), measures_of(record)
     own_names = [own.name for own in record.measures]
     keys = [record.rank_by or score.key, score.key, OWN_REWARD, *own_names, *score.beside]
-    stored = {key for entry in record.entries for key in entry.episodes}  # A release may lack some.
+    stored = {key for entry in record.entries for key in entry.episodes}  # Old files lack some.
     return [table[key] for key in dict.fromkeys(keys) if key in stored or table[key].is_derived]

@@ -1,6 +1,9 @@
-"""What a comparison stores: its settings and the value of every episode."""
+"""What a comparison stores: its settings and the value of every episode.
 
-from collections.abc import Iterable
+A ``Record`` has *cases*: one for each value of a sweep, or just one. A case has *entries*: one for
+each policy, with all its seeds. The fields' names are those in ``results.json``.
+"""
+
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, Field, FiniteFloat, model_validator
@@ -45,7 +48,7 @@ class PolicyRecord(BaseModel):
     sources: list[str] = Field(min_length=1)  # a name, a path or "<class>" for each seed
     weights_sha256: list[str | None]
     settings: dict[str, Any]  # those in which it departs from the case
-    rule: str
+    rule: str  # of association
     ignores_capacity: bool
     episodes: dict[str, list[list[FiniteFloat]]] = {}  # by measure, seed and layout
     is_bare: bool = False  # it played without the subclass or wrappers of a user's id
@@ -70,7 +73,7 @@ class CrowdMap(BaseModel):
 class TaskRecord(BaseModel):
     """The policies in one scenario: the only one, or one value of a sweep."""
 
-    value: Any
+    value: Any  # of the swept setting, or None
     task: dict[str, Any]
     users_sha256: str | None
     buildings_sha256: str | None = None
@@ -82,6 +85,10 @@ class TaskRecord(BaseModel):
     entries: list[PolicyRecord] = Field(min_length=1)
     crowds: CrowdMap | None = None  # earlier releases stored none
     grounds: list[Ground] = []  # under the flights: one, unless a policy's settings change it
+
+    def setting_of(self, entry: PolicyRecord, name: str) -> Any:
+        """The value under which a policy played: its own, or else the case's."""
+        return (settings_of(self.task) | entry.settings)[name]
 
     @model_validator(mode="after")
     def _check_grounds(self) -> Self:
@@ -97,14 +104,14 @@ class Record(BaseModel):
     format_version: int = 1
     episodes: int = Field(ge=1)
     seed: int
-    against: str | None
-    sweep: str | None
-    optimum: bool
+    against: str | None  # the label of the baseline
+    sweep: str | None  # the name of the swept setting
+    optimum: bool  # whether bounds were asked for
     task: dict[str, Any]
     versions: dict[str, str]
     cases: list[TaskRecord] = Field(min_length=1)
-    cautions: list[str] = []
-    measures: list[MeasureRecord] = []
+    cautions: list[str] = []  # warnings about settings and agents
+    measures: list[MeasureRecord] = []  # the user's own
     rank_by: str | None = None  # None: the task's score
 
     @model_validator(mode="after")
@@ -129,7 +136,7 @@ class Record(BaseModel):
 
     def is_complete(self) -> bool:
         """Whether every seed and every bound has a value for every layout."""
-        series: list[Iterable[float]] = []
+        series: list[list[float]] = []
         own_names = [each.name for each in self.measures]
         for case in self.cases:
             if case.no_bound is None:
@@ -140,7 +147,7 @@ class Record(BaseModel):
                     if len(seeds) != len(entry.sources):
                         return False
                     series += seeds
-        return all(len(list(values)) == self.episodes for values in series)
+        return all(len(values) == self.episodes for values in series)
 
 
 def settings_of(task: dict[str, Any]) -> dict[str, Any]:
@@ -151,7 +158,10 @@ def settings_of(task: dict[str, Any]) -> dict[str, Any]:
 def sweeps_the_users(record: Record) -> bool:
     """Whether the number of crowds follows a swept ``n_uavs``, as release 91e3f41 let it."""
     case = record.cases[0]
-    s = case.task["scenario"]
-    drawn = case.users_sha256 is None and not s["cluster_centres_m"]
-    in_crowds = drawn or (case.users_sha256 is not None and s["mobility"] == "crowds")
-    return record.sweep == "n_uavs" and s["n_clusters"] is None and in_crowds
+    settings = case.task["scenario"]
+    has_given_users = case.users_sha256 is not None
+    if has_given_users:
+        crowds_are_made = settings["mobility"] == "crowds"
+    else:
+        crowds_are_made = not settings["cluster_centres_m"]
+    return record.sweep == "n_uavs" and settings["n_clusters"] is None and crowds_are_made

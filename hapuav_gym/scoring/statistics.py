@@ -25,7 +25,7 @@ class Estimate(NamedTuple):
     high: float | None
 
 
-class Linear(NamedTuple):
+class Linearised(NamedTuple):
     """A statistic whose error is, to first order, that of the mean of ``influence``."""
 
     value: float
@@ -33,38 +33,40 @@ class Linear(NamedTuple):
     trimmed: bool = False  # by a quarter at each end, which costs degrees of freedom
 
 
-Statistic = Callable[[Floats], Linear]
+Statistic = Callable[[Floats], Linearised]
 
 
-def mean(values: Floats) -> Linear:
+def mean(values: Floats) -> Linearised:
     """The mean of all."""
-    return Linear(float(values.mean()), values)
+    return Linearised(float(values.mean()), values)
 
 
-def interquartile_mean(values: Floats) -> Linear:
+def interquartile_mean(values: Floats) -> Linearised:
     """The mean without the lowest and the highest quarter, rounded down. Its error is that of the
     winsorised values (Tukey and McLaughlin)."""
     count = values.size
     kept = np.sort(values, axis=None)[count // 4 : count - count // 4]
     stretch = math.sqrt(count * (count - 1) / (len(kept) * (len(kept) - 1))) if count > 1 else 1
-    few = len(kept) < 5  # They would hide how far the values spread.
-    influence = stretch * (values if few else values.clip(kept[0], kept[-1]))
-    return Linear(float(kept.mean()), influence, trimmed=True)
+    too_few_to_clip = len(kept) < 5  # Clipping to them would hide how far the values spread.
+    influence = stretch * (values if too_few_to_clip else values.clip(kept[0], kept[-1]))
+    return Linearised(float(kept.mean()), influence, trimmed=True)
 
 
-def _log_mean(values: Floats) -> Linear:
-    return Linear(math.log(values.mean()), values / values.mean())
+def _log_mean(values: Floats) -> Linearised:
+    return Linearised(math.log(values.mean()), values / values.mean())
 
 
 def _half_width(means: Floats, trimmed: bool) -> float:
-    used = len(means) - 2 * (len(means) // 4) * trimmed
-    return float(stdtrit(used - 1, 0.975) * means.std(ddof=1) / math.sqrt(len(means)))
+    """That of Student's 95 % interval round the mean of these."""
+    n_trimmed = 2 * (len(means) // 4) if trimmed else 0
+    degrees_of_freedom = len(means) - n_trimmed - 1
+    return float(stdtrit(degrees_of_freedom, 0.975) * means.std(ddof=1) / math.sqrt(len(means)))
 
 
 def estimate(values: Floats, statistic: Statistic = mean, minus: Floats | None = None) -> Estimate:
     """A statistic of the values, or its paired difference from that of another policy's."""
     own = statistic(values)
-    other = Linear(0.0, np.zeros((1, 1))) if minus is None else statistic(minus)
+    other = Linearised(0.0, np.zeros((1, 1))) if minus is None else statistic(minus)
     value = own.value - other.value
     if values.shape[1] < 2:
         return Estimate(value, None, None)

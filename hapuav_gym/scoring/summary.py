@@ -26,8 +26,8 @@ _OF_THE_POLICY = frozenset(("observation", "action", "reward_fn", "replan_steps"
 _COVERED_BY_THE_BOUND = _OF_THE_POLICY | {"association", "uav_share", "start", "start_altitudes_m"}
 
 
-def own_task(entry: PolicyRecord) -> dict[str, Any]:
-    """The settings that it declares and that give it another task than the case's."""
+def task_changes(entry: PolicyRecord) -> dict[str, Any]:
+    """Those of a policy's own settings that give it another task than the case's."""
     return {name: value for name, value in entry.settings.items() if name not in _OF_THE_POLICY}
 
 
@@ -47,13 +47,13 @@ def summarise(record: Record) -> list[list[Row]]:
     """For each case a row for each policy, the best first."""
     measures, ranked = list(measures_of(record).values()), leading_measures(record)[0]
 
-    def place(row: Row) -> float:
+    def best_first(row: Row) -> float:
         if row[ranked.key] is None:
             return math.inf
         return float(row[ranked.key] if ranked.better == "lower" else -row[ranked.key])
 
     return [
-        sorted((_row(record, case, entry, measures) for entry in case.entries), key=place)
+        sorted((_row(record, case, entry, measures) for entry in case.entries), key=best_first)
         for case in record.cases
     ]
 
@@ -96,29 +96,31 @@ def _row(record: Record, case: TaskRecord, entry: PolicyRecord, measures: list[M
         "rule": entry.rule,
         "action": (case.task["scenario"] | entry.settings).get("action", "continuous"),
         "ignores_capacity": entry.ignores_capacity,
-        "changes_task": bool(own_task(entry)),
+        "changes_task": bool(task_changes(entry)),
         "seeds": len(entry.sources),
         "episodes": record.episodes,
     }
     values = _values(case, entry)
-    rivals = [each for each in case.entries if each.label == record.against and each is not entry]
-    rival_values = _values(case, rivals[0]) if rivals else {}
+    baselines = [
+        each for each in case.entries if each.label == record.against and each is not entry
+    ]
+    baseline_values = _values(case, baselines[0]) if baselines else {}
     for measure in measures:
         own = values.get(measure.key)
         row |= _columns(measure.key, None if own is None else estimate(own))
         if measure.paired:
-            row |= _paired_columns(measure, own, rival_values.get(measure.key))
-    own_ms, rival_ms = values["decision_ms"], rival_values.get("decision_ms", np.zeros(1))
-    both_timed = own_ms.all() and rival_ms.all()
-    return row | _columns("decision_ratio", ratio(own_ms, rival_ms) if both_timed else None)
+            row |= _paired_columns(measure, own, baseline_values.get(measure.key))
+    own_ms, baseline_ms = values["decision_ms"], baseline_values.get("decision_ms", np.zeros(1))
+    both_timed = own_ms.all() and baseline_ms.all()
+    return row | _columns("decision_ratio", ratio(own_ms, baseline_ms) if both_timed else None)
 
 
-def _paired_columns(measure: Measure, own: Floats | None, rival: Floats | None) -> Row:
+def _paired_columns(measure: Measure, own: Floats | None, baseline: Floats | None) -> Row:
     iqm, difference, wins = None, None, None
     if own is not None:
         iqm = estimate(own, interquartile_mean)
-    if own is not None and rival is not None:
-        difference, wins = estimate(own, minus=rival), win_rate(own, rival, measure.better)
+    if own is not None and baseline is not None:
+        difference, wins = estimate(own, minus=baseline), win_rate(own, baseline, measure.better)
     return {
         **_columns(measure.variant("iqm"), iqm),
         **_columns(measure.variant("difference"), difference),

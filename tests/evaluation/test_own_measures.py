@@ -57,6 +57,7 @@ def test_a_measure_is_aggregated_as_it_declares_and_leaves_the_ranking_alone():
     assert "ranked by final throughput" in words(results)
 
 
+@pytest.mark.usefixtures("without_figures")
 def test_the_sample_of_version_2_ranks_without_its_code_and_fills_every_file(tmp_path):
     results = Results.load(SAMPLES / "comparison-2")
     assert [(row["policy"], row["flown"]) for row in results.rows] == [("hover", 0), ("east", 120)]

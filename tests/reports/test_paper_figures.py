@@ -136,6 +136,14 @@ def test_a_sweep_has_a_panel_for_each_value_and_the_delay_only_with_traffic(swep
     assert {row["traffic"] for row in swept.paths} == {"full-buffer", "poisson"}
 
 
+def test_a_sweeps_panels_of_one_measure_share_their_axis(swept):
+    panels = swept.plot_cdf(of="mean_rate_mbps").axes
+    rates_mbps = [row["mean_rate_mbps"] for row in swept.cdf]
+    low_mbps, high_mbps = panels[0].get_xlim()
+    assert panels[1].get_xlim() == (low_mbps, high_mbps)
+    assert low_mbps <= min(rates_mbps) < max(rates_mbps) <= high_mbps
+
+
 def test_both_draw_into_a_users_axes(swept):
     figure = Figure()
     left, right = figure.add_subplot(121), figure.add_subplot(122, projection="3d")
