@@ -84,7 +84,7 @@ def draw_in_3d(axes: Any, shown: FlightMap, view: View) -> None:
     axes.set_box_aspect((1, 1, 0.75), zoom=0.9)
     axes.grid(False)
     for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
-        axis.labelpad = -3 if axis is axes.zaxis else -5
+        axis.labelpad = -5 if axis is axes.xaxis else -3
         axis.pane.set(facecolor="white", edgecolor="#909090", linewidth=0.5)
 
 

@@ -85,6 +85,9 @@ def _draw_panel(axes: Axes, shown: ShownCase, key: str, styles: Styles) -> dict[
             (line,) = axes.plot(quantiles, SHARES, label=folded(policy.label), **style)
             lines[policy.label] = line
     axes.set(xlabel=USER_MEASURES[key].title, ylabel="CDF", ylim=(0, 1.01))
+    if not lines:
+        axes.text(0.5, 0.5, "no user has a value", ha="center", transform=axes.transAxes)
+        axes.set_xticks([])
     if shown.heading:
         axes.set_title(folded(shown.heading))
     tidy(axes)
