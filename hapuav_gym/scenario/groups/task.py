@@ -25,7 +25,7 @@ class TaskSettings(Settings):
     replan_steps: Count = Field(
         10,
         description="The steps between a planner's plans, where users move or the objective "
-        "looks back, or there is traffic.",
+        "is `fair`, or there is traffic.",
     )
     coverage_mbps: Positive = Field(
         1.0, description="The rate that a user's link must be able to carry, to count as covered."
