@@ -27,6 +27,7 @@ _KM = 1000.0
 _TIME_S = 1000.0
 _FULL_BITS_PER_S_PER_HZ = 4.0  # on each seat; with that a UAV is a yardstick for rates
 _BACKLOG_S = 30.0
+_MOST_SPACING_KM = 1.5
 _HEAD_START_S = 600.0  # of the direct rate, added to what users have had: that starts at nothing
 
 _INVERSE_DATA, _RELAYED, _BY_UAV = range(3)  # what is summed over each site; the last for each UAV
@@ -212,6 +213,54 @@ def _describe_uav(a: _Arrays, w: int, m: int, scales: Scales, work: _Workspace) 
 
 
 @inline
+def _backlog(a: _Arrays, w: int, site: int, full_mbps: float) -> float:
+    return math.log(0.25 + a.backlog_mbit[w, site] / full_mbps / _BACKLOG_S)
+
+
+@inline
+def _is_away(a: _Arrays, w: int, m: int) -> bool:
+    """Whether a UAV is at a pad, or on its way to one."""
+    return bool(a.bound_for[w, m] == THE_PAD or a.swap_left_s[w, m] > 0 or a.homing[w, m])
+
+
+@inline
+def _describe_others(a: _Arrays, w: int, m: int, scales: Scales, work: _Workspace) -> None:
+    """Means over the other UAVs. One that is away, or has no site yet, adds none of a site's."""
+    n_uavs = a.uavs_m.shape[1]
+    full_mbps = _FULL_BITS_PER_S_PER_HZ * a.band_mhz[w] * scales.capacity
+    gain_mbps = away = distance_km = backlog = 0.0
+    for u in range(a.serving.shape[1]):
+        is_theirs = (a.serving[w, u] >= 0) & (a.serving[w, u] != m)
+        gain_mbps += is_theirs * (a.rates_mbps[w, u] - a.direct_mbps[w, u])
+    for other in range(n_uavs):
+        if other == m:
+            continue
+        site, uav_m = a.bound_for[w, other], a.uavs_m[w, other]
+        if _is_away(a, w, other):
+            away += 1
+        elif site != NO_SITE:
+            site_m = a.centres_m[w, site]
+            distance_km += min(_length_km(site_m[0] - uav_m[0], site_m[1] - uav_m[1]), 1.0)
+            backlog += _backlog(a, w, site, full_mbps)
+    n_others = max(n_uavs - 1, 1)
+    work.own[UAV.others_gain] = 2 * gain_mbps / full_mbps / n_others - 2
+    work.own[UAV.others_away] = 3 * away / n_others - 0.5
+    work.own[UAV.others_distance] = 3 * distance_km / n_others - 0.5
+    work.own[UAV.others_backlog] = 1.5 * backlog / n_others
+
+
+@inline
+def _spacing_km(a: _Arrays, w: int, m: int, site: int) -> float:
+    """From a site to the nearest one that another UAV is bound for, unless that UAV is away."""
+    least_km, site_m = _MOST_SPACING_KM, a.centres_m[w, site]
+    for other in range(a.bound_for.shape[1]):
+        if other != m and a.bound_for[w, other] != NO_SITE and not _is_away(a, w, other):
+            theirs_m = a.centres_m[w, a.bound_for[w, other]]
+            least_km = min(least_km, _length_km(theirs_m[0] - site_m[0], theirs_m[1] - site_m[1]))
+    return least_km
+
+
+@inline
 def _describe_site(
     a: _Arrays, w: int, m: int, site: int, scales: Scales, mean_inverse: float, work: _Workspace
 ) -> None:
@@ -228,8 +277,9 @@ def _describe_site(
         entry[SITE.taken] += a.bound_for[w, each] == site
     if a.backlog_mbit.shape[1]:
         full_mbps = _FULL_BITS_PER_S_PER_HZ * a.band_mhz[w] * scales.capacity
-        entry[SITE.backlog] = math.log(0.25 + a.backlog_mbit[w, site] / full_mbps / _BACKLOG_S)
+        entry[SITE.backlog] = _backlog(a, w, site, full_mbps)
         entry[SITE.arrived] = 2 * a.arrived_mbit[w, site] / scales.step_s / full_mbps - 1
+        entry[SITE.spacing] = 2 * _spacing_km(a, w, m, site) - 2
     if mean_inverse:
         entry[SITE.had] = 3 * math.log(mean_inverse * size / sums[_INVERSE_DATA])
     if a.pads_m.shape[1]:
@@ -251,7 +301,7 @@ def _observe_each(
 ) -> None:
     uav_columns, site_columns, n_listed = shown
     shows_pull, shows_data = UAV.pull_x in uav_columns, SITE.had in site_columns
-    n_uavs = a.uavs_m.shape[1]
+    shows_others, n_uavs = UAV.others_gain in uav_columns, a.uavs_m.shape[1]
     n_blocks = out.shape[1] // (len(uav_columns) + n_listed * len(site_columns))
     for w in range(len(out)):
         work.site_sums[:] = 0
@@ -264,6 +314,8 @@ def _observe_each(
             if not shows_pull:
                 _sum_load(a, w, m, work)
             _describe_uav(a, w, m, scales, work)
+            if shows_others:
+                _describe_others(a, w, m, scales, work)
             at = _show(work.own, uav_columns, out[w], at)
             sites = (a.centres_m[w], a.sizes[w], a.backlog_mbit[w])
             shortlist.list_sites(m, a.uavs_m[w], a.bound_for[w], sites, work.keys, work.listed)

@@ -28,6 +28,10 @@ class UavColumns(NamedTuple):
     pad_y: int = 10
     pad_distance: int = 11
     time: int = 12
+    others_gain: int = 13
+    others_away: int = 14
+    others_distance: int = 15
+    others_backlog: int = 16
 
 
 class SiteColumns(NamedTuple):
@@ -44,6 +48,7 @@ class SiteColumns(NamedTuple):
     pad_distance: int = 8
     backlog: int = 9
     arrived: int = 10
+    spacing: int = 11
 
 
 UAV, SITE = UavColumns(), SiteColumns()
@@ -86,6 +91,11 @@ def layout_of(worlds: Worlds) -> Layout:
         site |= {"had"}
     if s.has_traffic:
         site |= {"backlog", "arrived"}
+    if picks_sites and s.has_traffic and s.n_uavs > 1:
+        # Most of the reward's swings are the others' doing. Unseen, they drown the agent's own.
+        uav |= {"others_gain", "others_distance", "others_backlog"}
+        uav |= {"others_away"} if swaps(s) else set()
+        site |= {"spacing"} if s.interference else set()
     return Layout(
         uav=[name for name in UAV._fields if name in uav],
         site=[name for name in SITE._fields if name in site],

@@ -13,6 +13,7 @@ from support.own_parts import SMALL
 
 from hapuav_gym import InputError, equations, load_scenario, parallel_env, read_users
 from hapuav_gym.errors import Caution
+from hapuav_gym.models.state import THE_PAD
 
 R, DISPATCH = "HapUavRelief-v0", "HapUavReliefDispatch-v0"
 ALL_THREE = {"observation": "compact", "action": "dispatch", "reward_fn": "scaled"}
@@ -84,6 +85,36 @@ def test_the_columns_of_an_agent_that_steers(env_id):
         blocks = env.step(env.action_space.sample())[0].reshape(3, -1)
     for uav, block in enumerate(blocks):
         assert_block(block, env.unwrapped.observation_columns, env.unwrapped.batch(), uav, [-1] * 3)
+
+
+def test_with_traffic_a_uav_sees_what_the_others_do():
+    env, rng = gym.make("HapUavTrafficDispatch-v0"), np.random.default_rng(1)
+    env.reset(seed=3)
+    worlds, counts_away = env.unwrapped._worlds, set()
+    for step in range(1, 60):
+        observation = env.step(rng.choice([0, 0, 0, 1, 2, 6]))[0]
+        seen = dict(zip(env.unwrapped.observation_columns, observation, strict=True))
+        batch, uav, bound_for = env.unwrapped.batch(), step % 4, worlds.state.orders.bound_for[0]
+        others = np.arange(4) != uav
+        away = others & ((bound_for == THE_PAD) | ~worlds.obeying()[0])
+        working = others & ~away & (bound_for >= 0)
+        sites_m = batch.sites_m[0, bound_for[working]]
+        backlog_mbit = batch.site_sums(batch.backlog_mbit)[0, bound_for[working]]
+        on_others = (batch.serving[0] >= 0) & (batch.serving[0] != uav)
+        gain_mbps = (batch.rates_mbps - batch.direct_mbps)[0, on_others].sum()
+        flights_m = np.linalg.norm(sites_m - batch.uavs[0, working, :2], axis=1)
+        expected = {  # A full UAV sends 80 Mbit/s.
+            "others_gain": 2 * gain_mbps / 80 / 3 - 2,
+            "others_away": away.sum() - 0.5,
+            "others_distance": np.minimum(flights_m / 1000, 1).sum() - 0.5,
+            "others_backlog": np.log(0.25 + backlog_mbit / 80 / 30).sum() / 2,
+        }
+        if bound_for[uav] >= 0:  # Then its own site is listed first.
+            apart_m = np.linalg.norm(sites_m - batch.sites_m[0, bound_for[uav]], axis=1)
+            expected["site_0_spacing"] = apart_m.min(initial=1500) / 500 - 2
+        assert {name: seen[name] for name in expected} == pytest.approx(expected, abs=1e-5)
+        counts_away.add(away.sum())
+    assert len(counts_away) > 1
 
 
 def test_each_uav_in_turn_sees_its_list_and_flies_where_it_picked():
