@@ -16,7 +16,7 @@ import numpy as np
 from hapuav_gym.common import Floats, InputError, Ints, check_count, check_memory
 from hapuav_gym.envs import worlds_behind
 from hapuav_gym.policies import Policy
-from hapuav_gym.simulation import Worlds
+from hapuav_gym.simulation import Worlds, what_if
 
 from .patrol import Patrol, parameters_for, targets_m
 from .sites import NO_SITE, Sites
@@ -109,7 +109,7 @@ class Rollout(Patrol):
         rng = np.random.default_rng([self._seed, int(users.keys[world]), step])
         n_copies = count * self._futures
         futures = rng.spawn(1)[0].integers(2**63, size=self._futures, dtype=np.uint64)
-        copies = worlds.imagined(world, n_copies, np.tile(futures, count))
+        copies = what_if.imagined(worlds, world, n_copies, np.tile(futures, count))
         copied_sites = Sites._make(array[np.full(n_copies, world)] for array in sites)
 
         candidates = _stacked([orders] * count)  # The first stays as it is.

@@ -8,7 +8,7 @@ import numpy as np
 
 from hapuav_gym.common import Floats, Ints
 from hapuav_gym.policies import Policy
-from hapuav_gym.simulation import Worlds, group_centres_m
+from hapuav_gym.simulation import Worlds, group_centres_m, what_if
 
 NO_SITE = -1
 _ALTITUDES = 5  # that are tried over each site
@@ -51,7 +51,7 @@ def survey(worlds: Worlds) -> Sites:
     options = []
     for altitude_m in np.linspace(s.altitude_min_m, s.altitude_max_m, _ALTITUDES):
         points_m = np.insert(centres_m, 2, altitude_m, axis=2)
-        all_gains_mbps = worlds.gains_mbps(points_m)
+        all_gains_mbps = what_if.gains_mbps(worlds, points_m)
         users = np.argsort(-all_gains_mbps, axis=2, kind="stable")[..., :width]
         gains_mbps = time_shares * np.take_along_axis(all_gains_mbps, users, axis=2)
         options.append(Sites(points_m, counts, users, gains_mbps))

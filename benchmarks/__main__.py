@@ -5,19 +5,24 @@ import os
 import platform
 from importlib.metadata import version
 
-from .growth import growth
+from .growth import growth, huge
 from .phases import phases
 from .places import city_solver, rays, traces
 from .solvers import solvers
 from .startup import startup
-from .steps import against_mobile_env, against_pendulum, own_parts
+from .steps import against_mobile_env, against_pendulum, own_parts, under_patrol
+from .training import ppo_share, sb3_adapter
 
 PARTS = {
     "steps": against_pendulum,
+    "patrol": under_patrol,
+    "sb3": sb3_adapter,
+    "ppo": ppo_share,
     "own-parts": own_parts,
     "mobile-env": against_mobile_env,
     "phases": phases,
     "growth": growth,
+    "huge": huge,
     "startup": startup,
     "solvers": solvers,
     "city-solver": city_solver,

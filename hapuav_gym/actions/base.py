@@ -56,10 +56,11 @@ class BuiltInAction(Action):
         """With ``each_uav``, there is an agent on each UAV, and all act at every step."""
         self.worlds = worlds
         self.single_space = self.space(worlds.scenario)
+        self._shape = self.single_space.shape or ()
 
     def __call__(self, batch: Batch, actions: Any) -> Floats:
         rows = np.reshape(actions, (batch.n_worlds, -1))
-        return self.velocities(self.checked(rows)).reshape(batch.n_worlds, -1, 3)
+        return self.velocities(self.checked(rows)).reshape(batch.n_worlds, -1, 3).copy()
 
     def restart(self, only: Ints | None) -> None:
         """Episodes have just started, in all worlds or ``only`` in some."""
@@ -68,9 +69,13 @@ class BuiltInAction(Action):
     def checked(self, rows: Floats) -> Any:
         """Finite (B, N) numbers as members of the space. Refuses those that are none."""
 
+    def checked_one(self, action: Any) -> Any:
+        """The same for what an agent gives a single environment."""
+        return self.checked(as_rows(action, self._shape, 1))
+
     @abstractmethod
     def velocities(self, actions: Any) -> Floats:
-        """(B, 3·M) shares of full speed, for checked actions."""
+        """(B, 3·M) shares of full speed, for checked actions. The next call may overwrite them."""
 
 
 def as_rows(actions: Any, shape: tuple[int, ...], n_worlds: int) -> Floats:

@@ -8,9 +8,10 @@ from gymnasium import spaces
 
 from ..compiling import kernel, part
 from ..errors import InputError
+from ..kernels.steering import Pace, steer
 from ..models.altitudes import SPREADS_M, best_altitudes_m
 from ..models.pads import swaps
-from ..models.state import NO_SITE, THE_PAD
+from ..models.state import NO_SITE, THE_PAD, PerEpisode, State
 from ..scenario import Scenario
 from ..simulation.worlds import Worlds
 from ..utils.arrays import Bools, Floats, Ints
@@ -36,6 +37,10 @@ class Dispatch(BuiltInAction):
         self._n_listed = shortlist.LENGTH if self._is_shortlist else worlds.population.n_sites
         self._n_choices = self._n_listed + swaps(s)
         self._altitudes_m = best_altitudes_m(s)
+        self._as_rows = [np.full((1, 1), choice) for choice in range(self._n_choices)]
+        self._inputs = PerEpisode()
+        self._targets_m = np.empty((worlds.n_worlds, s.n_uavs, 3))
+        self._velocities = np.empty((worlds.n_worlds, 3 * s.n_uavs))
         super().__init__(worlds)
 
     def space(self, scenario: Scenario) -> spaces.Space[Any]:
@@ -52,22 +57,33 @@ class Dispatch(BuiltInAction):
             )
         return choices
 
+    def checked_one(self, action: Any) -> Any:
+        is_whole = self.in_turn and isinstance(action, int | np.integer)
+        if is_whole and 0 <= action < self._n_choices:
+            return self._as_rows[action]
+        return super().checked_one(action)
+
     def velocities(self, actions: Ints) -> Floats:
-        state, sites = self.worlds.state, self.worlds.sites()
-        users, orders = state.users, state.orders
-        targets_m = np.empty_like(state.fleet.positions_m)
-        _dispatch(
-            actions,
+        self.worlds.sites()  # This brings their arrays up to date.
+        _dispatch(actions, *self._inputs.of(self.worlds.state, self._gather))
+        if self.worlds.district is not None:  # The straight way may be blocked.
+            return self.worlds.towards(self._targets_m).reshape(len(actions), -1)
+        return self._velocities
+
+    def _gather(self, state: State) -> tuple[Any, ...]:
+        s, users, orders = self.worlds.scenario, state.users, state.orders
+        return (
             users.steps,
             (self._n_listed, self._is_shortlist),
-            (users.positions_m, users.present, sites.labels),
+            (users.positions_m, users.present, state.sites.labels),
             self._places(),
             state.fleet.positions_m,
             self._altitudes_m,
+            (s.speed_mps, s.climb_mps, s.step_s),
             (orders.bound_for, orders.altitudes_m),
-            targets_m,
+            self._targets_m,
+            self._velocities,
         )
-        return self.worlds.towards(targets_m).reshape(len(actions), -1)
 
     def _places(self) -> Places:
         state, sites = self.worlds.state, self.worlds.sites()
@@ -146,10 +162,12 @@ def _dispatch(
     places: Places,
     uavs_m: Floats,  # (B, M, 3)
     altitudes_m: Floats,  # for each of SPREADS_M
+    pace: Pace,
     orders: tuple[Ints, Floats],  # (B, M) where each UAV is bound and how high; updated
     targets_m: Floats,  # (B, M, 3), written
+    velocities: Floats,  # (B, 3·M), written
 ) -> None:
-    """Take the picks, and write where each UAV is to fly."""
+    """Take the picks, and write where each UAV is to fly, and how to go straight there."""
     (n_listed, is_shortlist), (users_m, present, labels) = listing, users
     (centres_m, sizes, backlog_mbit, pads_m), (bound_for, order_altitudes_m) = places, orders
     n_worlds, n_uavs = bound_for.shape
@@ -179,6 +197,7 @@ def _dispatch(
             elif site != NO_SITE and sizes[w, site] > 0:
                 target[0], target[1] = centres_m[w, site, 0], centres_m[w, site, 1]
                 target[2] = order_altitudes_m[w, m]
+    steer(uavs_m, targets_m, pace, velocities)
 
 
 @kernel

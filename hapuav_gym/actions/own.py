@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..parts import ARRAY_SPACES, Runner, as_members, as_numbers, check_shape
 from ..simulation.worlds import Worlds
 from ..utils.arrays import Floats, Ints
-from .base import Action
+from .base import Action, as_rows
 from .continuous import Continuous
 
 _ROUNDING = 1e-6
@@ -48,6 +48,9 @@ class OwnAction(Runner):
         else:
             actions = as_members(actions, space, f"what the agent gave {self.name}")
         return actions.reshape(len(rows), *self._shape)
+
+    def checked_one(self, action: Any) -> Any:
+        return self.checked(as_rows(action, self.single_space.shape or (), 1))
 
     def velocities(self, actions: Any) -> Floats:
         result = self.call(self.part, actions)

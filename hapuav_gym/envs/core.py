@@ -8,7 +8,7 @@ from gymnasium import spaces
 
 from ..actions import make_action
 from ..observations import OBSERVATIONS, BuiltInObservation, OwnObservation, new_buffer
-from ..rewards import RewardRunner
+from ..rewards import RewardRunner, Scaled
 from ..scenario import PART_SETTINGS, Scenario
 from ..simulation.worlds import Worlds
 from ..userdata import Users
@@ -31,6 +31,8 @@ class Core:
         else:
             self.observation = OwnObservation(s.observation, worlds, own_space)
         self.reward = None if s.reward_fn is None else RewardRunner(s.reward_fn, worlds)
+        part = None if self.reward is None else self.reward.part
+        self.scaling = part.scaling if type(part) is Scaled else None  # It needs no ``Batch``.
         shape = getattr(self.observation.single_space, "shape", None)
         self._shape = None if shape is None else (worlds.n_worlds, *shape)
 
@@ -45,7 +47,17 @@ class Core:
     def step(self, actions: Any) -> Floats:
         """Fly by actions that ``action.checked`` has passed, and give the (B,) rewards."""
         task_reward = self.worlds.step(self.action.velocities(actions))
+        if self.scaling is not None:
+            return self.scaling.apply(task_reward)
         return task_reward if self.reward is None else self.reward.totals()
+
+    def step_one(self, action: Any) -> float:
+        """The same for a single world and an unchecked action. Floats are quicker than arrays."""
+        velocities = self.action.velocities(self.action.checked_one(action))
+        task_reward: float = self.worlds.step(velocities).item()
+        if self.scaling is not None:
+            return self.scaling.apply(task_reward)
+        return task_reward if self.reward is None else self.reward.totals().item()
 
     def observe(self) -> Any:
         """A new observation of each world."""

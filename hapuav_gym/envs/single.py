@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 import gymnasium as gym
 import numpy as np
 
-from ..actions.base import as_rows
 from ..errors import check_count, warn
 from ..ids import usual_steps
 from ..observations import take
@@ -87,7 +86,6 @@ class HapUavEnv(KeepsSpec, gym.Env[Any, Any]):
         self._core, self._worlds = self._cores[0], self._cores[0].worlds
         self.action_space = self._core.action.single_space
         self.observation_space = self._core.observation.single_space
-        self._action_shape = self.action_space.shape or ()
         self._viewer: Viewer | None = None
         if render_mode is not None:
             from ..rendering import viewer
@@ -133,7 +131,7 @@ class HapUavEnv(KeepsSpec, gym.Env[Any, Any]):
         core, worlds = self._core, self._worlds
         if not worlds.started:
             raise gym.error.ResetNeeded("call reset() first")
-        reward = core.step(core.action.checked(as_rows(action, self._action_shape, 1))).item()
+        reward = core.step_one(action)
         observation, info = self._report()
         steps = worlds.state.users.steps.item()
         if steps > self._steps_before_caution:

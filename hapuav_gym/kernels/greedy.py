@@ -104,7 +104,7 @@ def _next_to_offer(candidates: Candidates) -> int:
     choice, best = -1, math.inf
     for m in range(len(candidates.counts)):
         can_offer = (candidates.free_seats[m] > 0) & (candidates.counts[m] > 0)
-        if can_offer & (candidates.next_cost[m] <= best):
+        if can_offer & (candidates.next_cost[m] < best):
             choice, best = m, candidates.next_cost[m]
     return choice
 

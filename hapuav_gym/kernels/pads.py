@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ..compiling import inline, kernel
 from ..utils.arrays import Bools, Floats
+from .flight import fly
 
 PAD_RADIUS_M = 50.0
 LANDING_CHARGE = 0.5
@@ -85,3 +86,25 @@ def land(
                 left_s[m] = rules.swap_s if is_low else 0.0
             needed_j = distance_m * rules.joules_per_m + rules.reserve_j
             homing[world, m] = left_s[m] == 0 and energy[m] < needed_j
+
+
+@kernel
+def fly_and_swap(
+    actions: Floats,
+    constants: tuple[float, ...],
+    envelope: tuple[float, ...],
+    area_m: Floats,
+    uavs: Floats,
+    velocity_mps: Floats,
+    energy_j: Floats,
+    in_service: Bools,
+    power_w: Floats,
+    total_power_w: Floats,
+    pads_m: Floats,
+    swap_left_s: Floats,
+    homing: Bools,
+) -> None:
+    """A whole step without buildings. For one world, three calls would cost more than the work."""
+    take_over(actions, constants, uavs, in_service, pads_m, swap_left_s, homing)
+    fly(actions, envelope, area_m, uavs, velocity_mps, energy_j, in_service, power_w, total_power_w)
+    land(constants, uavs, energy_j, pads_m, swap_left_s, homing, True)

@@ -8,7 +8,7 @@ from ..errors import InputError
 from ..kernels import noise
 from ..kernels.clearance import CLEARANCE_M
 from ..kernels.flight import WEIGHT_N, level_power_w
-from ..kernels.pads import PAD_RADIUS_M, Rules, land, take_over
+from ..kernels.pads import PAD_RADIUS_M, Rules, fly_and_swap, land, take_over
 from ..scenario import Scenario
 from ..userdata import Users
 from ..userdata.frame import Frame
@@ -144,6 +144,23 @@ class SwappingFlight(Flight):
 
     def advance(self, state: State, actions: Floats) -> None:
         users, fleet, pads = state.users, state.fleet, state.pads
+        if users.city is None:
+            fly_and_swap(
+                actions,
+                self._constants,
+                self._envelope,
+                state.area_m,
+                fleet.positions_m,
+                fleet.velocity_mps,
+                fleet.energy_j,
+                fleet.in_service,
+                fleet.power_w,
+                fleet.total_power_w,
+                pads.positions_m,
+                pads.swap_left_s,
+                pads.homing,
+            )
+            return
         uavs = fleet.positions_m
         take_over(
             actions,
@@ -156,8 +173,8 @@ class SwappingFlight(Flight):
         )
         super().advance(state, actions)
         self._land(fleet, pads, moved=True)
-        if users.city is not None:  # A pad may be on a roof.
-            uavs[:] = users.city.legal(users.heights_m, uavs, self._ceiling_m, state.area_m)
+        # A pad may be on a roof.
+        uavs[:] = users.city.legal(users.heights_m, uavs, self._ceiling_m, state.area_m)
 
     def spare_s(self, energy_j: Floats, from_home_m: Floats) -> Floats:
         spare_j = energy_j - from_home_m * self._rules.joules_per_m - self._rules.reserve_j

@@ -3,6 +3,7 @@
 Every array has the worlds along its first axis, so ``rows`` and ``put_rows`` work on any part.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any, NamedTuple, Protocol, Self, TypeVar
 
@@ -217,6 +218,20 @@ class State(NamedTuple):
     traffic: TrafficState
     area_m: Floats  # (B,) the half-width
     task_reward: Floats  # (B,) of the last step; 0 after a reset
+
+
+class PerEpisode:
+    """A kernel's inputs, gathered once an episode, as steps change the state's arrays in place."""
+
+    def __init__(self) -> None:
+        self._state: State | None = None
+        self._inputs: tuple[Any, ...] = ()
+
+    def of(self, state: State, gather: Callable[[State], tuple[Any, ...]]) -> tuple[Any, ...]:
+        """What ``gather`` gives for this state."""
+        if state is not self._state:
+            self._state, self._inputs = state, gather(state)
+        return self._inputs
 
 
 def _members(part: Any) -> dict[str, Any]:

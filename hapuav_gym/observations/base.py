@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from ..models.state import State
+from ..models.state import PerEpisode, State
 from ..parts import Part
 from ..scenario import Scenario
 from ..simulation.batch import Batch
@@ -80,8 +80,7 @@ class BlockObservation(BuiltInObservation):
 
     def __init__(self, worlds: Worlds) -> None:
         super().__init__(worlds)
-        self._state: State | None = None
-        self._gathered: tuple[Any, ...] = ()
+        self._inputs = PerEpisode()
 
     @staticmethod
     @abstractmethod
@@ -97,13 +96,6 @@ class BlockObservation(BuiltInObservation):
     @abstractmethod
     def _gather(self, state: State) -> tuple[Any, ...]:
         """The inputs of its kernel."""
-
-    def _inputs(self) -> tuple[Any, ...]:
-        """Gathered once an episode, as steps change the state's arrays in place."""
-        if self.worlds.state is not self._state:
-            self._state = self.worlds.state
-            self._gathered = self._gather(self._state)
-        return self._gathered
 
 
 class _BlockInTurn(BuiltInObservation):

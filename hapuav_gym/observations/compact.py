@@ -68,7 +68,7 @@ class CompactObservation(BlockObservation):
 
     def write(self, out: Floats32) -> None:
         self.worlds.sites()  # This brings their arrays up to date.
-        _observe(*self._inputs(), out)  # type: ignore[call-arg]
+        _observe(*self._inputs.of(self.worlds.state, self._gather), out)  # type: ignore[call-arg]
 
     def _gather(self, state: State) -> tuple[Any, ...]:
         s, users, fleet, pads = self.worlds.scenario, state.users, state.fleet, state.pads

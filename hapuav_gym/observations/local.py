@@ -57,7 +57,7 @@ class LocalObservation(BlockObservation):
         return VIEW.size
 
     def write(self, out: Floats32) -> None:
-        observe(*self._inputs(), out)  # type: ignore[call-arg]
+        observe(*self._inputs.of(self.worlds.state, self._gather), out)  # type: ignore[call-arg]
 
     def _gather(self, state: State) -> tuple[Any, ...]:
         s, users, fleet, service = self.worlds.scenario, state.users, state.fleet, state.service

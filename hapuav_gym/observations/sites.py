@@ -44,7 +44,7 @@ class SitesObservation(BlockObservation):
     def write(self, out: Floats32) -> None:
         self._local.write(out)
         self.worlds.sites()  # This brings their arrays up to date.
-        observe_sites(*self._inputs(), out)  # type: ignore[call-arg]
+        observe_sites(*self._inputs.of(self.worlds.state, self._gather), out)  # type: ignore[call-arg]
         if self.worlds.traffic is not None:
             s, state = self.worlds.scenario, self.worlds.state
             sums_mbit = (state.traffic.site_backlog_mbit, state.traffic.site_arrived_mbit)

@@ -4,16 +4,19 @@ A reward near 800 makes a critic's error swamp the policy's gradient. Constants 
 best policy nor the ranking of any two.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from ..kernels.flight import level_power_w
 from ..models.altitudes import SPREADS_M, best_altitudes_m
+from ..simulation import what_if
 from ..simulation.batch import Batch
 from ..simulation.worlds import Worlds
 from ..utils.arrays import Floats
 from .base import Reward
+
+Rewards = TypeVar("Rewards", float, Floats)
 
 _LAYOUTS, _MOST_LINKS = 16, 100_000
 _USUAL_SHARE = 0.6  # of that gain: about what a fleet keeps that must also fly and swap
@@ -29,6 +32,10 @@ class Scaling(NamedTuple):
     shift_mbps: float
     scale_mbps: float
 
+    def apply(self, task_reward: Rewards) -> Rewards:
+        """The scaled reward of one world, or of many."""
+        return (task_reward - self.shift_mbps) / self.scale_mbps
+
 
 def is_own_reward(reward_fn: object) -> bool:
     """Whether a ``reward_fn`` pays for anything but the task's reward, in whatever units."""
@@ -42,7 +49,7 @@ class Scaled(Reward):
         self.scaling = find_scaling(worlds)
 
     def __call__(self, batch: Batch) -> Floats:
-        return (batch.task_reward - self.scaling.shift_mbps) / self.scaling.scale_mbps
+        return self.scaling.apply(batch.task_reward)
 
 
 def find_scaling(like: Worlds) -> Scaling:
@@ -58,7 +65,7 @@ def find_scaling(like: Worlds) -> Scaling:
     uavs_m = np.insert(np.take_along_axis(batch.sites_m, chosen, axis=1), 2, altitude_m, axis=2)
 
     hap_only_mbps = float(batch.hap_only_mbps.mean())
-    gain_mbps = float(worlds.throughput_with_mbps(uavs_m).mean()) - hap_only_mbps
+    gain_mbps = float(what_if.throughput_mbps(worlds, uavs_m).mean()) - hap_only_mbps
     scale_mbps = max(gain_mbps, _LEAST_SHARE * hap_only_mbps) or 1.0
     hovering_mbps = s.energy_weight_mbps_per_w * s.n_uavs * level_power_w(0.0)
     shift_mbps = hap_only_mbps + _USUAL_SHARE * gain_mbps - hovering_mbps

@@ -8,7 +8,7 @@ from ..models.objectives import objective_class
 from ..models.pads import swaps
 from ..models.populations import Population
 from ..scenario import ScenarioLike, to_record
-from . import equations
+from . import equations, what_if
 from .batch import Batch
 from .placement import Placement, Snapshot
 from .problem import Problem, episode_keys

@@ -11,7 +11,7 @@ from ..errors import InputError, did_you_mean
 from ..kernels.clearance import find_ways
 from ..kernels.data import next_step
 from ..kernels.grouping import follow_groups
-from ..kernels.service import HAP_ONLY, THROUGHPUT
+from ..kernels.service import HAP_ONLY
 from ..kernels.steering import steer
 from ..models.buildings import make_district
 from ..models.layouts import Layout, checked_uavs, start_positions
@@ -63,6 +63,7 @@ class Worlds:
         self.started, self.given_users = False, users
         self.listeners: list[Callable[[Worlds], None]] = []  # called after each step
         self._held: weakref.ref[Held] | None = None
+        self._with_settled_sites: State | None = None  # if they stay as they are until a reset
         self.episodes = np.zeros(n_worlds, np.int64)  # counts resets, so that a policy can notice
         self.population = self._in_play = make_population(s, users)
         self.radio, self.objective = Radio(s), make_objective(s)
@@ -74,7 +75,7 @@ class Worlds:
 
     def __getstate__(self) -> dict[str, Any]:
         """Nobody holds a copy, or listens to it."""
-        return {**vars(self), "listeners": [], "_held": None}
+        return {**vars(self), "listeners": [], "_held": None, "_with_settled_sites": None}
 
     def hold(self) -> Held:
         """These worlds as they are now, however they go on.
@@ -113,6 +114,7 @@ class Worlds:
             raise InputError("worlds whose users come from reset's options must all reset together")
         state = self._begin(population, keys, options.get("uavs"))
         self._leave_a_copy()
+        self._with_settled_sites = None
         if only is None:
             self.state, self._in_play, self.started = state, population, True
         else:
@@ -227,13 +229,14 @@ class Worlds:
 
     def sites(self) -> SiteState:
         """The crowds or clusters as they are now."""
-        users, sites = self.state.users, self.state.sites
-        users_move = self.state.mobility is not None
-        if users_move or -1 in sites.seen.tolist():
+        state = self.state
+        if state is not self._with_settled_sites:
+            users, sites, users_move = state.users, state.sites, state.mobility is not None
             moments = users.steps if users_move else np.zeros_like(users.steps)
             groups = (sites.regroup, sites.seen, sites.labels, sites.centres_m, sites.sizes)
             follow_groups(users.positions_m, users.present, moments, *groups)
-        return sites
+            self._with_settled_sites = None if users_move else state
+        return state.sites
 
     def present_s(self, worlds: int | slice = slice(None)) -> Floats:
         """(B, U) for how long each user has been there."""
@@ -273,7 +276,9 @@ class Worlds:
         """The (B, M, 3) actions that fly to these targets as fast as allowed, and stop there."""
         s, uavs_m = self.scenario, self.state.fleet.positions_m[worlds]
         ways_m = np.ascontiguousarray(self._ways_m(targets_m, worlds), np.float64)
-        return steer(uavs_m, ways_m, s.speed_mps, s.climb_mps, s.step_s)
+        actions = np.empty((len(uavs_m), 3 * s.n_uavs))
+        steer(uavs_m, ways_m, (s.speed_mps, s.climb_mps, s.step_s), actions)
+        return actions.reshape(uavs_m.shape)
 
     def _ways_m(self, targets_m: Floats, worlds: slice) -> Floats:
         """(B, M, 3) the points to fly towards now, to get over or round any buildings to these."""
@@ -317,12 +322,6 @@ class Worlds:
             self.radio.serve(users, positions_m, serves, other)
             lost_mbps[:, m] = value_mbps - self.objective.value_mbps(users, other)
         return lost_mbps
-
-    def throughput_with_mbps(self, uavs_m: Floats) -> Floats:
-        """(B,) the throughput now, if the UAVs were at these (B, M, 3) points and all served."""
-        other = Service.new(*self.state.service.serving.shape)
-        self.radio.serve(self.state.users, uavs_m, np.ones(uavs_m.shape[:2], bool), other)
-        return other.totals[:, THROUGHPUT]
 
     def snapshot(self, world: int) -> Snapshot:
         """A copy of one world's state."""
@@ -374,37 +373,6 @@ class Worlds:
             sites_m = sites.centres_m[world, sites.sizes[world] > 0]
             moment = moment._replace(sites_m=sites_m, hold_steps=hold_steps)
         return Problem(s, moment)
-
-    def gains_mbps(self, points_m: Floats) -> Floats:
-        """(B, N, U) what a lone UAV at each of (B, N, 3) points would add to each user's rate,
-        under the mean channel."""
-        users, radio = rows(self.state.users, np.arange(self.n_worlds)), self._steady_radio(False)
-        radio.update_direct(users)
-        snr = radio.relay_snr(users, slice(None), points_m, np.ones(points_m.shape[:2], bool))
-        gains_mbps = users.relay_mhz[:, None, None] * np.log2(1 + snr) - users.direct_mbps[:, None]
-        return np.asarray(np.maximum(gains_mbps, 0) * users.present[:, None])
-
-    def _steady_radio(self, interference: bool) -> Radio:
-        steady = {"hap_fading": "none", "uav_fading": "none", "interference": interference}
-        return Radio(self.scenario.model_copy(update=steady))
-
-    def imagined(self, world: int, copies: int, futures: Keys | None = None) -> Self:
-        """Copies of one world to try things in. Its users stand still there, and nothing fades.
-
-        With traffic, each copy has the arrivals of its key in ``futures``, never the true ones.
-        Copies with the same key have the same arrivals.
-        """
-        self.sites()
-        other, picks = copy.copy(self), np.full(copies, world)
-        other.n_worlds, other.episodes = copies, self.episodes[picks]
-        other.state = rows(self.state._replace(mobility=None), picks)
-        other.state.sites.seen[:] = 0
-        other.radio = self._steady_radio(self.scenario.interference)
-        other.radio.update_direct(other.state.users)
-        if self.traffic is not None:
-            keys = np.arange(copies, dtype=np.uint64) if futures is None else futures
-            self.traffic.imagine(other.state, keys)
-        return other
 
 
 def _stations(fleet: FleetState) -> bytes:

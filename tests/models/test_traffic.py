@@ -23,6 +23,7 @@ from hapuav_gym import (
 )
 from hapuav_gym.envs import worlds_behind
 from hapuav_gym.errors import Caution
+from hapuav_gym.simulation import what_if
 
 T = "HapUavTraffic-v0"
 SMALL = {"n_users": 40, "n_clusters": 4, "n_uavs": 2, "uav_capacity": 6, "bandwidth_hz": 3e6}
@@ -181,7 +182,7 @@ def test_nothing_that_a_policy_gets_shows_the_hidden_state(observation):
         if tampered:
             worlds.state.traffic.surging[:] ^= True
             worlds.state.traffic.keys[:] = 1
-        copies = worlds.imagined(0, 3, np.array([5, 5, 6], np.uint64))
+        copies = what_if.imagined(worlds, 0, 3, np.array([5, 5, 6], np.uint64))
         for _ in range(4):
             copies.step(np.zeros((3, 6)))
         found.append((env.unwrapped._core.observe(), copies.queues().backlog_mbit))

@@ -21,6 +21,10 @@ Counts = tuple[int, Floats, Ints]
 """A distribution: its least count; the probability of that or less, of the next, and so on; and
 for each of ``_SLICES`` equal slices of (0, 1), the first of those that a draw there can give."""
 
+Chain = tuple[float, float, float]
+"""The share of the time that a site surges, and the chances in a step of a start and of an end."""
+_ALWAYS_CALM: Chain = (0.0, 0.0, 1.0)
+
 
 class Surges(Demand):
     """Each site is calm or surging, by a Markov chain that starts in its steady state."""
@@ -30,14 +34,22 @@ class Surges(Demand):
         self._calm, self._surge = poisson_counts(s, "calm_mbps"), poisson_counts(s, "surge_mbps")
         self._starting = min(s.step_s / s.calm_s, 1.0)  # the chance in a step that a surge starts
         self._ending = min(s.step_s / s.surge_s, 1.0)
-        self._surge_share = self._starting / (self._starting + self._ending)
-        self.mean_mbps = s.calm_mbps + self._surge_share * (s.surge_mbps - s.calm_mbps)
+        surge_share = self._starting / (self._starting + self._ending)
+        self._chain = (surge_share, self._starting, self._ending)
+        self.mean_mbps = s.calm_mbps + surge_share * (s.surge_mbps - s.calm_mbps)
 
     def write_arrivals(self, state: State, batch_of: BatchOf, arrived_mbit: Floats) -> None:
-        keys, steps, surging = state.traffic.keys, state.users.steps, state.traffic.surging
-        _switch(keys, steps, self._surge_share, self._starting, self._ending, surging)
-        counts = (self._calm, self._surge)
-        _draw(keys, steps, state.sites.labels, surging, *counts, self.s.file_mbit, arrived_mbit)
+        _arrive(
+            state.traffic.keys,
+            state.users.steps,
+            state.sites.labels,
+            self._chain,
+            self._calm,
+            self._surge,
+            self.s.file_mbit,
+            state.traffic.surging,
+            arrived_mbit,
+        )
 
     def guess_hidden_state(self, state: State) -> None:
         """By Bayes' rule, from each site's last arrivals."""
@@ -60,9 +72,17 @@ class Poisson(Demand):
         self._counts, self.mean_mbps = poisson_counts(s, "steady_mbps"), s.steady_mbps
 
     def write_arrivals(self, state: State, batch_of: BatchOf, arrived_mbit: Floats) -> None:
-        keys, steps, surging = state.traffic.keys, state.users.steps, state.traffic.surging
-        counts = (self._counts, self._counts)
-        _draw(keys, steps, state.sites.labels, surging, *counts, self.s.file_mbit, arrived_mbit)
+        _arrive(
+            state.traffic.keys,
+            state.users.steps,
+            state.sites.labels,
+            _ALWAYS_CALM,
+            self._counts,
+            self._counts,
+            self.s.file_mbit,
+            state.traffic.surging,
+            arrived_mbit,
+        )
 
 
 def poisson_counts(s: Scenario, setting: str) -> Counts:
@@ -88,21 +108,18 @@ def _with_shortcuts(least: int, cumulative: Floats) -> Counts:
     return least, cumulative, np.searchsorted(cumulative, np.arange(_SLICES) / _SLICES)
 
 
-@kernel
-def _switch(
-    keys: Keys, steps: Ints, surge_share: float, starting: float, ending: float, surging: Bools
-) -> None:
-    """One step of each of the (B, K) sites' chains, or their first state."""
-    for w in range(len(keys)):
-        key = noise.stream(keys[w], noise.SURGES, steps[w])
-        for site in range(surging.shape[1]):
-            draw = noise.uniform(key, site)
-            if steps[w] == 0:
-                surging[w, site] = draw < surge_share
-            elif surging[w, site]:
-                surging[w, site] = draw >= ending
-            else:
-                surging[w, site] = draw < starting
+@part
+def _switch(key: np.uint64, is_first_step: bool, chain: Chain, surging: Bools) -> None:
+    """One step of each site's chain, or its first state."""
+    surge_share, starting, ending = chain
+    for site in range(len(surging)):
+        draw = noise.uniform(key, site)
+        if is_first_step:
+            surging[site] = draw < surge_share
+        elif surging[site]:
+            surging[site] = draw >= ending
+        else:
+            surging[site] = draw < starting
 
 
 @inline
@@ -125,18 +142,20 @@ def _draw_files(
 
 
 @kernel
-def _draw(
+def _arrive(
     keys: Keys,
     steps: Ints,
     labels: Ints,  # (B, U)
-    surging: Bools,  # (B, K)
+    chain: Chain,
     calm: Counts,
     surge: Counts,
     file_mbit: float,
+    surging: Bools,  # (B, K), updated
     arrived_mbit: Floats,  # (B, U), written
 ) -> None:
-    """A Poisson number of files for each user, at its site's rate."""
+    """Surges start and end. Then each user gets a Poisson number of files, at its site's rate."""
     for w in range(len(keys)):
+        _switch(noise.stream(keys[w], noise.SURGES, steps[w]), steps[w] == 0, chain, surging[w])
         key, arrived = noise.stream(keys[w], noise.ARRIVALS, steps[w]), arrived_mbit[w]
         _draw_files(key, labels[w], surging[w], calm, surge, arrived)
         for u in range(len(arrived)):
