@@ -3,14 +3,14 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo demo-paper demo-relief test test-ecosystem lint docs bench leaderboard
-RELIEF := --env HapUavRelief-v0
+.PHONY: demo demo-paper demo-traffic test test-ecosystem lint docs bench leaderboard
+TRAFFIC := --env HapUavTraffic-v0
 
 # Both halves run side by side, so their progress goes through a pipe, as plain lines.
 demo: .venv/installed
 	@out=runs/demo-$$(date +%Y%m%d-%H%M%S) && mkdir -p $$out && \
-	$(MAKE) --no-print-directory --jobs 2 demo-paper demo-relief OUT=$$out 2>&1 | cat && \
-	cat $$out/paper.txt $$out/relief.txt && ls $$out/*/*/plot.png $$out/relief.gif && \
+	$(MAKE) --no-print-directory --jobs 2 demo-paper demo-traffic OUT=$$out 2>&1 | cat && \
+	cat $$out/paper.txt $$out/traffic.txt && ls $$out/*/*/plot.png $$out/traffic.gif && \
 	echo "Learning curves: $(BIN)/tensorboard --logdir $$out"
 
 demo-paper:
@@ -19,12 +19,13 @@ demo-paper:
 		ga exhaustive kmeans best-snr random --episodes 30 --out $(OUT)/paper/comparison \
 		>$(OUT)/paper.txt
 
-demo-relief:
-	@$(BIN)/hapuav train $(RELIEF) --seconds 90 --hyper validation_layouts=6 \
-		--out $(OUT)/relief/trained >/dev/null
-	@$(BIN)/hapuav compare $(OUT)/relief/trained $(OUT)/relief/trained/seed-0/untrained.npz \
-		patrol ga kmeans $(RELIEF) --episodes 8 --out $(OUT)/relief/comparison >$(OUT)/relief.txt
-	@$(BIN)/hapuav render $(OUT)/relief/trained $(RELIEF) --every 5 --out $(OUT)/relief.gif >/dev/null
+demo-traffic:
+	@$(BIN)/hapuav train $(TRAFFIC) --seconds 90 --hyper validation_layouts=6 \
+		--out $(OUT)/traffic/trained >/dev/null
+	@$(BIN)/hapuav compare $(OUT)/traffic/trained $(OUT)/traffic/trained/seed-0/untrained.npz \
+		patrol longest-queue kmeans $(TRAFFIC) --against patrol --episodes 12 \
+		--out $(OUT)/traffic/comparison >$(OUT)/traffic.txt
+	@$(BIN)/hapuav render $(OUT)/traffic/trained $(TRAFFIC) --every 5 --out $(OUT)/traffic.gif >/dev/null
 
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses 2 --dist loadfile

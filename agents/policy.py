@@ -49,9 +49,15 @@ def nearest_id(env: Any) -> str:
 
 
 def shipped(env: Any, seed: int, *, untrained: bool = False) -> Policy:
-    """Relief's agent where the objective looks back, or else that of the nearest id."""
-    looks_back = worlds_behind(env)[0].objective.looks_back
-    return _shipped("HapUavRelief-v0" if looks_back else nearest_id(env), env, seed, untrained)
+    """The agent that was trained on the most similar task."""
+    worlds = worlds_behind(env)[0]
+    if worlds.scenario.has_traffic and not worlds.objective.counts_data_so_far:
+        env_id = "HapUavTraffic-v0"
+    elif worlds.objective.looks_back:
+        env_id = "HapUavRelief-v0"
+    else:
+        env_id = nearest_id(env)
+    return _shipped(env_id, env, seed, untrained)
 
 
 def shipped_for_sites(env: Any, seed: int, *, untrained: bool = False) -> Policy:

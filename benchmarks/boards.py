@@ -30,15 +30,20 @@ def _trained(name: str, options: str) -> dict[str, Entrant]:
 
 
 def _stock(env_id: str, **steps: int) -> dict[str, Entrant]:
-    """Each algorithm with every default, PPO's recipe, parameter sharing, and their controls."""
-    runs: dict[str, Entrant] = {
-        "PPO, recipe, 1,000,000": Stock("PPO", env_id, 1_000_000, "recipe"),
-        "PPO, sharing, 400,000": Stock("PPO", env_id, 400_000, "sharing"),
-    }
+    """Each algorithm with every default, PPO's recipe, and their controls."""
+    runs: dict[str, Entrant] = {"PPO, recipe, 1,000,000": Stock("PPO", env_id, 1_000_000, "recipe")}
     runs |= {f"{algo}, {count:,}": Stock(algo, env_id, count) for algo, count in steps.items()}
     # A2C's network starts as PPO's does, and so does the recipe's.
     runs |= {f"{algo}, untrained": Stock(algo, env_id, 0) for algo in steps if algo != "A2C"}
-    return runs | {"PPO, sharing, untrained": Stock("PPO", env_id, 0, "sharing")}
+    return runs
+
+
+def _sharing(env_id: str) -> dict[str, Entrant]:
+    """One network for all UAVs, and its control."""
+    return {
+        "PPO, sharing, 400,000": Stock("PPO", env_id, 400_000, "sharing"),
+        "PPO, sharing, untrained": Stock("PPO", env_id, 0, "sharing"),
+    }
 
 
 def _replanning(names: str, intervals: tuple[int, ...]) -> str:
@@ -62,18 +67,26 @@ _SIZES = {
     "24-crowds": ("n_clusters", 24),
 }
 
-_TRAFFIC, _WAITS = "HapUavTraffic-v0", "worst_tenth_delay_s delivered_percent"
+_TRAFFIC, _TRAFFIC_DISPATCH = "HapUavTraffic-v0", "HapUavTrafficDispatch-v0"
+_WAITS = "worst_tenth_delay_s delivered_percent"
 
 BOARDS = {
     "traffic": Board(
         _TRAFFIC,
-        _named("patrol kmeans longest-queue hover hap-only"),
+        _named("patrol ppo ppo:untrained=true kmeans longest-queue hover hap-only"),
         "patrol",
         _WAITS,
         timed=False,
     ),
     "traffic-searches": Board(
-        _TRAFFIC, _named("patrol ga rollout"), "patrol", _WAITS, episodes=12, timed=False
+        _TRAFFIC, _named("patrol ppo ga rollout"), "rollout", _WAITS, episodes=12, timed=False
+    ),
+    "stock-traffic": Board(
+        _TRAFFIC_DISPATCH,
+        _stock(_TRAFFIC_DISPATCH, PPO=200_000, DQN=200_000)
+        | _named("patrol longest-queue random-choice"),
+        "longest-queue",
+        timed=False,
     ),
     "relief": Board(_RELIEF, _SCHEDULING, "patrol", "bound_percent worst_tenth_mbps", bound=True),
     "relief-rollout": Board(_RELIEF, _named("ppo rollout"), "rollout", like="relief"),
@@ -89,13 +102,16 @@ BOARDS = {
     "stock-relief": Board(
         _DISPATCH,
         _stock(_DISPATCH, PPO=200_000, DQN=200_000, A2C=50_000)
+        | _sharing(_DISPATCH)
         | _named("patrol ga kmeans random-choice"),
         "patrol",
         timed=False,
     ),
     "stock-paper": Board(
         _COMPACT,
-        _named("ga kmeans hover") | _stock(_COMPACT, PPO=100_000, A2C=50_000, SAC=10_000),
+        _named("ga kmeans hover")
+        | _stock(_COMPACT, PPO=100_000, A2C=50_000, SAC=10_000)
+        | _sharing(_COMPACT),
         "ga",
         "optimum_percent",
         bound=True,

@@ -6,7 +6,10 @@ from collections.abc import Callable, Mapping
 from statistics import fmean
 from typing import Any
 
-from hapuav_gym import bound_fair_throughput, evaluate
+import numpy as np
+
+from hapuav_gym import Batch, bound_fair_throughput, evaluate
+from hapuav_gym.common import Floats
 from hapuav_gym.envs import Task
 from hapuav_gym.errors import Caution
 from hapuav_gym.reports.leaderboard import cell
@@ -15,7 +18,7 @@ from hapuav_gym.seeds import EVALUATION_SEED
 
 from .pages import markdown, page_of, put_table
 
-RELIEF = "HapUavRelief-v0"
+RELIEF, TRAFFIC = "HapUavRelief-v0", "HapUavTraffic-v0"
 
 
 def _rows(policies: str, env_id: str, episodes: int, **options: Any) -> dict[str, dict[str, Any]]:
@@ -36,13 +39,37 @@ def spectrum() -> str:
     return markdown(["Policy", "Spectrum (MHz)", "Fair throughput (Mbit/s)"], cells)
 
 
+def _over_largest_crowds(batch: Batch) -> Floats:
+    """Each UAV hovers over one of the largest crowds, and leaves it only for a swap."""
+    largest = np.argsort(-batch.site_sizes, axis=1, kind="stable")[:, : batch.n_uavs]
+    centres_m = np.take_along_axis(batch.sites_m, largest[..., None], axis=1)
+    return batch.towards(np.insert(centres_m, 2, batch.scenario.altitude_max_m, axis=2))
+
+
 def traffic_spectrum() -> str:
-    """The HAP alone on the traffic task, with the band that the UAVs share too."""
+    """The traffic task's 40 MHz: with UAVs that follow the queues, that stay, and with none."""
+    uses: list[tuple[str, Any, int]] = [
+        ("patrol", "patrol", 20),
+        ("hovering over the four largest crowds", _over_largest_crowds, 20),
+        ("hap-only", "hap-only", 40),
+    ]
     cells = []
-    for policy, hap_mhz in (("patrol", 20), ("hap-only", 40)):
-        row = _rows(policy, "HapUavTraffic-v0", 100, bandwidth_hz=hap_mhz * 1e6)[policy]
-        cells.append([policy, str(hap_mhz), str(40 - hap_mhz), cell(row, "delay_s", 1)])
+    for label, policy, hap_mhz in uses:
+        results = evaluate({label: policy}, TRAFFIC, episodes=100, bandwidth_hz=hap_mhz * 1e6)
+        cells.append([label, str(hap_mhz), str(40 - hap_mhz), cell(results.rows[0], "delay_s", 1)])
     return markdown(["Policy", "HAP's band (MHz)", "UAVs' band (MHz)", "Mean delay (s)"], cells)
+
+
+def traffic_changes() -> str:
+    """The shipped agent against ``patrol``, with other fleets and surges."""
+    cells = []
+    for name, value in (("n_uavs", 2), ("n_uavs", 8), ("surge_s", 150), ("surge_s", 600)):
+        rows = _rows("patrol ppo", TRAFFIC, 100, **{name: value})
+        delays = [f"{rows[policy]['delay_s']:.1f}" for policy in ("ppo", "patrol")]
+        cells.append(
+            [f"`{name}={value}`", *delays, cell(rows["ppo"], "delay_difference_s", 1, "+")]
+        )
+    return markdown(["Setting", "ppo (s)", "patrol (s)", "Paired difference"], cells)
 
 
 def rankings() -> str:
@@ -110,6 +137,7 @@ def travel() -> str:
 _STUDIES: dict[str, Callable[[], str]] = {
     "spectrum": spectrum,
     "traffic-spectrum": traffic_spectrum,
+    "traffic-changes": traffic_changes,
     "rankings": rankings,
     "fleets": fleets,
     "search": search,

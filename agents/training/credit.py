@@ -129,25 +129,36 @@ class Progress(Change):
 
 
 class Delivery(Credit):
-    """The data that a UAV sends beyond what the HAP would have, as a share of what it could send.
+    """The data that would not have been sent without a UAV, as a share of the most that one sends.
 
-    It is mixed with the fleet's mean, so that a UAV also pays for its interference.
+    This is a difference reward: a UAV pays for its interference, and earns nothing for users whom
+    another could have served. It is mixed with the fleet's mean, so that a UAV does not take the
+    work that another would do a little later.
     """
 
     def __init__(self, worlds: Worlds, team: bool, team_share: float) -> None:
         self._worlds, self._team, self._team_share = worlds, team, team_share
 
     def rewards(self, env_rewards: Floats) -> Floats:
-        s, state = self._worlds.scenario, self._worlds.state
-        users, service, n_worlds = state.users, state.service, self._worlds.n_worlds
-        extra_mbps = np.maximum(service.rates_mbps - users.direct_mbps, 0)
-        slots = np.arange(n_worlds)[:, None] * s.n_uavs + np.maximum(service.serving, 0)
-        sent_mbps = np.bincount(slots.ravel(), extra_mbps.ravel(), n_worlds * s.n_uavs)
-        by_uav_mbps = sent_mbps.reshape(n_worlds, -1).astype(np.float64)
-        net_mbps = self._worlds.objective.reward(by_uav_mbps, state.fleet.power_w)
-        own = net_mbps / (_FULL_BIT_PER_HZ * s.uav_capacity * users.relay_mhz[:, None]) - 0.5
-        mean = own.mean(axis=1, keepdims=True)
-        return np.asarray(mean if self._team else own + self._team_share * (mean - own))
+        worlds = self._worlds
+        mean = self._as_share(self._fleet_mbps()[:, None] / worlds.scenario.n_uavs)
+        if self._team:
+            return mean
+        own = self._as_share(worlds.contributions())
+        return own + self._team_share * (mean - own)
+
+    def _fleet_mbps(self) -> Floats:
+        """(B,) what the fleet adds to the HAP's throughput, less any cost of energy."""
+        worlds, state = self._worlds, self._worlds.state
+        wanted_mbps = state.users.queues.waiting_mbit / worlds.scenario.step_s
+        hap_only_mbps = np.minimum(state.users.direct_mbps, wanted_mbps).sum(axis=1)
+        sent_mbps = worlds.objective.value_mbps(state.users, state.service)
+        return worlds.objective.reward(sent_mbps - hap_only_mbps, state.fleet.total_power_w)
+
+    def _as_share(self, mbps: Floats) -> Floats:
+        """Less a half, so that it lies around zero."""
+        band_mhz = self._worlds.scenario.uav_capacity * self._worlds.state.users.relay_mhz[:, None]
+        return mbps / (_FULL_BIT_PER_HZ * band_mhz) - 0.5
 
 
 def make_credit(envs: Any, recipe: Recipe, team: bool, steps: int) -> Credit:

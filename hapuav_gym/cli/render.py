@@ -16,8 +16,8 @@ def render(
     policy: Annotated[
         str,
         Argument(
-            help="A policy's name, or a run's folder. With traffic or action=dispatch, the "
-            "default is the task's first baseline."
+            help="A policy's name, or a run's folder. With action=dispatch, the default "
+            "is the task's first baseline."
         ),
     ] = "ppo",
     env: options.Env = options.DEFAULT_ENV,
@@ -48,7 +48,7 @@ def render(
     task = options.task_from(
         env, scenario, settings, users, users_options, buildings, buildings_options
     )
-    has_no_agent = task.scenario.has_traffic or task.scenario.action == "dispatch"
+    has_no_agent = task.scenario.action == "dispatch"
     if has_no_agent and not options.was_given(context, "policy"):
         policy = task.objective.baselines(task.conditions)[0]
     task = task.replace(**make_policy(policy, task.make(), seed).settings)

@@ -114,10 +114,7 @@ def _schedule(task: Task, users: Users, request: Request, seed: int) -> Schedule
 
 def _candidates(task: Task) -> list[str]:
     """The policies that a schedule tries unless one is named."""
-    names = dict.fromkeys([*_SCHEDULERS, *task.objective.baselines(task.conditions)])
-    if task.scenario.has_traffic:
-        names.pop("ppo", None)  # No shipped agent was trained with queues.
-    return list(names)
+    return list(dict.fromkeys([*_SCHEDULERS, *task.objective.baselines(task.conditions)]))
 
 
 def _begin(title: str, request: Request) -> AbstractContextManager[terminal.Report]:

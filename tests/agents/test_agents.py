@@ -14,9 +14,11 @@ from hapuav_agents.first_networks.perceptron import Encoding
 from hapuav_agents.policy import SHIPPED
 from hapuav_agents.recipes import recipe_for
 from hapuav_agents.training import algorithms
+from hapuav_agents.training.credit import Delivery
 from hapuav_agents.training.randomisation import Variant
 from hapuav_agents.training.uav_env import UavEnv
-from hapuav_gym import make_policy
+from hapuav_gym import equations, evaluate, make_policy
+from hapuav_gym.envs import worlds_behind
 from hapuav_gym.envs.task import Task
 
 
@@ -44,6 +46,12 @@ def test_the_shipped_agents_are_small_and_beat_kmeans(throughput_id):
     assert max(file.stat().st_size for file in SHIPPED.glob("*.npz")) < 2_000_000
     ours, theirs = (mean_rewards(name, throughput_id)[20:].mean() for name in ("ppo", "kmeans"))
     assert ours > 1.01 * theirs
+
+
+def test_the_traffic_agent_beats_the_textbook_rule_and_its_untrained_self():
+    policies = ["ppo", "longest-queue", "ppo:untrained=true"]
+    results = evaluate(policies, "HapUavTraffic-v0", episodes=4, max_episode_steps=60)
+    assert [row["policy"] for row in results.rows] == policies
 
 
 @pytest.mark.parametrize(("n_users", "n_uavs"), [(30, 1), (400, 8)])
@@ -118,6 +126,31 @@ def test_a_slots_rewards_add_up_to_the_change_in_its_uavs_gain(credit):
     after = [env.step(descend)[1] for _ in range(4)][-1]
     assert sum(rewards)[0] == pytest.approx((after - before) / (10 / 30), rel=1e-5)
     assert np.ravel(ends).tolist() == [False, False, False, True]
+
+
+@pytest.mark.parametrize("team_share", [0, 1])
+def test_with_queues_a_uav_earns_what_would_not_be_sent_without_it(team_share):
+    """Two UAVs with one seat each stand over two users with endless queues, and interfere."""
+    users = np.array([(0, 0, 1.5), (150, 0, 1.5)])
+    uavs = np.array([(0, 0, 60.0), (150, 0, 120.0)])
+    fleet = {"n_uavs": 2, "uav_capacity": 1, "max_bit_per_hz": None, "n_clusters": 2}
+    envs = gym.make_vec(
+        "HapUavTraffic-v0", 1, n_users=2, traffic=lambda batch, _: 1e6 * batch.present, **fleet
+    )
+    envs.reset(seed=0, options={"users": users, "uavs": uavs})
+    env_rewards = envs.step(np.zeros((1, 6)))[1]
+    rewards = Delivery(worlds_behind(envs)[0], False, team_share).rewards(env_rewards)
+
+    def added_mbps(flying):
+        scenario = envs.unwrapped.scenario
+        relay, direct = equations.mean_rates_mbps(users, uavs[flying], scenario)
+        return np.maximum(relay - direct, 0)[range(len(flying)), flying].sum()
+
+    both = added_mbps([0, 1])
+    own = [both - added_mbps([1]), both - added_mbps([0])]
+    assert own[1] < 0 < both  # The higher UAV disturbs more than it sends.
+    expected_mbps = [both / 2] * 2 if team_share else own
+    assert_allclose((rewards[0] + 0.5) * 7 * 20, expected_mbps, rtol=1e-4)
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ def test_the_least_delay_wins_and_nothing_is_bounded(env_id):
     made = plan(CROWD, env_id=env_id, pads_m=[[11.55, 48.13]], **SMALL)
     tried = made._outcome.tried
     assert {"rollout", "patrol", "longest-queue"} <= tried.keys()
-    assert "ppo" not in tried | made._outcome.left_out
+    assert ("ppo" in tried) == (env_id == "HapUavTraffic-v0")  # It cannot pick among sites.
     assert made.delay_s == tried[made.policy] == min(tried.values()) < max(tried.values())
     assert made.bound_mbps is None
     assert any("one random draw" in note and "must react" in note for note in made.notes)

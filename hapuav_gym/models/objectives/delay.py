@@ -25,7 +25,7 @@ class Delay(Objective):
 
     @staticmethod
     def baselines(conditions: Conditions) -> tuple[str, ...]:
-        return ("patrol", "longest-queue", "ga", "kmeans", "hover", "hap-only")
+        return ("patrol", "ppo", "longest-queue", "ga", "kmeans", "hover", "hap-only")
 
     def value_mbps(self, users: UserState, service: Service) -> Floats:
         return service.totals[:, THROUGHPUT]
