@@ -105,25 +105,22 @@ def train(
         task = options.task_from(
             env, scenario, settings, users, users_options, buildings, buildings_options
         )
-        if (whole := task.over_the_whole_trace()) is not task:
-            task, latest_s = whole, whole.scenario.trace_start_s[1]  # type: ignore[index]
-            say(f'note: episodes come from the whole trace: --set "trace_start_s=[0,{latest_s}]"')
-        chosen = _choice("--algo", algo, Algo)
-        asked = (
-            _choice("--network", network, Kind) if options.was_given(context, "network") else None
-        )
-        kind = choose_network(asked, chosen, task)
+        task = _over_the_whole_trace(task)
+        algorithm, asked_kind = _choice("--algo", algo, Algo), None
+        if options.was_given(context, "network"):
+            asked_kind = _choice("--network", network, Kind)
+        kind = choose_network(asked_kind, algorithm, task)
         if kind == "sites":
             task = task.replace(observation="sites")
         if kind == "mlp" and vary:
             raise InputError("--vary changes the fleet and the users, and an mlp's sizes are fixed")
         buildings_path = _buildings_path(task)
         run = runs.Run(
-            algo=chosen,
+            algo=algorithm,
             network=kind,
             vary=vary,
             seeds=_seeds(seeds),
-            recipe=recipe_for(chosen, kind, task, parse_assignments(hyper or [])),
+            recipe=recipe_for(algorithm, kind, task, parse_assignments(hyper or [])),
             task=task.record(),
             users_file=None if users is None else f"users{users.suffix}",
             users_options=users_options or [],
@@ -142,6 +139,15 @@ def train(
         say(f"stopped; to go on: hapuav train --resume {again}")
         raise
     _conclude(folder, task, references, statuses, json)
+
+
+def _over_the_whole_trace(task: "Task") -> "Task":
+    """With a long trace, the agent should learn from all of it, and not only from its start."""
+    whole = task.over_the_whole_trace()
+    if whole is not task:
+        latest_s = whole.scenario.trace_start_s[1]  # type: ignore[index]
+        say(f'note: episodes come from the whole trace: --set "trace_start_s=[0,{latest_s}]"')
+    return whole
 
 
 def _budget(steps: int | None, seconds: float | None) -> dict[str, Any]:
@@ -173,7 +179,7 @@ def _begin(run: "Run", task: "Task", users: Path | None, out: Path | None) -> Pa
     from . import runs
     from .training.trainer import Trainer
 
-    Trainer(run, task, run.seeds[0])
+    Trainer(run, task, run.seeds[0])  # This refuses a recipe that cannot work.
     warn(task.cautions)
     folder = new_folder(out, run.algo)
     if users is not None and run.users_file is not None:

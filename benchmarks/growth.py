@@ -42,7 +42,8 @@ env.reset(seed=0)
 ready = time.perf_counter()
 env.step(env.action_space.sample())
 step_s = time.perf_counter() - ready
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+unit_bytes = 1 if sys.platform == "darwin" else 1024
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit_bytes
 print(ready - began, step_s, peak)
 """
 

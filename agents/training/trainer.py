@@ -91,13 +91,15 @@ class Trainer:
             self._validate(references, folder, board)
         saved_s, validations = self._seconds, self._run.recipe.validations
         while self._share_done() < 1:
-            started_s, stage = time.monotonic(), int(self._share_done() * validations)
+            validations_so_far = int(self._share_done() * validations)
+            started_s = time.monotonic()
             algorithms.learn_a_little(self.model)
             self._seconds += time.monotonic() - started_s
-            due = int(self._share_done() * validations) > stage
-            if due:
+            validation_is_due = int(self._share_done() * validations) > validations_so_far
+            if validation_is_due:
                 self._validate(references, folder, board)
-            if self._share_done() < 1 and (due or self._seconds - saved_s > _CHECKPOINT_EVERY_S):
+            checkpoint_is_due = validation_is_due or self._seconds - saved_s > _CHECKPOINT_EVERY_S
+            if checkpoint_is_due and self._share_done() < 1:
                 self._save(folder)
                 saved_s = self._seconds
                 with suppress(PermissionError):  # A reader on Windows must not end the run.

@@ -126,7 +126,8 @@ class HapUavParallelEnv(ParallelEnv):  # type: ignore[misc]
             raise InputError(f"actions are needed for exactly {agents}, not for {list(actions)}")
         shape = self.action_space(agents[0]).shape or ()
         joint = np.concatenate([as_rows(actions[agent], shape, 1) for agent in agents])
-        self._state, reward, _, _, info = self._env.step(joint.reshape(self._env._action_shape))
+        joint = joint.reshape(self._env.action_space.shape or ())
+        self._state, reward, _, _, info = self._env.step(joint)
         rewards = self._rewards(reward)
         truncated = bool(self._env._worlds.state.users.steps[0] >= self._horizon)
         self.agents = [] if truncated else agents

@@ -210,13 +210,12 @@ class HapUavVectorEnv(KeepsSpec, VectorEnv[Any, Any, Any]):
             seeds = range(seed, seed + self.num_envs)
         elif len(seeds := seed) != self.num_envs:
             raise InputError(f"{len(seeds)} seeds were given for {self.num_envs} worlds")
-        kept = [
-            bool(self._rngs) and (each is None or not new)
-            for each, new in zip(seeds, mask, strict=True)
-        ]
-        self._rngs = [
-            self._rngs[i] if kept[i] else seeding.np_random(each)[0] for i, each in enumerate(seeds)
-        ]
+        if not self._rngs:
+            self._rngs = [seeding.np_random(each)[0] for each in seeds]
+            return
+        for world, new_seed in enumerate(seeds):
+            if mask[world] and new_seed is not None:
+                self._rngs[world], _ = seeding.np_random(new_seed)
 
     def _restarting(self, mask: Bools, options: dict[str, Any]) -> Callable[[Core, slice], None]:
         """The change that starts new episodes in some worlds."""

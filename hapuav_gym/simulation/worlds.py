@@ -200,27 +200,35 @@ class Worlds:
         return legal
 
     def step(self, actions: Floats) -> Floats:
-        """Users move, UAVs fly by finite (B, 3·M) actions, and users associate. Gives rewards."""
+        """One step of every world, by finite (B, 3·M) shares of full speed. Gives (B,) rewards."""
         if self._held is not None:
             self._leave_a_copy()
         state, radio = self.state, self.radio
-        users, mobility, fleet, service = state.users, state.mobility, state.fleet, state.service
+        users, fleet, service = state.users, state.fleet, state.service
         next_step(users.steps, users.earlier_mbit, service.rates_mbps, self.scenario.step_s)
-        if mobility is not None:
-            mobility.advance(users)
+
+        # Users move, which changes their direct links to the HAP.
+        users_move = state.mobility is not None
+        if state.mobility is not None:
+            state.mobility.advance(users)
         if users.tracked:
             users.missed += ~users.present
-        if mobility is not None or radio.direct_fades:
+        if users_move or radio.direct_fades:
             radio.update_direct(users)
-        may_keep_service = radio.is_slow_and_steady and mobility is None
+
+        # UAVs fly, and users associate. If nothing has changed, the last association still holds.
+        may_keep_service = radio.is_slow_and_steady and not users_move
         stations_before = _stations(fleet) if may_keep_service else b""
         self.flight.advance(state, actions)
         if self.traffic is not None:
             self.traffic.before_service(state)
         if not may_keep_service or _stations(fleet) != stations_before:
             radio.serve(users, fleet.positions_m, fleet.in_service, service)
+
+        # The objective gives the reward. Then new data arrives, for the next step.
         value_mbps = self.objective.value_mbps(users, service)
-        reward = state.task_reward[...] = self.objective.reward(value_mbps, fleet.total_power_w)
+        reward = self.objective.reward(value_mbps, fleet.total_power_w)
+        state.task_reward[...] = reward
         if self.traffic is not None:
             self._let_data_arrive()
         for listener in self.listeners:
@@ -299,7 +307,8 @@ class Worlds:
         users, fleet, sites = self.state.users, self.state.fleet, self.sites()
         serving, rates_mbps = self.state.service.serving, self.state.service.rates_mbps
         added_mbps = np.zeros((*fleet.in_service.shape, sites.sizes.shape[1]))
-        relayed = worlds, _ = np.nonzero(serving >= 0)
+        relayed = np.nonzero(serving >= 0)
+        worlds, _ = relayed
         places = (worlds, serving[relayed], sites.labels[relayed])
         np.add.at(added_mbps, places, (rates_mbps - users.direct_mbps)[relayed])
         duties = np.where(added_mbps.max(axis=2) > 0, added_mbps.argmax(axis=2), IDLE)
@@ -353,8 +362,9 @@ class Worlds:
 
     def problem(self, world: int, hold_steps: int = 1, **settings: Any) -> Problem:
         """What a planner may know of one world now, with some settings changed if it likes."""
-        same = all(getattr(self.scenario, name) == value for name, value in settings.items())
-        s, users = self.scenario if same else self.scenario.replace(**settings), self.state.users
+        s, users = self.scenario, self.state.users
+        if any(getattr(s, name) != value for name, value in settings.items()):
+            s = s.replace(**settings)
         numbers = np.flatnonzero(users.present[world])
         moment = Moment(
             users=users.positions_m[world].T[numbers],

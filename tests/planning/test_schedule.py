@@ -78,7 +78,9 @@ def test_a_comparison_ranks_by_fair_throughput_and_draws_a_timeline():
         assert row["fair_mbps"] < row["fair_bound_mbps"]
     assert 70 < results.rows[0]["bound_percent"] < 100
     assert Path("a/timeline.png").exists()
-    assert Path("a/report.html").read_text("utf-8").count("<img") == 3
+    assert Path("a/report.html").read_text("utf-8").count("<img") == len(
+        list(Path("a").glob("*.png"))
+    )
     assert Results.load("a").rows == results.rows
     assert all(
         f"\n{name} " in str(results).partition("Other")[0] for name in ("scripted", "hap-only")

@@ -166,7 +166,7 @@ def test_overtures_parts_name_their_building(tmp_path):
     assert buildings.dropped == {"replaced by parts": 1}
 
 
-def test_layers_that_nothing_tells_apart_are_refused(tmp_path):
+def test_layers_that_nothing_tells_apart_are_named_with_the_option(tmp_path):
     for name in ("a", "b"):
         for path in (tmp_path / "t.gpkg", tmp_path / f"{name}.shp"):
             shapes = np.array([box(690_000, 5_333_000, 10).wkb] * (1 + (name == "b")))
@@ -175,9 +175,11 @@ def test_layers_that_nothing_tells_apart_are_refused(tmp_path):
     with zipfile.ZipFile(tmp_path / "t.zip", "w") as archive:
         for part in tmp_path.glob("[ab].*"):
             archive.write(part, part.name)
-    for name in ("t.gpkg", "t.zip"):
-        with pytest.raises(InputError, match=r"'[ab]', '[ab]'; pass layer=NAME"):
-            read_buildings(tmp_path / name)
+    with pytest.raises(InputError, match=r"'[ab]', '[ab]'; pass layer=NAME"):
+        read_buildings(tmp_path / "t.zip")
+    # Released versions read every layer, and their runs must still open.
+    notes = read_buildings(tmp_path / "t.gpkg").notes
+    assert any("all of the layers 'a', 'b'; layer=NAME" in note for note in notes)
     assert len(read_buildings(tmp_path / "t.zip", layer="B")) == 2
 
 

@@ -17,7 +17,7 @@ from ..formats.others import refuse_other_formats
 from ..names import in_words
 from ..numerals import MISSING
 from ..rings import Polygon
-from ..table import Table, listed
+from ..table import Doubt, Table, listed
 from ..text import GUESS, find_encoding
 
 KML_HEIGHT = "altitude in the KML"
@@ -155,8 +155,12 @@ def _from_layers(path: Path, driver: str, wanted: str | None) -> Content:
         if any(feature.polygons for feature in content.features):
             contents[layer.name] = content
     names = list(contents)
+    doubts: list[str] = []
     if wanted is None and len(names) > 1:
-        names = _layers_of_buildings(contents, are_folders=driver == gdal.KML)
+        if found := _layers_of_buildings(contents, are_folders=driver == gdal.KML):
+            names, doubts = found, on_other_layers("layer", found, names)
+        else:
+            doubts = [Doubt(f"read all of the layers {listed(names)}; layer=NAME chooses one")]
     chosen = [contents[name] for name in names]
     if len({content.crs for content in chosen}) > 1:
         raise InputError(
@@ -166,7 +170,7 @@ def _from_layers(path: Path, driver: str, wanted: str | None) -> Content:
         [feature for content in chosen for feature in content.features],
         chosen[0].crs if chosen else None,
         list(dict.fromkeys(name for content in chosen for name in content.columns)),
-        on_other_layers("layer", names, list(contents)),
+        doubts,
     )
 
 
@@ -199,11 +203,8 @@ def _layers_of_buildings(contents: dict[str, Content], *, are_folders: bool) -> 
     if named or are_folders:
         return named or names
     telling = re.compile("^building|height|hoe?he|hauteur|levels|floors|storeys|stories")
-    described = [
+    return [
         name
         for name, content in contents.items()
         if any(telling.search(tag) for feature in content.features for tag in feature.tags)
     ]
-    if not described:
-        raise InputError(f"has polygons in the layers {listed(names)}; pass layer=NAME")
-    return described
