@@ -67,7 +67,7 @@ def traffic_changes() -> str:
         rows = _rows("patrol ppo", TRAFFIC, 100, **{name: value})
         delays = [f"{rows[policy]['delay_s']:.1f}" for policy in ("ppo", "patrol")]
         cells.append(
-            [f"`{name}={value}`", *delays, cell(rows["ppo"], "delay_difference_s", 1, "+")]
+            [f"`{name}={value}`", *delays, cell(rows["ppo"], "delay_s_difference", 1, "+")]
         )
     return markdown(["Setting", "ppo (s)", "patrol (s)", "Paired difference"], cells)
 
