@@ -230,7 +230,7 @@ def _finish(
     run = runs.fetch(folder / runs.RUN, runs.Run)
     _say_choices(run, task)
     if not (folder / runs.REFERENCES).exists():
-        say("Measuring the baselines and the optimum on the validation layouts")
+        say("Measuring the baselines and any bound on the validation layouts")
         layouts = run.recipe.validation_layouts
         runs.store(folder / runs.REFERENCES, measure_references(task, layouts, jobs, scheduler))
     with progress(f"Training into {folder}") as report:

@@ -54,7 +54,7 @@ class _Watcher(event.Listener):  # type: ignore[misc]
         self._first_s = self._first_s or time.monotonic()
         if time.monotonic() - self._first_s > _SAID_AFTER_S and sys.stderr:
             self._first_s = math.inf
-            print("hapuav-gym: compiling the simulator, for this first run only", file=sys.stderr)
+            print("hapuav-gym: compiling the simulator; later runs reuse it", file=sys.stderr)
 
     def on_end(self, event: Any) -> None:
         if event.data["dispatcher"].__module__.startswith("hapuav_"):

@@ -66,8 +66,12 @@ def of_task(task: Task, num_envs: int, threads: int = 1, render_mode: str | None
 
 
 def _split(info: dict[str, Any]) -> list[dict[str, Any]]:
-    rows = zip(*(info[key].tolist() for key in INFO_KEYS), strict=True)
-    return [dict(zip(INFO_KEYS, row, strict=True)) for row in rows]
+    """A dict for each world, as SB3 wants it, from a dict of arrays."""
+    infos: list[dict[str, Any]] = [{} for _ in range(len(info["fairness"]))]
+    for key in INFO_KEYS:
+        for each, value in zip(infos, info[key].tolist(), strict=True):
+            each[key] = value
+    return infos
 
 
 class _World(KeepsSpec):

@@ -20,7 +20,7 @@ if TYPE_CHECKING:  # Matplotlib is slow to load, so whatever draws is imported w
     from matplotlib.figure import Figure
 
 _RESULTS = "results.json"
-_THE_REST = "All other measures are in report.html, summary.csv and results.rows."
+_THE_REST = "All other measures are in results.rows or, once saved, in report.html."
 
 
 class Results:

@@ -70,6 +70,6 @@ def on_equal_spectrum(record: Record) -> list[str]:
     who = ", ".join(dict.fromkeys(with_less)) or "The HAP alone"
     note = (
         f"{who} has less spectrum{figures}, and gains over it include that. For the "
-        f"equal-spectrum control, run hap-only with --set bandwidth_hz={control}."
+        f"equal-spectrum control, run hap-only with the setting bandwidth_hz={control}."
     )
     return [f"{note} {_WITHOUT_BACKHAUL}" if has_traffic else note]
