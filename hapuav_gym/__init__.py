@@ -54,6 +54,6 @@ __all__, __getattr__, __dir__ = lazy_names(
     },
 )
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 register_ids()
