@@ -7,7 +7,7 @@ import numpy as np
 
 from hapuav_gym.common import Floats
 from hapuav_gym.envs import uav_rewards, worlds_behind
-from hapuav_gym.simulation import Worlds
+from hapuav_gym.simulation import Batch, Worlds
 
 from ..recipes import Recipe
 
@@ -150,8 +150,7 @@ class Delivery(Credit):
     def _fleet_mbps(self) -> Floats:
         """(B,) what the fleet adds to the HAP's throughput, less any cost of energy."""
         worlds, state = self._worlds, self._worlds.state
-        wanted_mbps = state.users.queues.waiting_mbit / worlds.scenario.step_s
-        hap_only_mbps = np.minimum(state.users.direct_mbps, wanted_mbps).sum(axis=1)
+        hap_only_mbps = Batch([worlds]).hap_only_mbps
         sent_mbps = worlds.objective.value_mbps(state.users, state.service)
         return worlds.objective.reward(sent_mbps - hap_only_mbps, state.fleet.total_power_w)
 

@@ -10,7 +10,6 @@ from gymnasium.error import ResetNeeded
 from ..actions.base import as_rows
 from ..errors import InputError, did_you_mean
 from ..observations import BlockObservation
-from ..rewards import Scaled
 from ..simulation.batch import Batch
 from ..simulation.placement import Snapshot
 from ..simulation.problem import Problem
@@ -183,11 +182,11 @@ class HapUavParallelEnv(ParallelEnv):  # type: ignore[misc]
 
     def _contributions(self) -> Any:
         """(1, M) the reward that would be lost without each UAV."""
-        reward, lost_mbps = self._env._core.reward, self._env._worlds.contributions()
-        if reward is None:
+        core, lost_mbps = self._env._core, self._env._worlds.contributions()
+        if core.reward is None:
             return lost_mbps
-        if isinstance(reward.part, Scaled):
-            return lost_mbps / reward.part.scaling.scale_mbps
+        if core.scaling is not None:
+            return lost_mbps / core.scaling.scale_mbps
         raise InputError(
             "reward='own' needs a reward_fn that gives (B, M), one for each UAV; this one gives "
             "one for each world"

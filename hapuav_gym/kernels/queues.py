@@ -57,19 +57,15 @@ def drain(waiting_mbit: Floats, rates_mbps: Floats, step_s: float, backlog_mbit:
 
 
 @kernel
-def drain_and_fill(
-    waiting_mbit: Floats,
-    rates_mbps: Floats,
-    step_s: float,
+def fill(
     arrived_mbit: Floats,  # updated: nothing arrives for the absent
     present: Bools,
     labels: Ints,
-    backlog_mbit: Floats,  # written
+    backlog_mbit: Floats,  # updated
     site_backlog_mbit: Floats,  # (B, K), written
     site_arrived_mbit: Floats,  # (B, K), written
 ) -> None:
-    """Add the arrivals to what is left in the queues, and sum both up for each site."""
-    drain(waiting_mbit, rates_mbps, step_s, backlog_mbit)
+    """Add the arrivals to the queues, and sum both up for each site."""
     site_backlog_mbit[:] = 0
     site_arrived_mbit[:] = 0
     for w in range(len(present)):

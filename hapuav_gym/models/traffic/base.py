@@ -51,11 +51,9 @@ class Traffic:
     def after_service(self, state: State, batch_of: BatchOf) -> None:
         """Take off what was sent, and add what arrives. A reset sends nothing."""
         users, q, traffic = state.users, state.users.queues, state.traffic
+        queues.drain(q.waiting_mbit, state.service.rates_mbps, self._step_s, q.backlog_mbit)
         self.demand.write_arrivals(state, batch_of, q.arrived_mbit)
-        queues.drain_and_fill(
-            q.waiting_mbit,
-            state.service.rates_mbps,
-            self._step_s,
+        queues.fill(
             q.arrived_mbit,
             users.present,
             state.sites.labels,

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...kernels import queues
 from ...utils.arrays import Floats
 from ..plugins import checked
 from ..state import State
@@ -22,8 +21,6 @@ class OwnDemand(Demand):
     """
 
     def write_arrivals(self, state: State, batch_of: BatchOf, arrived_mbit: Floats) -> None:
-        q = state.users.queues  # The function is to see them as they are after the service.
-        queues.drain(q.waiting_mbit, state.service.rates_mbps, self.s.step_s, q.backlog_mbit)
         function: Any = self.s.traffic
         name = getattr(function, "__name__", type(function).__name__)
         what = f"the result of the traffic function {name}"
